@@ -1,0 +1,77 @@
+//! Axioms and facts.
+
+use super::{ClassExpression, ClassName, DataRange, PropertyName, Role, SwrlRule};
+use crate::term::TermId;
+
+/// An input file's position among all that were read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Origin {
+    pub file: FileId,
+    /// Counted from 1.
+    pub line: u64,
+}
+
+/// An axiom's position in the list of all axioms of the input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AxiomId(pub u32);
+
+/// An axiom and where it stands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stated {
+    pub axiom: Axiom,
+    pub origin: Origin,
+}
+
+/// A logical axiom that is not a plain [`Fact`].
+///
+/// Object, data and undeclared properties share the property axioms; a data property's [`Role`] is
+/// never inverted.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Axiom {
+    SubClassOf(ClassExpression, ClassExpression),
+    EquivalentClasses(Vec<ClassExpression>),
+    DisjointClasses(Vec<ClassExpression>),
+    DisjointUnion(ClassName, Vec<ClassExpression>),
+    SubPropertyOf(Role, Role),
+    /// Two or more roles, and the role that their composition implies.
+    PropertyChain(Vec<Role>, Role),
+    EquivalentProperties(Vec<Role>),
+    DisjointProperties(Vec<Role>),
+    InverseProperties(Role, Role),
+    Domain(Role, ClassExpression),
+    Range(Role, ClassExpression),
+    DataRange(PropertyName, DataRange),
+    Characteristic(Characteristic, Role),
+    DatatypeDefinition(TermId, DataRange),
+    HasKey(ClassExpression, Vec<Role>),
+    /// The class is anything but a plain name or `owl:Thing`.
+    ClassAssertion(ClassExpression, TermId),
+    /// The object is an individual or a literal.
+    NegativeAssertion(Role, TermId, TermId),
+    /// A long list; short ones are `owl:differentFrom` facts.
+    DifferentIndividuals(Vec<TermId>),
+    Rule(SwrlRule),
+    /// Uses OWL's vocabulary but forms no axiom of OWL 2. The text shows it and says what is amiss.
+    Malformed(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Characteristic {
+    Functional,
+    InverseFunctional,
+    Transitive,
+    Symmetric,
+    Asymmetric,
+    Reflexive,
+    Irreflexive,
+}
+
+/// A plain assertion. `owl:sameAs` and `owl:differentFrom` are properties here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Fact {
+    Class(ClassName, TermId),
+    Property(PropertyName, TermId, TermId),
+}

@@ -1,0 +1,72 @@
+//! Class expressions, properties and data ranges.
+
+use crate::term::TermId;
+
+/// The IRI of a class other than `owl:Thing` and `owl:Nothing`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ClassName(pub TermId);
+
+/// The IRI of a property of any kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PropertyName(pub TermId);
+
+/// A property or its inverse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Role {
+    pub property: PropertyName,
+    pub inverted: bool,
+}
+
+impl Role {
+    pub fn inverse(self) -> Self {
+        Self { inverted: !self.inverted, ..self }
+    }
+}
+
+impl From<PropertyName> for Role {
+    fn from(property: PropertyName) -> Self {
+        Self { property, inverted: false }
+    }
+}
+
+/// An exact cardinality is the intersection of a minimum and a maximum.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum ClassExpression {
+    Thing,
+    Nothing,
+    Class(ClassName),
+    And(Vec<Self>),
+    Or(Vec<Self>),
+    Not(Box<Self>),
+    OneOf(Vec<TermId>),
+    Some(Role, Box<Self>),
+    All(Role, Box<Self>),
+    HasValue(Role, TermId),
+    HasSelf(Role),
+    AtLeast(u32, Role, Box<Self>),
+    AtMost(u32, Role, Box<Self>),
+    DataSome(PropertyName, DataRange),
+    DataAll(PropertyName, DataRange),
+    DataHasValue(PropertyName, TermId),
+    DataAtLeast(u32, PropertyName, DataRange),
+    DataAtMost(u32, PropertyName, DataRange),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum DataRange {
+    /// `rdfs:Literal`.
+    Any,
+    Datatype(TermId),
+    Restriction(TermId, Vec<Facet>),
+    OneOf(Vec<TermId>),
+    And(Vec<Self>),
+    Or(Vec<Self>),
+    Not(Box<Self>),
+}
+
+/// A facet's IRI, such as `xsd:minInclusive`, and its literal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Facet {
+    pub name: TermId,
+    pub value: TermId,
+}

@@ -1,0 +1,9 @@
+//! OWL 2 axioms and class expressions, where they came from, and their printing.
+
+mod axiom;
+mod expression;
+mod rule;
+
+pub use axiom::{Axiom, AxiomId, Characteristic, Fact, FileId, Origin, Stated};
+pub use expression::{ClassExpression, ClassName, DataRange, Facet, PropertyName, Role};
+pub use rule::{SwrlAtom, SwrlRule, SwrlTerm};

@@ -1,0 +1,68 @@
+//! Everything that the input files say.
+
+use crate::error::{InputError, Place};
+use crate::owl::{ClassName, FileId, Origin, PropertyName, Stated};
+use crate::term::{Dictionary, TermId};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+#[derive(Debug, Default)]
+pub struct Input {
+    pub dictionary: Dictionary,
+    /// In the order of the files and, within each, of their lines.
+    pub axioms: Vec<Stated>,
+    pub facts: Facts,
+    pub declarations: Declarations,
+    /// Prefix names, without the colon, and their namespaces. The first use of a name wins.
+    pub prefixes: Vec<(String, String)>,
+    /// Indexed by [`FileId`].
+    pub files: Vec<PathBuf>,
+    pub rule_files: Vec<RuleFile>,
+    pub missing_imports: Vec<MissingImport>,
+    /// The lines that `--skip-invalid` passed over.
+    pub skipped: Vec<InputError>,
+    /// Triples and non-RDF axioms read, repeats included.
+    pub statements: u64,
+}
+
+impl Input {
+    pub fn place(&self, origin: Origin) -> Place {
+        let file = self.files[origin.file.0 as usize].clone();
+        Place { file, line: Some(origin.line), column: None }
+    }
+}
+
+/// The plain assertions, annotations included, in no order and with repeats.
+#[derive(Debug, Default)]
+pub struct Facts {
+    pub classes: BTreeMap<ClassName, Vec<TermId>>,
+    pub properties: BTreeMap<PropertyName, Vec<[TermId; 2]>>,
+    /// Those said to be an `owl:NamedIndividual` or an `owl:Thing`.
+    pub individuals: Vec<TermId>,
+}
+
+/// What names are declared to be. A name may be in several sets, or in none.
+#[derive(Clone, Debug, Default)]
+pub struct Declarations {
+    pub classes: BTreeSet<ClassName>,
+    pub object_properties: BTreeSet<PropertyName>,
+    pub data_properties: BTreeSet<PropertyName>,
+    /// With the built-in ones that the input uses, such as `rdfs:label`.
+    pub annotation_properties: BTreeSet<PropertyName>,
+    pub datatypes: BTreeSet<TermId>,
+    pub named_individuals: BTreeSet<TermId>,
+    pub ontologies: BTreeSet<TermId>,
+}
+
+/// A `*.rules` file, decoded.
+#[derive(Clone, Debug)]
+pub struct RuleFile {
+    pub file: FileId,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct MissingImport {
+    pub iri: String,
+    pub origin: Origin,
+}

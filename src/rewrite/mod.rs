@@ -1,0 +1,5 @@
+//! Conjunctive queries to rules.
+
+mod query;
+
+pub use query::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
