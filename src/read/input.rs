@@ -1,5 +1,6 @@
 //! Everything that the input files say.
 
+use super::Sources;
 use crate::error::{InputError, Place};
 use crate::owl::{ClassName, FileId, Origin, PropertyName, Stated};
 use crate::term::{Dictionary, TermId};
@@ -21,8 +22,9 @@ pub struct Input {
     pub missing_imports: Vec<MissingImport>,
     /// The lines that `--skip-invalid` passed over.
     pub skipped: Vec<InputError>,
-    /// Triples and non-RDF axioms read, repeats included.
+    /// Triples read, repeats included. Other syntaxes count as the triples that they map to.
     pub statements: u64,
+    pub sources: Sources,
 }
 
 impl Input {

@@ -1,5 +1,144 @@
 //! Files to axioms and facts.
+//!
+//! Every syntax is parsed into triples, which go to a [`Sink`]. Facts flow on into the shared
+//! [`Store`]; the few triples in OWL's own vocabulary are set aside, and become axioms once all
+//! files are read, since a declaration in any file counts.
 
+mod expression;
+mod fault;
+mod forms;
+mod imports;
 mod input;
+mod iri;
+mod jsonld;
+mod limits;
+mod literal;
+mod locate;
+mod mapping;
+mod ntriples;
+mod quads;
+mod recent;
+mod sink;
+mod source;
+mod store;
+mod stream;
+mod syntax;
+mod turtle;
+mod vocabulary;
+mod xml;
 
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::owl::{FileId, Origin};
+use imports::Imports;
+use mapping::Triple;
+use rayon::prelude::*;
+use sink::Sink;
+use source::{Content, Document, Documents};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use store::{Parsed, Store, lock, unlock};
+use stream::{Progress, ProgressCallback, Stream};
+use syntax::Syntax;
+
+pub use expression::class_expression;
 pub use input::{Declarations, Facts, Input, MissingImport, RuleFile};
+pub use locate::Sources;
+pub use source::Source;
+
+#[derive(Clone, Default)]
+pub struct ReadOptions {
+    /// Pass over the invalid lines of N-Triples and N-Quads, and the invalid statements of Turtle.
+    pub skip_invalid: bool,
+    /// Called from any thread with the bytes done and the bytes to do.
+    pub progress: Option<ProgressCallback>,
+}
+
+/// Reads the sources and what they import, on the current thread pool.
+pub fn read(sources: &[Source], options: &ReadOptions, budget: &Budget) -> Result<Input> {
+    let mut documents = Documents::of(sources)?;
+    let progress = Arc::new(Progress { callback: options.progress.clone(), ..Progress::default() });
+    let store = Store { skip_invalid: options.skip_invalid, progress, ..Store::new(budget) };
+    let (mut input, mut imports, mut triples) = (Input::default(), Imports::default(), Vec::new());
+    while input.files.len() < documents.list.len() {
+        let unread = &documents.list[input.files.len()..];
+        for (document, parsed) in unread.iter().zip(parse_all(unread, &store)?) {
+            imports.note(document, &parsed, &lock(&store.dictionary));
+            let file = document.id;
+            triples.extend(
+                parsed
+                    .set_aside
+                    .into_iter()
+                    .map(|(it, line)| Triple::new(it, Origin { file, line })),
+            );
+            input.files.push(document.name.clone());
+            input.prefixes.extend(parsed.prefixes);
+            input.skipped.extend(parsed.skipped);
+            input.statements += parsed.statements;
+            input.rule_files.extend(parsed.rules.map(|text| RuleFile { file, text }));
+        }
+        imports.follow(&mut documents)?;
+    }
+    let mut seen = hashbrown::HashSet::new();
+    input.prefixes.retain(|(name, _)| seen.insert(name.clone()));
+    input.missing_imports = imports.missing();
+    input.dictionary = unlock(store.dictionary);
+    input.facts = unlock(store.facts);
+    let derived = mapping::map(triples, unlock(store.about_blanks), &mut input, budget)?;
+    input.sources = Sources { documents: documents.list, derived };
+    Ok(input)
+}
+
+/// The decoded text of a file, or of standard input for `-`.
+pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
+    let document = match path.as_ref() {
+        path if path == "-" => Document::new(FileId(0), "stdin", Content::Stdin),
+        path => Document::new(FileId(0), path, Content::File),
+    };
+    Stream::open(&document, &Arc::default())?.text(&document, &Budget::default())
+}
+
+/// The error is that of the first document that has one.
+fn parse_all(documents: &[Document], store: &Store<'_>) -> Result<Vec<Parsed>> {
+    store.progress.total.fetch_add(documents.iter().map(Document::size).sum(), Relaxed);
+    let first_failed = AtomicU32::new(u32::MAX);
+    let parse_one = |document: &Document| {
+        if document.id.0 > first_failed.load(Relaxed) {
+            return Ok(Parsed::default());
+        }
+        parse(document, store).map_err(|error| {
+            first_failed.fetch_min(document.id.0, Relaxed);
+            fault::with_source_line(error, document)
+        })
+    };
+    documents.par_iter().with_max_len(1).map(parse_one).collect::<Vec<_>>().into_iter().collect()
+}
+
+fn parse(document: &Document, store: &Store<'_>) -> Result<Parsed> {
+    let stream = Stream::open(document, &store.progress)?;
+    let syntax = syntax::detect(&stream.head, &source::extension(&document.name));
+    let mut sink = Sink::new(store, document.id);
+    match syntax.map_err(|cause| document.error(cause))? {
+        Syntax::NTriples => {
+            return ntriples::parse(document, stream, false, store, ntriples::BLOCK_BYTES);
+        }
+        Syntax::NQuads => {
+            return ntriples::parse(document, stream, true, store, ntriples::BLOCK_BYTES);
+        }
+        Syntax::Turtle => turtle::parse(document, stream, &mut sink)?,
+        Syntax::Xml => xml::parse(document, stream, &mut sink)?,
+        Syntax::Rules => sink.parsed.rules = Some(stream.text(document, store.budget)?),
+        syntax @ (Syntax::JsonLd | Syntax::Functional | Syntax::Manchester | Syntax::Krss) => {
+            let text = stream.text(document, store.budget)?;
+            match syntax {
+                Syntax::JsonLd => jsonld::parse(document, &text, &mut sink)?,
+                _ => forms::parse(document, &text, syntax, &mut sink)?,
+            }
+            store.budget.refund(text.len());
+        }
+    }
+    let mut parsed = sink.finish()?;
+    parsed.set_aside.sort_by_key(|(_, line)| *line);
+    Ok(parsed)
+}

@@ -1,31 +1,114 @@
 //! The table of all terms of the input.
 
 use super::{TermId, TermKind, encode_iri};
-use hashbrown::HashMap;
+use hashbrown::DefaultHashBuilder;
+use std::hash::{BuildHasher, Hasher};
+use std::ops::Range;
 
+/// Terms and their ids, which are handed out in order.
+///
+/// Neighbouring terms tend to start alike, so a term is stored as the start of an earlier term, its
+/// anchor, and a rest of its own. An anchor is stored whole.
 #[derive(Debug, Default)]
 pub struct Dictionary {
-    texts: Vec<Box<str>>,
-    ids: HashMap<Box<str>, TermId>,
+    arena: String,
+    entries: Vec<Entry>,
+    /// Linear probing. A slot is 0, or a term's hash above its id plus one. The hash alone gives
+    /// the position, so growing reads no text.
+    slots: Vec<u64>,
+    /// The latest anchor of each [`Shape`].
+    anchors: [Range<usize>; 4],
+    hasher: TermHasher,
+}
+
+/// Hashes terms as one dictionary does, for threads that do not hold it.
+#[derive(Clone, Debug, Default)]
+pub struct TermHasher(DefaultHashBuilder);
+
+impl TermHasher {
+    #[inline]
+    pub fn hash(&self, text: &[u8]) -> u32 {
+        let mut hasher = self.0.build_hasher();
+        hasher.write(text);
+        let hash = hasher.finish();
+        (hash ^ (hash >> 32)) as u32
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Iri,
+    Blank,
+    String,
+    Typed,
+}
+
+impl Shape {
+    fn of(text: &str) -> Self {
+        match TermKind::of(text) {
+            TermKind::Iri => Self::Iri,
+            TermKind::Blank => Self::Blank,
+            TermKind::Literal if text.ends_with('>') => Self::Typed,
+            TermKind::Literal => Self::String,
+        }
+    }
+}
+
+/// From the top: where the rest starts (38 bits), how far before that the anchor starts (16), how
+/// many bytes come from the anchor (8), and the shape (2).
+#[derive(Clone, Copy, Debug)]
+struct Entry(u64);
+
+impl Entry {
+    fn new(start: usize, distance: u16, shared: u8, shape: Shape) -> Self {
+        Self(
+            (start as u64) << 26
+                | u64::from(distance) << 10
+                | u64::from(shared) << 2
+                | shape as u64,
+        )
+    }
+
+    fn start(self) -> usize {
+        (self.0 >> 26) as usize
+    }
+
+    fn shared(self) -> Range<usize> {
+        let anchor = self.start() - usize::from((self.0 >> 10) as u16);
+        anchor..anchor + usize::from((self.0 >> 2) as u8)
+    }
+
+    fn shape(self) -> Shape {
+        [Shape::Iri, Shape::Blank, Shape::String, Shape::Typed][self.0 as usize & 3]
+    }
 }
 
 impl Dictionary {
     /// The id of the term with this canonical text, which is added if it is new.
     pub fn intern(&mut self, text: &str) -> TermId {
-        self.find(text).unwrap_or_else(|| {
-            let id = TermId(self.texts.len() as u32);
-            self.texts.push(text.into());
-            self.ids.insert(text.into(), id);
-            id
-        })
+        self.intern_hashed(text, self.hasher.hash(text.as_bytes()))
     }
 
     pub fn intern_iri(&mut self, iri: &str) -> TermId {
         self.intern(&encode_iri(iri))
     }
 
+    /// [`Self::intern`], given the text's hash from [`Self::hasher`].
+    #[inline]
+    pub fn intern_hashed(&mut self, text: &str, hash: u32) -> TermId {
+        if self.entries.len() * 4 >= self.slots.len() * 3 {
+            self.resize((self.slots.len() * 2).max(1024));
+        }
+        self.probe(text, hash).unwrap_or_else(|free| {
+            let id = TermId(self.entries.len() as u32);
+            self.slots[free] = u64::from(hash) << 32 | u64::from(id.0 + 1);
+            self.append(text);
+            id
+        })
+    }
+
     pub fn find(&self, text: &str) -> Option<TermId> {
-        self.ids.get(text).copied()
+        self.probe(text, self.hasher.hash(text.as_bytes())).ok()
     }
 
     pub fn find_iri(&self, iri: &str) -> Option<TermId> {
@@ -34,30 +117,154 @@ impl Dictionary {
 
     /// Appends the canonical text of `id`.
     pub fn write(&self, id: TermId, out: &mut String) {
-        out.push_str(&self.texts[id.index()]);
+        let (shared, rest) = self.parts(id);
+        out.push_str(&self.arena[shared]);
+        out.push_str(&self.arena[rest]);
     }
 
     pub fn text(&self, id: TermId) -> String {
-        let mut text = String::new();
-        self.write(id, &mut text);
-        text
+        let (shared, rest) = self.parts(id);
+        [&self.arena[shared], &self.arena[rest]].concat()
     }
 
     pub fn kind(&self, id: TermId) -> TermKind {
-        TermKind::of(&self.texts[id.index()])
+        match self.entries[id.index()].shape() {
+            Shape::Iri => TermKind::Iri,
+            Shape::Blank => TermKind::Blank,
+            Shape::String | Shape::Typed => TermKind::Literal,
+        }
     }
 
     /// The literals that have a datatype other than `xsd:string`.
     pub fn typed_literals(&self) -> Vec<TermId> {
-        let ids = (0..self.len() as u32).map(TermId);
-        ids.filter(|&id| {
-            self.kind(id) == TermKind::Literal && self.texts[id.index()].ends_with('>')
-        })
-        .collect()
+        let typed = (0..).zip(&self.entries).filter(|(_, entry)| entry.shape() == Shape::Typed);
+        typed.map(|(id, _)| TermId(id)).collect()
     }
 
     /// Every id is below this.
     pub fn len(&self) -> usize {
-        self.texts.len()
+        self.entries.len()
+    }
+
+    /// The memory in use.
+    pub fn bytes(&self) -> usize {
+        self.arena.len() + 8 * (self.entries.len() + self.slots.len())
+    }
+
+    pub fn hasher(&self) -> TermHasher {
+        self.hasher.clone()
+    }
+
+    /// Loads the slots of these hashes into the cache. The loads do not depend on each other, so
+    /// the processor overlaps their misses.
+    pub fn prefetch(&self, hashes: impl Iterator<Item = u32>) {
+        let slots = hashes.filter_map(|hash| self.slots.get(self.home(hash)));
+        std::hint::black_box(slots.fold(0, |all, slot| all ^ slot));
+    }
+
+    fn home(&self, hash: u32) -> usize {
+        ((u128::from(hash) * self.slots.len() as u128) >> 32) as usize
+    }
+
+    /// The term's id, or else the free slot where it belongs.
+    #[inline]
+    fn probe(&self, text: &str, hash: u32) -> Result<TermId, usize> {
+        let mut at = self.home(hash);
+        while let Some(&slot @ 1..) = self.slots.get(at) {
+            let id = TermId(slot as u32 - 1);
+            if (slot >> 32) as u32 == hash && self.has_text(id, text.as_bytes()) {
+                return Ok(id);
+            }
+            at = if at + 1 == self.slots.len() { 0 } else { at + 1 };
+        }
+        Err(at)
+    }
+
+    fn resize(&mut self, size: usize) {
+        // Writing the zeros costs one page fault a page; reading untouched pages first costs two.
+        let mut slots = Vec::with_capacity(size);
+        slots.resize(size, std::hint::black_box(0));
+        for slot in std::mem::replace(&mut self.slots, slots).into_iter().filter(|&slot| slot != 0)
+        {
+            let mut at = self.home((slot >> 32) as u32);
+            while self.slots[at] != 0 {
+                at = if at + 1 == size { 0 } else { at + 1 };
+            }
+            self.slots[at] = slot;
+        }
+    }
+
+    fn parts(&self, id: TermId) -> (Range<usize>, Range<usize>) {
+        let entry = self.entries[id.index()];
+        let end = self.entries.get(id.index() + 1).map_or(self.arena.len(), |next| next.start());
+        (entry.shared(), entry.start()..end)
+    }
+
+    fn has_text(&self, id: TermId, text: &[u8]) -> bool {
+        let (shared, rest) = self.parts(id);
+        let arena = self.arena.as_bytes();
+        text.strip_prefix(&arena[shared]) == Some(&arena[rest])
+    }
+
+    fn append(&mut self, text: &str) {
+        let (shape, start) = (Shape::of(text), self.arena.len());
+        let anchor = &mut self.anchors[shape as usize];
+        let common = common_prefix(&self.arena.as_bytes()[anchor.clone()], text.as_bytes());
+        let shared = text.floor_char_boundary(common.min(u8::MAX.into()));
+        match u16::try_from(start - anchor.start) {
+            Ok(distance) if shared * 2 > text.len() => {
+                self.entries.push(Entry::new(start, distance, shared as u8, shape));
+                self.arena.push_str(&text[shared..]);
+            }
+            _ => {
+                *anchor = start..start + text.len();
+                self.entries.push(Entry::new(start, 0, 0, shape));
+                self.arena.push_str(text);
+            }
+        }
+    }
+}
+
+fn common_prefix(left: &[u8], right: &[u8]) -> usize {
+    let mut length = 0;
+    for (left, right) in left.as_chunks::<8>().0.iter().zip(right.as_chunks::<8>().0) {
+        let difference = u64::from_le_bytes(*left) ^ u64::from_le_bytes(*right);
+        if difference != 0 {
+            return length + difference.trailing_zeros() as usize / 8;
+        }
+        length += 8;
+    }
+    length
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::HashMap;
+
+    #[test]
+    fn agrees_with_a_hash_map() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut dictionary, mut plain) = (Dictionary::default(), HashMap::new());
+        assert_eq!(dictionary.find("<a:b>"), None);
+        for _ in 0..30_000 {
+            let length = [0, 9, 40, 300][random.usize(..4)];
+            let stem = ["é", "è", "x"][random.usize(..3)].repeat(length);
+            let body = format!("{stem}{}{}", ['é', 'è'][random.usize(..2)], random.u32(..300));
+            let text = match random.u8(..4) {
+                0 => format!("<a:{body}>"),
+                1 => format!("_:{body}"),
+                2 => format!("\"{body}\""),
+                _ => format!("\"{body}\"^^<a:b>"),
+            };
+            assert_eq!(dictionary.find(&text), plain.get(&text).copied());
+            let next = TermId(plain.len() as u32);
+            assert_eq!(dictionary.intern(&text), *plain.entry(text).or_insert(next));
+        }
+        for (text, &id) in &plain {
+            assert_eq!((&dictionary.text(id), dictionary.kind(id)), (text, TermKind::of(text)));
+        }
+        let typed = plain.keys().filter(|text| text.ends_with("^^<a:b>")).count();
+        assert_eq!(dictionary.typed_literals().len(), typed);
     }
 }

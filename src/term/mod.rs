@@ -8,7 +8,7 @@ mod dictionary;
 mod local;
 mod text;
 
-pub use dictionary::Dictionary;
+pub use dictionary::{Dictionary, TermHasher};
 pub use local::Terms;
 pub use text::{TermKind, decode, encode, encode_iri};
 

@@ -1,0 +1,43 @@
+//! Prefixes and the base IRI.
+
+use super::Form;
+use crate::read::iri::Base;
+use crate::read::source::Document;
+use crate::read::vocabulary::STANDARD_PREFIXES;
+use hashbrown::HashMap;
+
+pub struct Names {
+    pub base: Base,
+    namespaces: HashMap<String, String>,
+    /// In the order of the document.
+    pub declared: Vec<(String, String)>,
+}
+
+impl Names {
+    pub fn new(document: &Document) -> Self {
+        let namespaces = STANDARD_PREFIXES.map(|(name, iri)| (name.into(), iri.into())).into();
+        Self { base: Base::new(document.base()), namespaces, declared: Vec::new() }
+    }
+
+    pub fn declare(&mut self, prefix: &str, namespace: &str) {
+        self.namespaces.insert(prefix.into(), namespace.into());
+        self.declared.push((prefix.into(), namespace.into()));
+    }
+
+    pub fn has(&self, prefix: &str) -> bool {
+        self.namespaces.contains_key(prefix)
+    }
+
+    pub fn iri(&self, reference: &str) -> Result<Form, String> {
+        self.base.text(reference).map(Form::Iri)
+    }
+
+    /// A name without a colon has the empty prefix.
+    pub fn abbreviated(&self, name: &str) -> Result<Form, String> {
+        let (prefix, local) = name.split_once(':').unwrap_or(("", name));
+        match self.namespaces.get(prefix) {
+            Some(namespace) => self.iri(&[namespace, &*local.replace('\\', "")].concat()),
+            None => Err(format!("{name} needs the prefix {prefix}: which is not declared")),
+        }
+    }
+}

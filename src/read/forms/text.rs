@@ -1,0 +1,263 @@
+//! Runs the grammars, and does what their actions have in common.
+
+use super::lexer::{Fault, Lexer, Token, number_type};
+use super::{Emitter, Form, Keyword, Names};
+use crate::error::{Error, Result};
+use crate::read::iri::unbracket;
+use crate::read::sink::Sink;
+use crate::read::source::Document;
+use crate::read::stream::line_ends;
+use crate::read::syntax::Syntax;
+use crate::read::vocabulary::{self as v, XSD};
+use crate::read::{limits, literal};
+use lalrpop_util::{ParseError, lalrpop_mod};
+
+lalrpop_mod!(
+    #[allow(clippy::all)]
+    functional
+);
+lalrpop_mod!(
+    #[allow(clippy::all)]
+    manchester
+);
+lalrpop_mod!(
+    #[allow(clippy::all)]
+    krss
+);
+
+/// The result of a grammar's action.
+pub type Built<T> = Result<T, Fault>;
+
+/// Gives the IRI for a name that has no prefix.
+pub type BareNames<'a> = &'a dyn Fn(&str) -> Option<String>;
+
+pub struct Builder<'a, 's> {
+    document: &'a Document,
+    pub(super) text: &'a str,
+    pub names: Names,
+    emitter: Emitter<'a, 's>,
+    bare_names: Option<BareNames<'a>>,
+    /// The members of KRSS's disjointness groups.
+    pub(super) groups: hashbrown::HashMap<String, Vec<Form>>,
+    /// An offset and its line. Actions run in about the order of the text.
+    cursor: (usize, u64),
+}
+
+pub fn parse(document: &Document, text: &str, syntax: Syntax, sink: &mut Sink<'_>) -> Result<()> {
+    let (mut builder, tokens) = (Builder::new(document, text, sink), Lexer::new(text, syntax));
+    let result = match syntax {
+        Syntax::Manchester => manchester::DocumentParser::new().parse(&mut builder, tokens),
+        Syntax::Krss => {
+            builder.names.declare("", super::lisp::NAMESPACE);
+            krss::DocumentParser::new().parse(&mut builder, tokens)
+        }
+        _ => functional::DocumentParser::new().parse(&mut builder, tokens),
+    };
+    result.map_err(|error| builder.error(error))?;
+    sink.parsed.prefixes = builder.names.declared;
+    Ok(())
+}
+
+/// Reads one class expression in the functional or the Manchester syntax, and states that it is a
+/// subclass of `owl:Thing`.
+pub fn parse_expression(
+    document: &Document,
+    text: &str,
+    prefixes: &[(String, String)],
+    bare_names: BareNames<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let mut builder =
+        Builder { bare_names: Some(bare_names), ..Builder::new(document, text, sink) };
+    prefixes.iter().for_each(|(prefix, namespace)| builder.names.declare(prefix, namespace));
+    let form = match text.split_once('(').and_then(|(word, _)| Keyword::named(word.trim())) {
+        Some(_) => {
+            functional::FormParser::new().parse(&mut builder, Lexer::new(text, Syntax::Functional))
+        }
+        None => manchester::DescriptionParser::new()
+            .parse(&mut builder, Lexer::new(text, Syntax::Manchester)),
+    };
+    let operands =
+        vec![form.map_err(|error| builder.error(error))?, Form::Iri(v::text(v::THING).into())];
+    builder.axiom(0, Keyword::SubClassOf, operands).map_err(|fault| builder.error(fault.into()))
+}
+
+pub(super) fn fault<T>(at: usize, cause: impl Into<String>) -> Built<T> {
+    Err(Fault::At(at, cause.into()))
+}
+
+fn passed<T>(result: Result<T>) -> Built<T> {
+    result.map_err(Fault::Other)
+}
+
+impl<'a, 's> Builder<'a, 's> {
+    fn new(document: &'a Document, text: &'a str, sink: &'a mut Sink<'s>) -> Self {
+        let (names, emitter) = (Names::new(document), Emitter::new(document, sink));
+        Self {
+            document,
+            text,
+            names,
+            emitter,
+            bare_names: None,
+            groups: Default::default(),
+            cursor: (0, 1),
+        }
+    }
+
+    pub fn prefix(&mut self, at: usize, name: &str, namespace: &str) -> Built<()> {
+        let Some(prefix) = name.strip_suffix(':') else {
+            return fault(at, "a prefix name ends in a colon");
+        };
+        self.names.declare(prefix, namespace);
+        Ok(())
+    }
+
+    pub fn ontology(&mut self, at: usize, iri: Option<Form>, version: Option<Form>) -> Built<()> {
+        if let Some(Form::Iri(iri)) = &iri {
+            let iri = unbracket(iri);
+            self.names.base = self.names.base.join(iri).or_else(|cause| fault(at, cause))?;
+            if !self.names.has("") {
+                self.names
+                    .declare("", &[iri, if iri.ends_with(['#', '/']) { "" } else { "#" }].concat());
+            }
+        }
+        let line = self.line(at);
+        passed(self.emitter.ontology(iri, version, line))
+    }
+
+    pub fn iri(&self, at: usize, reference: &str) -> Built<Form> {
+        self.names.iri(reference).or_else(|cause| fault(at, cause))
+    }
+
+    pub fn name(&self, at: usize, name: &str) -> Built<Form> {
+        let is_bare = !name.contains(':');
+        match self.bare_names.filter(|_| is_bare).map(|resolve| resolve(name)) {
+            Some(Some(iri)) => self.iri(at, &iri),
+            _ if matches!(name, "integer" | "decimal" | "float" | "string") => {
+                self.iri(at, &[XSD, name].concat())
+            }
+            Some(None) if matches!(name, "Thing" | "Nothing") => {
+                self.iri(at, &[v::OWL, name].concat())
+            }
+            Some(None) => fault(at, format!("the name {name} is not known")),
+            None => self.names.abbreviated(name).or_else(|cause| fault(at, cause)),
+        }
+    }
+
+    pub fn literal(
+        &self,
+        at: usize,
+        quoted: &str,
+        language: &str,
+        datatype: Option<Form>,
+    ) -> Built<Form> {
+        let (mut value, mut characters) =
+            (String::with_capacity(quoted.len()), quoted.chars().peekable());
+        while let Some(character) = characters.next() {
+            let escaped =
+                characters.next_if(|next| character == '\\' && matches!(next, '"' | '\\'));
+            // A file's line ends are its editor's, not its author's.
+            if character != '\r' || characters.peek() != Some(&'\n') {
+                value.push(escaped.unwrap_or(character));
+            }
+        }
+        let datatype = match &datatype {
+            Some(Form::Iri(iri)) => Some(&**iri),
+            _ => None,
+        };
+        literal::text(&value, language, datatype)
+            .map(Form::Literal)
+            .or_else(|cause| fault(at, cause))
+    }
+
+    pub fn number(&self, written: &str) -> Form {
+        let datatype = number_type(written).unwrap_or("decimal");
+        Form::Literal(literal::typed(written.trim_end_matches(['f', 'F']), datatype))
+    }
+
+    /// A form that starts with its keyword, as in the functional syntax.
+    pub fn named_node(
+        &self,
+        at: usize,
+        line: u64,
+        keyword: &str,
+        operands: Vec<Form>,
+    ) -> Built<Form> {
+        match Keyword::named(keyword) {
+            Some(keyword) => passed(Form::node(keyword, operands, line, self.document)),
+            None => fault(at, format!("{keyword} is no keyword of OWL 2's functional syntax")),
+        }
+    }
+
+    pub fn node(&mut self, at: usize, keyword: Keyword, operands: Vec<Form>) -> Built<Form> {
+        passed(Form::node(keyword, operands, self.line(at), self.document))
+    }
+
+    /// The only operand, or else a node of them all.
+    pub fn join(&mut self, at: usize, keyword: Keyword, mut operands: Vec<Form>) -> Built<Form> {
+        if operands.len() == 1 { Ok(operands.remove(0)) } else { self.node(at, keyword, operands) }
+    }
+
+    pub fn emit(&mut self, form: Form) -> Built<()> {
+        passed(self.emitter.axiom(form, self.cursor.1))
+    }
+
+    pub fn axiom(&mut self, at: usize, keyword: Keyword, operands: Vec<Form>) -> Built<()> {
+        let form = self.node(at, keyword, operands)?;
+        self.emit(form)
+    }
+
+    pub fn declare(&mut self, at: usize, kind: Keyword, name: Form) -> Built<()> {
+        let entity = self.node(at, kind, vec![name])?;
+        self.axiom(at, Keyword::Declaration, vec![entity])
+    }
+
+    pub fn line(&mut self, at: usize) -> u64 {
+        let ((from, line), bytes) = (self.cursor, self.text.as_bytes());
+        let line = if at >= from {
+            line + line_ends(&bytes[from..at])
+        } else {
+            line - line_ends(&bytes[at..from])
+        };
+        self.cursor = (at, line);
+        line
+    }
+
+    fn error(&mut self, error: ParseError<usize, Token<'_>, Fault>) -> Error {
+        let (at, cause) = match error {
+            ParseError::User { error: Fault::Other(error) } => return error,
+            ParseError::User { error: Fault::TooDeep(at) } => {
+                return limits::too_deep(self.document.place(self.line(at)));
+            }
+            ParseError::User { error: Fault::TooLong(at) } => {
+                return limits::too_long(self.document.place(self.line(at)));
+            }
+            ParseError::User { error: Fault::At(at, cause) } => (at, cause),
+            ParseError::UnrecognizedEof { location, expected } => {
+                (location, format!("the text is cut off{}", alternatives(&expected)))
+            }
+            ParseError::UnrecognizedToken { token: (start, _, end), expected } => (
+                start,
+                format!(
+                    "{} is not expected here{}",
+                    &self.text[start..end],
+                    alternatives(&expected)
+                ),
+            ),
+            ParseError::ExtraToken { token: (at, ..) }
+            | ParseError::InvalidToken { location: at } => (at, "this is not expected here".into()),
+        };
+        let column =
+            self.text[..at].chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
+        self.document.error_at(self.line(at), Some(column as u64 + 1), cause)
+    }
+}
+
+fn alternatives(expected: &[String]) -> String {
+    let names: Vec<_> = expected.iter().map(|name| name.trim_matches('"')).collect();
+    if (1..=8).contains(&names.len()) {
+        format!("; expected {}", names.join(" or "))
+    } else {
+        String::new()
+    }
+}

@@ -1,0 +1,111 @@
+//! Checking and resolving IRIs.
+
+use oxiri::Iri;
+use std::fmt::Write;
+
+/// Whether `iri` is a valid absolute IRI.
+#[inline]
+pub fn is_valid(iri: &str) -> bool {
+    is_plain(iri.as_bytes()) || Iri::parse(iri).is_ok()
+}
+
+/// Recognises the most common valid IRIs, with a loop that compiles to vector instructions.
+#[inline]
+fn is_plain(iri: &[u8]) -> bool {
+    let Some(rest) = iri.strip_prefix(b"http:").or_else(|| iri.strip_prefix(b"https:")) else {
+        return false;
+    };
+    // A fault counts as two number signs, of which one is allowed.
+    let faults = |bytes: &[u8; 16]| {
+        bytes.iter().fold(0, |sum: u8, &byte| {
+            let is_plain = ((byte | 0x20).wrapping_sub(b'a') < 26)
+                | (byte.wrapping_sub(b'&') <= b'9' - b'&')
+                | (byte == b'_')
+                | (byte == b'~');
+            sum + 2 * u8::from(!is_plain) - u8::from(byte == b'#')
+        })
+    };
+    let Some(last) = rest.last_chunk::<16>() else { return false };
+    // The last chunk overlaps the one before, where a number sign would count twice.
+    let (chunks, tail) = rest.as_chunks::<16>();
+    let sum: usize = chunks.iter().map(|chunk| usize::from(faults(chunk))).sum();
+    match faults(last) {
+        0 => sum <= 1,
+        1 => sum + usize::from(tail.contains(&b'#')) <= 1,
+        _ => false,
+    }
+}
+
+/// The IRI against which relative ones are resolved.
+#[derive(Clone, Debug)]
+pub struct Base(Iri<String>);
+
+impl Base {
+    pub fn new(iri: String) -> Self {
+        Self(Iri::parse_unchecked(iri))
+    }
+
+    /// Appends the canonical text of the IRI that `reference` stands for. As XML prescribes and
+    /// the OWL tools tolerate, characters that an IRI cannot hold are percent-encoded.
+    pub fn write(&self, reference: &str, out: &mut String) -> Result<(), String> {
+        if is_valid(reference) {
+            out.extend(["<", reference, ">"]);
+            return Ok(());
+        }
+        let resolved =
+            self.0.resolve(reference).or_else(|_| self.0.resolve(&encode(reference.trim())));
+        let iri = resolved.map_err(|error| format!("{reference:?} is not a valid IRI: {error}"))?;
+        out.extend(["<", iri.as_str(), ">"]);
+        Ok(())
+    }
+
+    pub fn text(&self, reference: &str) -> Result<String, String> {
+        let mut text = String::with_capacity(reference.len() + 2);
+        self.write(reference, &mut text).map(|()| text)
+    }
+
+    pub fn join(&self, reference: &str) -> Result<Self, String> {
+        self.text(reference).map(|text| Self::new(unbracket(&text).into()))
+    }
+}
+
+/// The IRI whose canonical text this is.
+pub fn unbracket(text: &str) -> &str {
+    text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(text)
+}
+
+fn encode(reference: &str) -> String {
+    let mut encoded = String::new();
+    for (at, character) in reference.char_indices() {
+        let is_allowed = match character {
+            '%' => reference
+                .as_bytes()
+                .get(at + 1..at + 3)
+                .is_some_and(|it| it.iter().all(u8::is_ascii_hexdigit)),
+            '#' => reference.find('#') == Some(at),
+            ' ' | '<' | '>' | '"' | '{' | '}' | '|' | '\\' | '^' | '`' | '[' | ']' => false,
+            other => !other.is_control(),
+        };
+        if is_allowed {
+            encoded.push(character);
+        } else {
+            for byte in character.encode_utf8(&mut [0; 4]).bytes() {
+                let _ = write!(encoded, "%{byte:02X}");
+            }
+        }
+    }
+    encoded
+}
+
+/// Undoes percent-encoding.
+pub fn decode(text: &str) -> String {
+    let (mut bytes, mut rest) = (Vec::new(), text.as_bytes());
+    while let [first, tail @ ..] = rest {
+        let digits = tail.get(..2).and_then(|digits| str::from_utf8(digits).ok());
+        let escaped =
+            digits.filter(|_| *first == b'%').and_then(|it| u8::from_str_radix(it, 16).ok());
+        bytes.push(escaped.unwrap_or(*first));
+        rest = if escaped.is_some() { &tail[2..] } else { tail };
+    }
+    String::from_utf8_lossy(&bytes).into()
+}

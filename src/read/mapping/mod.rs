@@ -1,0 +1,225 @@
+//! Triples to axioms, after "OWL 2 Mapping to RDF Graphs", section 3, and as lenient as the tools
+//! that people write ontologies with.
+
+mod axioms;
+mod expressions;
+mod graph;
+mod kinds;
+mod rules;
+mod size;
+
+use super::vocabulary as v;
+use super::{Declarations, Facts, Input, limits};
+use crate::budget::Budget;
+use crate::error::{Error, Limit, Result};
+use crate::owl::{Axiom, ClassName, Fact, Origin, PropertyName, Stated};
+use crate::term::{Dictionary, TermId, TermKind};
+use graph::Graph;
+use hashbrown::{HashMap, HashSet};
+
+pub use graph::Triple;
+
+/// Why triples give no axiom.
+#[derive(Clone, Debug)]
+enum Flaw {
+    Malformed(String),
+    TooDeep,
+    TooLarge,
+}
+
+type Mapped<T> = Result<T, Flaw>;
+
+struct Mapper<'a> {
+    graph: &'a Graph,
+    dictionary: &'a Dictionary,
+    declarations: &'a Declarations,
+    /// The undeclared properties that are used with literals.
+    data_like: HashSet<TermId>,
+    sizes: HashMap<TermId, Mapped<size::Size>>,
+    /// How many more operands may be written out.
+    allowance: u64,
+    /// Blank nodes that stand for axioms. What else is said of them annotates the axiom.
+    scaffolding: HashSet<TermId>,
+    facts: Vec<(Fact, Origin)>,
+}
+
+/// Adds what `triples` say to `input`, with the facts about blank nodes that are data. Returns the
+/// facts that no single triple states.
+pub fn map(
+    triples: Vec<Triple>,
+    about_blanks: Vec<[TermId; 3]>,
+    input: &mut Input,
+    budget: &Budget,
+) -> Result<Vec<(Fact, Origin)>> {
+    let graph = Graph::new(triples, &input.dictionary);
+    kinds::declare(&graph, &input.dictionary, &input.facts, &mut input.declarations);
+    let mut mapper = Mapper {
+        graph: &graph,
+        dictionary: &input.dictionary,
+        declarations: &input.declarations,
+        data_like: HashSet::new(),
+        sizes: HashMap::new(),
+        allowance: limits::SHARED_OPERANDS + 2 * graph.triples.len() as u64,
+        scaffolding: HashSet::new(),
+        facts: Vec::new(),
+    };
+    mapper.infer_data_properties(&input.facts, &about_blanks);
+
+    let mut axioms = Vec::new();
+    for triple in &graph.triples {
+        let allowance = mapper.allowance;
+        let axiom = match mapper.axiom(triple) {
+            Ok(None) => continue,
+            Ok(Some(axiom)) => axiom,
+            Err(Flaw::Malformed(why)) => mapper.malformed(triple, &why),
+            Err(Flaw::TooDeep) => return Err(limits::too_deep(input.place(triple.origin))),
+            Err(Flaw::TooLarge) => {
+                let (place, limit) = (input.place(triple.origin), limits::SHARED_OPERANDS);
+                let what =
+                    format!("shared blank nodes expand beyond the size limit of {limit} operands");
+                let advice = "the limit is fixed, so give the shared expressions names";
+                return Err(Error::limit(Limit::Size, format!("{place}: {what}; {advice}")));
+            }
+        };
+        budget.charge(size_of::<Stated>() + 48 * (allowance - mapper.allowance) as usize)?;
+        axioms.push(Stated { axiom, origin: triple.origin });
+    }
+    mapper.pass_over_unused_expressions();
+    for triple in graph.triples.iter().filter(|triple| !triple.is_used()) {
+        match mapper.leftover(triple) {
+            Some(why) => {
+                axioms.push(Stated { axiom: mapper.malformed(triple, why), origin: triple.origin })
+            }
+            None => input.facts.add(triple.terms()),
+        }
+    }
+    axioms.sort_by_key(|stated| stated.origin);
+
+    let Mapper { scaffolding, facts, .. } = mapper;
+    let data = about_blanks.into_iter().filter(|[subject, ..]| !scaffolding.contains(subject));
+    data.chain(facts.iter().map(|(fact, _)| terms(*fact)))
+        .for_each(|triple| input.facts.add(triple));
+    let named = input.facts.classes.remove(&ClassName(v::NAMED_INDIVIDUAL)).unwrap_or_default();
+    input.declarations.named_individuals =
+        named.iter().copied().filter(|&it| input.dictionary.kind(it) == TermKind::Iri).collect();
+    input.facts.individuals = named;
+    input
+        .facts
+        .individuals
+        .extend(input.facts.classes.remove(&ClassName(v::THING)).unwrap_or_default());
+    input.axioms = axioms;
+    Ok(facts)
+}
+
+/// The triple that states a fact.
+pub fn terms(fact: Fact) -> [TermId; 3] {
+    match fact {
+        Fact::Class(class, member) => [member, v::TYPE, class.0],
+        Fact::Property(property, subject, object) => [subject, property.0, object],
+    }
+}
+
+impl Facts {
+    fn add(&mut self, [subject, predicate, object]: [TermId; 3]) {
+        match predicate {
+            v::TYPE => self.classes.entry(ClassName(object)).or_default().push(subject),
+            _ => {
+                self.properties.entry(PropertyName(predicate)).or_default().push([subject, object])
+            }
+        }
+    }
+}
+
+impl Mapper<'_> {
+    fn is_blank(&self, term: TermId) -> bool {
+        self.dictionary.kind(term) == TermKind::Blank
+    }
+
+    fn is_literal(&self, term: TermId) -> bool {
+        self.dictionary.kind(term) == TermKind::Literal
+    }
+
+    /// An expression that no axiom uses says nothing, and is no data either.
+    fn pass_over_unused_expressions(&self) {
+        for triple in
+            self.graph.triples.iter().filter(|it| !it.is_used() && self.is_blank(it.subject))
+        {
+            match triple.predicate {
+                v::INTERSECTION_OF
+                | v::UNION_OF
+                | v::ONE_OF
+                | v::WITH_RESTRICTIONS
+                | v::SWRL_ARGUMENTS => {
+                    let _ = self.graph.list(triple.object);
+                }
+                v::INVERSE_OF
+                | v::SWRL_CLASS_PREDICATE
+                | v::SWRL_PROPERTY_PREDICATE
+                | v::SWRL_DATA_RANGE => {}
+                v::SWRL_ARGUMENT1 | v::SWRL_ARGUMENT2 | v::SWRL_BUILTIN => {}
+                other if v::CLASS_CONSTRUCTORS.contains(&other) || v::FACETS.contains(&other) => {}
+                _ => continue,
+            }
+            triple.mark();
+        }
+    }
+
+    /// What is amiss with a triple that no axiom has used, unless it is data.
+    fn leftover(&self, triple: &Triple) -> Option<&'static str> {
+        let name = if triple.predicate == v::TYPE { triple.object } else { triple.predicate };
+        match name {
+            v::FIRST | v::REST | v::LIST => None,
+            _ if v::FACETS.contains(&name) => None,
+            _ if v::is_unknown_owl(name, &self.dictionary.text(name)) => {
+                Some("it uses a name that OWL 2 does not have")
+            }
+            _ if self.is_scaffolding_predicate(name) => Some("it is no part of a whole axiom"),
+            _ => None,
+        }
+    }
+
+    fn is_scaffolding_predicate(&self, name: TermId) -> bool {
+        v::AXIOM_PREDICATES.contains(&name)
+            && !matches!(name, v::SUB_PROPERTY_OF | v::DOMAIN | v::RANGE)
+    }
+
+    fn malformed(&self, triple: &Triple, why: &str) -> Axiom {
+        let [subject, predicate, object] = triple.terms().map(|term| self.show(term));
+        Axiom::Malformed(format!("{subject} {predicate} {object}: {why}"))
+    }
+
+    fn show(&self, term: TermId) -> String {
+        let text = self.dictionary.text(term);
+        let mut prefixes = v::STANDARD_PREFIXES.into_iter().chain([("swrl", v::SWRL)]);
+        match self.dictionary.kind(term) {
+            TermKind::Blank => "[…]".into(),
+            TermKind::Literal => text,
+            TermKind::Iri => {
+                let iri = super::iri::unbracket(&text);
+                let short = prefixes.find_map(|(name, namespace)| {
+                    Some(format!("{name}:{}", iri.strip_prefix(namespace)?))
+                });
+                short.unwrap_or(text)
+            }
+        }
+    }
+
+    /// The one object of a part that `node` must have.
+    fn part(&self, node: TermId, predicate: TermId) -> Mapped<TermId> {
+        self.optional_part(node, predicate)?
+            .ok_or_else(|| Flaw::Malformed(format!("{} is missing", self.show(predicate))))
+    }
+
+    fn optional_part(&self, node: TermId, predicate: TermId) -> Mapped<Option<TermId>> {
+        let parts = self.graph.about(node, predicate);
+        match parts.map(Triple::take).collect::<smallvec::SmallVec<[_; 2]>>()[..] {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            _ => Err(Flaw::Malformed(format!("{} has several values", self.show(predicate)))),
+        }
+    }
+}
+
+fn flaw<T>(why: impl Into<String>) -> Mapped<T> {
+    Err(Flaw::Malformed(why.into()))
+}

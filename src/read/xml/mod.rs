@@ -1,0 +1,39 @@
+//! RDF/XML, OWL/XML and catalogs, on one reader of elements.
+
+mod catalog;
+mod elements;
+mod entities;
+mod owl;
+mod rdf;
+
+use super::sink::Sink;
+use super::source::Document;
+use super::stream::Stream;
+use super::syntax::WEB_PAGE;
+use super::vocabulary::{OWL, RDF};
+use crate::error::Result;
+use elements::Xml;
+
+pub use catalog::Catalog;
+
+pub fn parse(document: &Document, stream: Stream, sink: &mut Sink<'_>) -> Result<()> {
+    let mut xml = Xml::new(document, stream);
+    xml.next()?;
+    let has_rdf_attribute = xml.attributes().any(|(name, _)| name.starts_with(RDF));
+    if xml.name.strip_prefix(OWL).unwrap_or(&xml.name) == "Ontology" && !has_rdf_attribute {
+        owl::parse(&mut xml, sink)?;
+    } else if xml.name.to_ascii_lowercase().ends_with("html") && !document.may_be_foreign {
+        return Err(document.error(WEB_PAGE));
+    } else if xml.declared().any(|(_, namespace)| namespace == RDF) {
+        sink.parsed.prefixes.extend(xml.declared().map(|(name, iri)| (name.into(), iri.into())));
+        rdf::parse(&mut xml, sink)?;
+    } else if document.may_be_foreign {
+        return Ok(());
+    } else {
+        let root = &xml.name;
+        return Err(
+            xml.error(format!("this XML is neither RDF/XML nor OWL/XML: its root is {root}"))
+        );
+    }
+    xml.finish()
+}
