@@ -1,14 +1,23 @@
 //! Exact, fast SPARQL over OWL ontologies and RDF data, by rewriting to Datalog.
 #![allow(dead_code, unused_imports)]
 
+mod api;
+#[cfg(feature = "cli")]
+mod benchmark;
 mod budget;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod owl;
 mod read;
 mod reasoner;
 mod rewrite;
+mod sparql;
 mod term;
 mod verdict;
 
+pub use api::{Answer, Check, Consistency, Format, Options, Query, Reasoner, Results, Row};
 pub use error::{Error, InputError, Limit, LimitError, Place, Result};
+pub use oxrdf;
 pub use verdict::{Reason, ReasonKind, Verdict};

@@ -1,0 +1,136 @@
+//! Results, and the verdict that guards them.
+
+use crate::sparql::{Evaluation, Form, UNBOUND};
+use crate::term::{TermId, Terms};
+use crate::verdict::Verdict;
+use oxrdf::{NamedNode, NamedOrBlankNode, Term, Triple, Variable};
+use std::fmt;
+
+/// A query's results together with their [`Verdict`]. There is no way to the one past the other.
+#[must_use]
+pub struct Answer(pub(crate) Evaluation);
+
+impl Answer {
+    /// What is proved about the results.
+    pub fn verdict(&self) -> &Verdict {
+        &self.0.verdict
+    }
+
+    /// The results if they are proved complete, and otherwise the verdict that says why not.
+    pub fn complete(self) -> Result<Results, Verdict> {
+        let (results, verdict) = self.with_verdict();
+        if verdict.is_complete() { Ok(results) } else { Err(verdict) }
+    }
+
+    /// The results, complete or not, and their verdict.
+    pub fn with_verdict(self) -> (Results, Verdict) {
+        let Evaluation { form, rows, terms, verdict, .. } = self.0;
+        (Results { form, rows, terms }, verdict)
+    }
+}
+
+impl fmt::Debug for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Answer").field("verdict", self.verdict()).finish_non_exhaustive()
+    }
+}
+
+/// The rows of a SELECT, the truth of an ASK, or the triples of a CONSTRUCT or DESCRIBE.
+///
+/// ```
+/// use hornpipe::{Options, Query, Reasoner};
+///
+/// let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
+/// let (results, _verdict) = reasoner.query(&Query::read("queries/clinic.rq")?)?.with_verdict();
+/// for row in results.rows() {
+///     assert!(row.get("patient").is_some_and(|term| term.is_named_node()));
+/// }
+/// # Ok::<(), hornpipe::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Results {
+    pub(crate) form: Form,
+    pub(crate) rows: crate::reasoner::Rows,
+    pub(crate) terms: Terms,
+}
+
+impl Results {
+    /// The number of rows or triples. An ASK has one row if it holds.
+    pub fn len(&self) -> usize {
+        self.rows.len
+    }
+
+    /// Whether there is no row or triple.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The result of an ASK; `None` for other queries.
+    pub fn boolean(&self) -> Option<bool> {
+        (self.form == Form::Boolean).then(|| !self.is_empty())
+    }
+
+    /// The columns of a SELECT; none for other queries.
+    pub fn variables(&self) -> &[Variable] {
+        if let Form::Table(variables) = &self.form { variables } else { &[] }
+    }
+
+    /// The rows of a SELECT; none for other queries.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        let rows = self.cells().take_while(|_| matches!(self.form, Form::Table(_)));
+        rows.map(|cells| Row { results: self, cells })
+    }
+
+    /// The triples of a CONSTRUCT or DESCRIBE; none for other queries.
+    pub fn triples(&self) -> impl Iterator<Item = Triple> {
+        self.cells().take_while(|_| self.form == Form::Triples).filter_map(|cells| {
+            Some(Triple::new(
+                NamedOrBlankNode::try_from(self.terms.term(cells[0])).ok()?,
+                NamedNode::try_from(self.terms.term(cells[1])).ok()?,
+                self.terms.term(cells[2]),
+            ))
+        })
+    }
+
+    pub(crate) fn cells(&self) -> impl Iterator<Item = &[TermId]> {
+        let width = self.rows.width;
+        (0..self.len()).map(move |row| &self.rows.cells[row * width..][..width])
+    }
+}
+
+impl fmt::Debug for Results {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut results = f.debug_struct("Results");
+        results.field("form", &self.form).field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+/// One row of a SELECT.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    results: &'a Results,
+    cells: &'a [TermId],
+}
+
+impl<'a> Row<'a> {
+    /// The value of the variable with this name, which is given without its `?`.
+    pub fn get(&self, variable: &str) -> Option<Term> {
+        let mut variables = self.results.variables().iter();
+        self.term(self.cells[variables.position(|name| name.as_str() == variable)?])
+    }
+
+    /// The value of each of [`Results::variables`], or `None` where it is unbound.
+    pub fn values(self) -> impl ExactSizeIterator<Item = Option<Term>> + use<'a> {
+        self.cells.iter().map(move |&cell| self.term(cell))
+    }
+
+    fn term(&self, cell: TermId) -> Option<Term> {
+        (cell != UNBOUND).then(|| self.results.terms.term(cell))
+    }
+}
+
+impl fmt::Debug for Row<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.values()).finish()
+    }
+}

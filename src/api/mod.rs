@@ -1,0 +1,16 @@
+//! What users of the library see.
+
+mod answer;
+mod options;
+mod query;
+mod reasoner;
+mod write;
+
+pub use answer::{Answer, Results, Row};
+pub use options::Options;
+pub use query::Query;
+pub use reasoner::{Check, Consistency, Reasoner};
+pub use write::Format;
+
+#[cfg(feature = "cli")]
+pub(crate) use reasoner::Loading;

@@ -1,0 +1,40 @@
+//! How inputs are read and queries answered.
+
+use crate::budget::Budget;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+/// The settings of a [`Reasoner`](crate::Reasoner). By default all are off and nothing is limited.
+///
+/// ```
+/// let mut options = hornpipe::Options::default();
+/// options.unique_names = true;
+/// options.timeout = Some(std::time::Duration::from_secs(10));
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Every variable and blank node binds to a term of the input, with SPARQL's usual duplicates:
+    /// the OWL 2 Direct Semantics entailment regime.
+    pub named_only: bool,
+    /// Different IRIs are different individuals, so a forced merge is an inconsistency.
+    pub unique_names: bool,
+    /// Answer over an inconsistent input, from everything but the violated constraints.
+    pub allow_inconsistent: bool,
+    /// Leave the SWRL rules of the ontologies out.
+    pub ignore_rules: bool,
+    /// Pass over invalid lines of data, and say so in the verdict.
+    pub skip_invalid: bool,
+    /// The number of threads; one for each core if unset.
+    pub threads: Option<NonZeroUsize>,
+    /// The time that each call may take.
+    pub timeout: Option<Duration>,
+    /// The bytes that each call may add for data and results. The count is an estimate.
+    pub max_memory: Option<usize>,
+}
+
+impl Options {
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(self.timeout, self.max_memory)
+    }
+}

@@ -1,0 +1,176 @@
+//! Results to the standard formats.
+
+use super::Results;
+use crate::sparql::{Form, UNBOUND};
+use crate::term::{TermId, TermKind, decode};
+use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, Term, TermRef, Variable};
+use oxrdfio::{RdfFormat, RdfSerializer};
+use sparesults::{QueryResultsFormat, QueryResultsSerializer};
+use std::io::{self, BufWriter, Write};
+
+/// A way to write [`Results`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// SPARQL results as tab-separated values.
+    Tsv,
+    /// SPARQL results as comma-separated values.
+    Csv,
+    /// CSV with `'` before each cell that a spreadsheet would run as a formula.
+    GuardedCsv,
+    /// SPARQL results in JSON.
+    Json,
+    /// SPARQL results in XML, or triples in RDF/XML.
+    Xml,
+    /// Triples in N-Triples.
+    NTriples,
+    /// Triples in Turtle.
+    Turtle,
+}
+
+impl Results {
+    /// Writes the results, through a buffer. A format that cannot hold them is an error.
+    ///
+    /// ```
+    /// use hornpipe::{Format, Options, Query, Reasoner};
+    ///
+    /// let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
+    /// let answer = reasoner.query(&Query::parse("SELECT (1 + 1 AS ?two) {}")?)?;
+    /// let mut text = Vec::new();
+    /// answer.with_verdict().0.write(Format::Tsv, &mut text)?;
+    /// assert_eq!(text, b"?two\n2\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn write(&self, format: Format, mut out: impl Write) -> io::Result<()> {
+        self.write_with_prefixes(format, &[], &mut out)
+    }
+
+    pub(crate) fn write_with_prefixes(
+        &self,
+        format: Format,
+        prefixes: &[(String, String)],
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        let syntax = match (format, self.form == Form::Triples) {
+            (Format::NTriples, true) => return self.write_lines(out),
+            (Format::Turtle, true) => return self.write_rdf(RdfFormat::Turtle, prefixes, out),
+            (Format::Xml, true) => return self.write_rdf(RdfFormat::RdfXml, prefixes, out),
+            (Format::Tsv, false) => QueryResultsFormat::Tsv,
+            (Format::Csv | Format::GuardedCsv, false) => QueryResultsFormat::Csv,
+            (Format::Json, false) => QueryResultsFormat::Json,
+            (Format::Xml, false) => QueryResultsFormat::Xml,
+            _ => {
+                let message = format!("{format:?} cannot hold the results of this kind of query");
+                return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
+            }
+        };
+        let serializer = QueryResultsSerializer::from_format(syntax);
+        match self.boolean() {
+            Some(holds) => drop(serializer.serialize_boolean_to_writer(&mut out, holds)?),
+            None => self.write_rows(serializer, format == Format::GuardedCsv, &mut out)?,
+        }
+        if self.boolean().is_some() || matches!(format, Format::Json | Format::Xml) {
+            out.write_all(b"\n")?;
+        }
+        out.flush()
+    }
+
+    fn write_rows(
+        &self,
+        serializer: QueryResultsSerializer,
+        guarded: bool,
+        out: impl Write,
+    ) -> io::Result<()> {
+        let variables = self.variables();
+        let mut writer = serializer.serialize_solutions_to_writer(out, variables.to_vec())?;
+        let mut cells = vec![Cell::default(); variables.len()];
+        for row in self.cells() {
+            for (cell, &id) in cells.iter_mut().zip(row) {
+                cell.load(id, self, guarded);
+            }
+            let bound = variables.iter().zip(&cells).filter(|(_, cell)| !cell.text.is_empty());
+            writer.serialize(bound.map(|(name, cell)| (Variable::as_ref(name), cell.term())))?;
+        }
+        writer.finish().map(drop)
+    }
+
+    fn write_lines(&self, mut out: impl Write) -> io::Result<()> {
+        let mut line = String::new();
+        for triple in self.cells() {
+            line.clear();
+            for &term in triple {
+                self.terms.write(term, &mut line);
+                line.push(' ');
+            }
+            line.push_str(".\n");
+            out.write_all(line.as_bytes())?;
+        }
+        out.flush()
+    }
+
+    fn write_rdf(
+        &self,
+        format: RdfFormat,
+        prefixes: &[(String, String)],
+        out: impl Write,
+    ) -> io::Result<()> {
+        let mut serializer = RdfSerializer::from_format(format);
+        for (name, namespace) in prefixes {
+            serializer = serializer.clone().with_prefix(name, namespace).unwrap_or(serializer);
+        }
+        let mut writer = serializer.for_writer(out);
+        self.triples().try_for_each(|triple| writer.serialize_triple(&triple))?;
+        writer.finish()?.flush()
+    }
+
+    /// Whether a spreadsheet would run a cell of the CSV form as a formula.
+    pub(crate) fn has_formula(&self) -> bool {
+        let bound = self.rows.cells.iter().filter(|&&id| id != UNBOUND);
+        let mut literals = bound.filter(|&&id| self.terms.kind(id) == TermKind::Literal);
+        literals.any(|&id| formula(&self.terms.term(id)).is_some())
+    }
+}
+
+fn formula(term: &Term) -> Option<&str> {
+    let Term::Literal(literal) = term else { return None };
+    let text = literal.value();
+    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
+    (text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number)
+        .then_some(text)
+}
+
+/// One column's current term. Most terms are lent from its text, with no allocation.
+#[derive(Clone, Default)]
+struct Cell {
+    /// Empty where the variable is unbound.
+    text: String,
+    decoded: Option<Term>,
+}
+
+impl Cell {
+    fn load(&mut self, id: TermId, results: &Results, guarded: bool) {
+        self.text.clear();
+        self.decoded = None;
+        if id == UNBOUND {
+            return;
+        }
+        results.terms.write(id, &mut self.text);
+        let is_plain = !guarded && self.text.ends_with('"') && !self.text.contains('\\');
+        if TermKind::of(&self.text) == TermKind::Literal && !is_plain {
+            let term = decode(&self.text);
+            let guard = formula(&term).filter(|_| guarded).map(|text| format!("'{text}"));
+            self.decoded = Some(guard.map_or(term, |text| oxrdf::Literal::from(text).into()));
+        }
+    }
+
+    fn term(&self) -> TermRef<'_> {
+        let inner = || &self.text[1..self.text.len() - 1];
+        match (&self.decoded, TermKind::of(&self.text)) {
+            (Some(term), _) => term.as_ref(),
+            (None, TermKind::Iri) => NamedNodeRef::new_unchecked(inner()).into(),
+            (None, TermKind::Blank) => BlankNodeRef::new_unchecked(&self.text[2..]).into(),
+            (None, TermKind::Literal) => LiteralRef::new_simple_literal(inner()).into(),
+        }
+    }
+}

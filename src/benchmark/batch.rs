@@ -1,0 +1,80 @@
+//! Timing queries.
+
+use crate::budget::Budget;
+use crate::error::{Error, Place, Result};
+use crate::{Query, Reasoner, Verdict};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// A query of a batch. One that cannot be read fails alone.
+pub struct NamedQuery {
+    pub name: String,
+    pub query: Result<Query>,
+}
+
+impl NamedQuery {
+    /// Every `*.rq` of a folder, by name.
+    pub fn all_in(folder: &Path) -> Result<Vec<Self>> {
+        let fault = |cause: String| {
+            Error::input(Place { file: folder.into(), line: None, column: None }, cause)
+        };
+        let mut paths = std::fs::read_dir(folder)
+            .and_then(|entries| {
+                entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>()
+            })
+            .map_err(|error| fault(error.to_string()))?;
+        paths.retain(|path| path.extension().is_some_and(|extension| extension == "rq"));
+        if paths.is_empty() {
+            return Err(fault("the folder holds no *.rq file".into()));
+        }
+        paths.sort();
+        let read = |path: &Path| Self {
+            name: path.file_stem().unwrap_or_default().to_string_lossy().into(),
+            query: Query::read(path),
+        };
+        Ok(paths.iter().map(|path| read(path)).collect())
+    }
+}
+
+/// How each query is run.
+pub struct Plan {
+    pub warmup: u32,
+    /// At least one run is made.
+    pub runs: u32,
+    /// For each run.
+    pub timeout: Option<Duration>,
+}
+
+pub struct Measurement {
+    pub rows: usize,
+    pub verdict: Verdict,
+    pub rules: usize,
+    /// Of the very first run, which derives the facts that later ones find ready.
+    pub first_time: Duration,
+    pub rewrite_time: Duration,
+    /// Of the runs after the warm-up.
+    pub median_time: Duration,
+}
+
+impl Plan {
+    pub fn measure(&self, reasoner: &Reasoner, query: &Query) -> Result<Measurement> {
+        let run = || -> Result<_> {
+            let budget = Budget::new(self.timeout, None);
+            let start = Instant::now();
+            let answer = reasoner.query_within(query, &budget)?;
+            Ok((start.elapsed(), answer.0))
+        };
+        let (first_time, first) = run()?;
+        let (rows, verdict) = (first.rows.len, first.verdict);
+        drop(first.rows);
+        let mut times = vec![first_time];
+        for _ in 1..self.warmup.saturating_add(self.runs.max(1)) {
+            times.push(run()?.0);
+        }
+        let counted = &mut times[self.warmup as usize..];
+        counted.sort_unstable();
+        let median_time = (counted[counted.len() / 2] + counted[(counted.len() - 1) / 2]) / 2;
+        let (rules, rewrite_time) = (first.rules, first.rewrite_time);
+        Ok(Measurement { rows, verdict, rules, first_time, rewrite_time, median_time })
+    }
+}

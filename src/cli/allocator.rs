@@ -1,0 +1,84 @@
+//! The system's allocator, with a limit and a clear end when memory runs out.
+#![allow(unsafe_code)]
+
+use super::process;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+
+/// A thread reports its use in steps of this size, so threads seldom touch the shared count.
+const STEP: isize = 64 << 10;
+
+/// Zero while there is no limit, and nothing is counted.
+static LIMIT: AtomicIsize = AtomicIsize::new(0);
+static USED: AtomicIsize = AtomicIsize::new(0);
+
+thread_local! {
+    static UNREPORTED: Cell<isize> = const { Cell::new(0) };
+}
+
+/// Ends the process with status 5 where Rust would abort it, and at `--max-memory`.
+pub struct Allocator;
+
+pub fn set_limit(bytes: usize) {
+    LIMIT.store(bytes.try_into().unwrap_or(isize::MAX), Relaxed);
+}
+
+#[inline]
+fn count(change: isize) {
+    let limit = LIMIT.load(Relaxed);
+    if limit == 0 {
+        return;
+    }
+    let change = change.saturating_add(UNREPORTED.take());
+    if change.abs() < STEP {
+        UNREPORTED.set(change);
+    } else if USED.fetch_add(change, Relaxed).saturating_add(change) > limit && change > 0 {
+        let mebibytes = limit as f64 / f64::from(1 << 20);
+        process::stop(format_args!(
+            "the memory limit of {mebibytes:.1} MiB was reached; raise it with --max-memory"
+        ));
+    }
+}
+
+#[inline]
+fn checked(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        process::stop(format_args!(
+            "the system's memory limit was reached; raise it (ulimit), or free some memory"
+        ));
+    }
+    block
+}
+
+// SAFETY: each call goes to `System` with its own arguments, and returns what that gave or never
+// returns. Nothing here allocates or unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(layout.size().cast_signed());
+        // SAFETY: the caller's promises are those that `System` needs.
+        checked(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        count(layout.size().cast_signed());
+        // SAFETY: as in `alloc`.
+        checked(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        count(size.cast_signed() - layout.size().cast_signed());
+        // SAFETY: as in `alloc`; the block came from `System`.
+        checked(unsafe { System.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        count(-layout.size().cast_signed());
+        // SAFETY: as in `realloc`.
+        unsafe { System.dealloc(block, layout) }
+    }
+}

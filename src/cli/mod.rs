@@ -1,0 +1,75 @@
+//! The command line. A command is one file, with its `Arguments` and their `run`.
+
+mod allocator;
+mod bench;
+mod check;
+mod classify;
+mod generate;
+mod materialize;
+mod output;
+mod process;
+mod query;
+mod report;
+mod rewrite;
+mod shared;
+mod spelling;
+mod table;
+
+pub use allocator::Allocator;
+
+use clap::{Parser, Subcommand};
+use shared::Shared;
+use std::process::ExitCode;
+
+#[derive(Parser)]
+#[command(name = "hornpipe", version, about, max_term_width = 100)]
+#[command(after_help = "Exit status: 0 done, 1 unreadable input, 2 usage, 3 inconsistent input, \
+                        4 completeness not proved, 5 a limit was reached.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Query(query::Arguments),
+    Check(check::Arguments),
+    Classify(classify::Arguments),
+    Materialize(materialize::Arguments),
+    Rewrite(rewrite::Arguments),
+    Bench(bench::Arguments),
+    Generate(generate::Arguments),
+}
+
+/// How the process ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    Failed = 1,
+    Usage = 2,
+    Inconsistent = 3,
+    Incomplete = 4,
+    Limit = 5,
+}
+
+/// A request that the argument parser lets through, but that makes no sense.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Usage(String);
+
+/// Runs the command that the process was given.
+pub fn main() -> ExitCode {
+    let Arguments { command, shared } = Arguments::parse();
+    let outcome = shared.limit_process().and_then(|()| match command {
+        Command::Query(arguments) => arguments.run(&shared),
+        Command::Check(arguments) => arguments.run(&shared),
+        Command::Classify(arguments) => arguments.run(&shared),
+        Command::Materialize(arguments) => arguments.run(&shared),
+        Command::Rewrite(arguments) => arguments.run(&shared),
+        Command::Bench(arguments) => arguments.run(&shared),
+        Command::Generate(arguments) => arguments.run(&shared),
+    });
+    ExitCode::from(outcome.unwrap_or_else(|error| report::failure(&error)) as u8)
+}

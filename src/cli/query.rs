@@ -1,0 +1,142 @@
+//! `hornpipe query`.
+
+use super::output::Output;
+use super::shared::{Files, Shared};
+use super::{Status, Usage, spelling, table};
+use crate::{Answer, Format, Query, Reasoner};
+use anyhow::{Result, bail};
+use std::path::{Path, PathBuf};
+
+/// Answer a SPARQL query
+#[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("source").required(true).args(["query", "expression"])))]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    query: QueryText,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(clap::Args)]
+#[group(multiple = false)]
+pub struct QueryText {
+    /// The file that holds the query; - is standard input
+    #[arg(short, long, value_name = "FILE")]
+    query: Option<PathBuf>,
+    /// The query itself
+    #[arg(short, long, value_name = "TEXT")]
+    expression: Option<String>,
+}
+
+impl QueryText {
+    pub fn parse(&self, files: &Files) -> Result<Option<Query>> {
+        let is_stdin = |path: &PathBuf| path == Path::new("-");
+        Ok(match (&self.query, &self.expression) {
+            (Some(path), _) if is_stdin(path) && files.files.iter().any(is_stdin) => {
+                bail!(Usage("standard input cannot hold both the query and data".into()))
+            }
+            (Some(path), _) => Some(Query::read(path)?),
+            (None, Some(text)) => Some(Query::parse(text)?),
+            (None, None) => None,
+        })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Destination {
+    /// [default: by the name of the output file; else a table or Turtle on a terminal, and TSV or
+    /// N-Triples in a pipe]
+    #[arg(long)]
+    format: Option<Layout>,
+    /// Write to this file, packed if its name ends in .gz
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Layout {
+    Table,
+    Tsv,
+    Csv,
+    GuardedCsv,
+    Json,
+    #[value(alias = "rdfxml")]
+    Xml,
+    #[value(alias = "nt", alias = "n-triples")]
+    Ntriples,
+    #[value(alias = "ttl")]
+    Turtle,
+}
+
+/// An open output, and its format; none for a table.
+pub struct Printer(Output, Option<Format>);
+
+impl Destination {
+    pub fn open(&self, gives_triples: bool) -> Result<Printer> {
+        let output = Output::open(self.output.as_deref())?;
+        let layout = self.format.unwrap_or(match (output.extension(), gives_triples) {
+            (Some("csv"), false) => Layout::Csv,
+            (Some("json" | "srj"), false) => Layout::Json,
+            (Some("xml" | "srx"), false) | (Some("xml" | "rdf" | "owl"), true) => Layout::Xml,
+            (Some("ttl"), true) => Layout::Turtle,
+            _ if output.is_terminal() => Layout::Table,
+            (_, false) => Layout::Tsv,
+            (_, true) => Layout::Ntriples,
+        });
+        let format = match (layout, gives_triples) {
+            (Layout::Table, false) => None,
+            (Layout::Tsv, false) => Some(Format::Tsv),
+            (Layout::Csv, false) => Some(Format::Csv),
+            (Layout::GuardedCsv, false) => Some(Format::GuardedCsv),
+            (Layout::Json, false) => Some(Format::Json),
+            (Layout::Xml, _) => Some(Format::Xml),
+            (Layout::Ntriples, true) => Some(Format::NTriples),
+            (Layout::Turtle | Layout::Table, true) => Some(Format::Turtle),
+            (_, true) => bail!(Usage("triples take --format ntriples, turtle or xml".into())),
+            (_, false) => bail!(Usage("rows take --format table, tsv, csv, json or xml".into())),
+        };
+        Ok(Printer(output, format))
+    }
+}
+
+impl Printer {
+    pub fn print(self, answer: Answer, reasoner: &Reasoner, shared: &Shared) -> Result<Status> {
+        let Self(output, format) = self;
+        let (results, verdict) = answer.with_verdict();
+        let prefixes = &reasoner.store.knowledge.vocabulary().prefixes;
+        let written = shared.timed("write", || {
+            output.write(|out| match format {
+                Some(format) => results.write_with_prefixes(format, prefixes, out),
+                None => table::write_results(&results, prefixes, out),
+            })
+        });
+        if format == Some(Format::Csv) && results.has_formula() {
+            shared.warn("a spreadsheet would run some cells as formulas; use --format guarded-csv");
+        }
+        // One who reads only the first rows still needs the verdict.
+        let status = shared.conclude(&verdict);
+        written.map(|()| status)
+    }
+}
+
+impl Arguments {
+    pub fn run(self, shared: &Shared) -> Result<Status> {
+        let Some(query) = self.query.parse(&self.files)? else {
+            bail!(Usage("give a query with -q or -e".into()))
+        };
+        let printer = self.destination.open(query.0.gives_triples())?;
+        let reasoner = shared.load(&self.files.sources())?;
+        if !shared.is_quiet() {
+            let unknown = reasoner.run(|_| spelling::unknown_names(reasoner, &query));
+            unknown.iter().for_each(|warning| shared.warn(warning));
+        }
+        let answer = shared.timed("answer", || reasoner.query(&query))?;
+        shared.timing(
+            &format!("of that, rewrite to {} rules", answer.0.rules),
+            answer.0.rewrite_time,
+        );
+        printer.print(answer, reasoner, shared)
+    }
+}

@@ -1,0 +1,208 @@
+//! The flags of every command, and the steps that commands have in common.
+
+use super::{Status, allocator, process, report};
+use crate::read::{ReadOptions, Source};
+use crate::{Options, ReasonKind, Reasoner, Verdict};
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// Lists on standard error stop after this many lines, except with `-v`.
+const SHORT_LIST: usize = 10;
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Shared options", next_display_order = 100)]
+pub struct Shared {
+    /// Exit with status 4 where completeness is not proved; the answers are still printed
+    #[arg(long, global = true)]
+    strict: bool,
+    /// Bind every variable and blank node to a term of the input, with SPARQL's usual duplicates
+    #[arg(long, global = true)]
+    named_only: bool,
+    /// Take different IRIs for different individuals
+    #[arg(long, global = true)]
+    unique_names: bool,
+    /// Answer over an inconsistent input, from everything but the violated constraints
+    #[arg(long, global = true)]
+    allow_inconsistent: bool,
+    /// Leave the SWRL rules of the ontologies out
+    #[arg(long, global = true)]
+    ignore_rules: bool,
+    /// Pass over invalid lines of data, and report each
+    #[arg(long, global = true)]
+    skip_invalid: bool,
+    /// The number of threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Stop with status 5 after this time
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Stop with status 5 at this much memory, such as 500M or 4G
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+    /// Print no warnings and no progress
+    #[arg(long, global = true)]
+    quiet: bool,
+    /// Print the time of each stage, and long lists in full
+    #[arg(short, long, global = true)]
+    verbose: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Files {
+    /// Ontologies, data, rule files and folders of them; - is standard input
+    #[arg(required = true)]
+    pub files: Vec<PathBuf>,
+}
+
+impl Files {
+    pub fn sources(&self) -> Vec<Source> {
+        self.files.iter().cloned().map(Source::Path).collect()
+    }
+}
+
+impl Shared {
+    /// Holds the whole process to `--timeout` and `--max-memory`, whatever it is doing.
+    pub fn limit_process(&self) -> Result<()> {
+        if let Some(time) = self.timeout {
+            process::stop_after(time).context("the timer cannot be started")?;
+        }
+        allocator::set_limit(self.max_memory.unwrap_or(0));
+        Ok(())
+    }
+
+    /// Without the limits, which are the process's.
+    pub fn options(&self) -> Options {
+        Options {
+            named_only: self.named_only,
+            unique_names: self.unique_names,
+            allow_inconsistent: self.allow_inconsistent,
+            ignore_rules: self.ignore_rules,
+            skip_invalid: self.skip_invalid,
+            threads: self.threads.and_then(|threads| NonZeroUsize::new(threads.into())),
+            ..Options::default()
+        }
+    }
+
+    /// The reasoner is never dropped: the system frees its memory much faster.
+    pub fn load(&self, sources: &[Source]) -> Result<&'static Reasoner> {
+        let progress = self.progress("reading {wide_bar} {bytes}/{total_bytes}");
+        let mut reading = ReadOptions::default();
+        if let Some(progress) = progress.clone() {
+            reading.progress = Some(Arc::new(move |done, total| progress.set(done, total)));
+        }
+        let loaded = Reasoner::from_sources(sources, &self.options(), reading);
+        progress.inspect(Progress::finish);
+        let reasoner = Box::leak(Box::new(loaded?));
+        let loading = &reasoner.loading;
+        loading.skipped.iter().for_each(|line| self.warn(&format!("skipped {line}")));
+        self.timing(&format!("read {} statements", loading.statements), loading.read_time);
+        self.timing("normalise", loading.normalize_time);
+        Ok(reasoner)
+    }
+
+    pub fn progress(&self, template: &str) -> Option<Progress> {
+        let style = || ProgressStyle::with_template(template).ok();
+        let style = (!self.quiet && io::stderr().is_terminal()).then(style)??;
+        Some(Progress(ProgressBar::hidden().with_style(style)))
+    }
+
+    pub fn warn(&self, message: &str) {
+        if !self.quiet {
+            report::say(&format!("warning: {message}"));
+        }
+    }
+
+    pub fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
+    pub fn timing(&self, stage: &str, time: Duration) {
+        if self.verbose {
+            report::say(&format!("{:10.3} ms  {stage}", time.as_secs_f64() * 1e3));
+        }
+    }
+
+    pub fn timed<T>(&self, stage: &str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.timing(stage, start.elapsed());
+        result
+    }
+
+    pub fn list(&self, items: &[impl ToString]) -> String {
+        report::list(items, if self.verbose { usize::MAX } else { SHORT_LIST })
+    }
+
+    /// Reports a result's verdict, and gives the status that it earns.
+    pub fn conclude(&self, verdict: &Verdict) -> Status {
+        if verdict.is_complete() {
+            if self.verbose {
+                report::say("verdict: complete");
+            }
+            return Status::Done;
+        }
+        let mut reasons: Vec<_> = verdict.reasons().iter().collect();
+        // A long list of axioms must not hide what concerns the whole input or the query.
+        reasons.sort_by_key(|reason| reason.kind < ReasonKind::MissingImport);
+        self.warn(&format!("completeness is not proved: {verdict}{}", self.list(&reasons)));
+        self.incomplete()
+    }
+
+    pub fn incomplete(&self) -> Status {
+        if self.strict { Status::Incomplete } else { Status::Done }
+    }
+}
+
+/// A bar that shows itself only once the work has taken a while.
+#[derive(Clone)]
+pub struct Progress(ProgressBar);
+
+impl Progress {
+    pub fn set(&self, done: u64, total: u64) {
+        if self.0.is_hidden() && self.0.elapsed() > PROGRESS_DELAY {
+            self.0.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        self.0.set_length(total);
+        self.0.set_position(done);
+    }
+
+    pub fn finish(&self) {
+        self.0.finish_and_clear();
+    }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.strip_suffix('s').unwrap_or(text).parse().ok();
+    let time = number.and_then(|number| Duration::try_from_secs_f64(number).ok());
+    time.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds")
+}
+
+/// Bytes, or K, M, G or T as powers of 1024, with or without `B` or `iB`.
+fn size(text: &str) -> Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_ascii_uppercase();
+    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == unit);
+    let bytes = power.zip(number.trim().parse::<f64>().ok());
+    let bytes = bytes.map(|(power, number)| (number * 1024_f64.powi(power as i32)) as usize);
+    bytes.filter(|&bytes| bytes > 0).ok_or("expected a size such as 500M or 4G")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_the_usual_units() {
+        assert_eq!(size("1.5k"), Ok(1536));
+        assert_eq!(size("2 MiB"), Ok(2 << 20));
+        assert_eq!(size("1GB"), Ok(1 << 30));
+        assert!(["", "0", "-1M", "M", "3 miles"].iter().all(|text| size(text).is_err()));
+    }
+}

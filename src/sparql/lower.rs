@@ -1,0 +1,311 @@
+//! Replaces each basic graph pattern of a query by its rows.
+
+use super::dataset::{Pairs, Triples};
+use super::pattern::{Expressions, Pattern};
+use super::reserved::is_reserved;
+use super::scope::Scope;
+use super::solve::Solver;
+use super::{table, walk};
+use crate::error::Result;
+use crate::reasoner::Rows;
+use crate::rewrite::{Node, QueryVariable};
+use crate::term::TermId;
+use oxrdf::Term;
+use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
+use spargebra::term::{BlankNode, NamedNode, TermPattern, TriplePattern, Variable};
+
+/// Where a pattern stands in its query.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub scope: &'a Scope,
+    /// An aggregate runs over the pattern's rows.
+    counted: bool,
+    negated: bool,
+    /// The variables that `EXISTS` may have bound when it tries the pattern.
+    given: &'a [Variable],
+}
+
+impl<'a> Context<'a> {
+    pub fn new(scope: &'a Scope) -> Self {
+        Self { scope, counted: false, negated: false, given: &[] }
+    }
+
+    /// The name under which the rest of the query sees a variable or blank node, if it does.
+    pub fn observed(&self, name: &TermPattern) -> Option<Variable> {
+        match name {
+            TermPattern::Variable(variable) if self.counted || self.scope.observes(variable) => {
+                Some(variable.clone())
+            }
+            TermPattern::BlankNode(node) if self.scope.is_link(node) => Some(stand_in(node)),
+            _ => None,
+        }
+    }
+}
+
+/// No query can write this name, nor those of [`Lowering::fresh_variable`].
+fn stand_in(node: &BlankNode) -> Variable {
+    Variable::new_unchecked(format!("blank {}", node.as_str()))
+}
+
+pub struct Lowering<'s, 'a> {
+    solver: &'s mut Solver<'a>,
+    triples: Triples,
+    invented: usize,
+    needs_nodes: bool,
+}
+
+impl Solver<'_> {
+    /// The variables that the query observes, and their rows with SPARQL's duplicates.
+    pub(super) fn rows(
+        &mut self,
+        written: &[TriplePattern],
+        context: Context,
+        limit: Option<usize>,
+    ) -> Result<(Vec<Variable>, Rows)> {
+        let (pattern, columns, wanted) = self.prepare(written, context);
+        self.negated = context.negated;
+        let rows = self.solve(&pattern.triples, &pattern.expressions, &wanted, limit)?.rows;
+        let kept: Vec<_> = (0..columns.len()).map(Some).collect();
+        Ok((columns, table::rearrange(rows, &kept, self.budget)?))
+    }
+
+    /// The pattern, its observed variables, and the variables that must bind to terms of the input,
+    /// which begin with those.
+    pub(super) fn prepare(
+        &mut self,
+        written: &[TriplePattern],
+        context: Context,
+    ) -> (Pattern, Vec<Variable>, Vec<QueryVariable>) {
+        let declarations = &self.store.knowledge.vocabulary().declarations;
+        let pattern = Pattern::new(written, declarations, &mut self.terms);
+        let observed = |&variable: &QueryVariable| context.observed(pattern.name(variable));
+        let (mut wanted, hidden): (Vec<_>, Vec<_>) =
+            pattern.variables().into_iter().partition(|variable| observed(variable).is_some());
+        let columns = wanted.iter().filter_map(observed).collect();
+        if self.named_only {
+            wanted.extend(hidden);
+        }
+        (pattern, columns, wanted)
+    }
+}
+
+impl<'s, 'a> Lowering<'s, 'a> {
+    pub fn run(
+        solver: &'s mut Solver<'a>,
+        pattern: &mut GraphPattern,
+        scope: &Scope,
+    ) -> Result<Triples> {
+        let mut lowering =
+            Self { solver, triples: Triples::default(), invented: 0, needs_nodes: false };
+        lowering.lower(pattern, Context::new(scope), true)?;
+        if lowering.needs_nodes {
+            lowering.load_nodes();
+        }
+        Ok(lowering.triples)
+    }
+
+    fn lower(&mut self, pattern: &mut GraphPattern, context: Context, is_top: bool) -> Result<()> {
+        use GraphPattern::*;
+        let negated = Context { negated: true, ..context };
+        self.lower_expressions(pattern, context)?;
+        match pattern {
+            Bgp { patterns } => {
+                let (columns, rows) = self.solver.rows(patterns, context, None)?;
+                *pattern = self.table(columns, &rows, context.given)?;
+            }
+            Path { subject, path, object } => {
+                self.solver.negated = context.negated;
+                self.lower_path([subject, object], path)?;
+            }
+            Project { inner, variables } => {
+                let scope = Scope::new(inner, variables);
+                self.lower(inner, Context { scope: &scope, counted: false, ..context }, false)?;
+            }
+            LeftJoin { left, right, .. } => {
+                self.lower(left, context, false)?;
+                self.lower(right, negated, false)?;
+            }
+            Minus { left, right } => {
+                self.lower(left, context, false)?;
+                self.lower(right, Context { counted: false, ..negated }, false)?;
+            }
+            Group { inner, aggregates, .. } if !aggregates.is_empty() => {
+                self.lower(inner, Context { counted: true, ..negated }, false)?;
+            }
+            // Any rows will do for the query's own LIMIT, unless they are to be the first.
+            Slice { inner, .. } if !is_top || is_ordered(inner) => {
+                self.lower(inner, negated, false)?
+            }
+            _ => {
+                for child in walk::children_mut(pattern) {
+                    self.lower(child, context, false)?;
+                }
+            }
+        }
+        if matches!(pattern, Join { .. } | LeftJoin { .. }) && !binds_a_term(pattern) {
+            // The meter sees terms alone, and would miss a product of empty rows.
+            let (inner, variable) = (Box::new(std::mem::take(pattern)), self.fresh_variable());
+            *pattern = Extend { inner, variable, expression: self.fresh_predicate().1.into() };
+        }
+        Ok(())
+    }
+
+    fn lower_expressions(&mut self, pattern: &mut GraphPattern, context: Context) -> Result<()> {
+        let is_test = |expression: &&Expression| matches!(expression, Expression::Exists(_));
+        if !walk::subexpressions(pattern).iter().any(is_test) {
+            return Ok(());
+        }
+        let mut given = context.given.to_vec();
+        for child in walk::children(pattern) {
+            child.on_in_scope_variable(|variable| given.push(variable.clone()));
+        }
+        let negated = context.negated || !matches!(pattern, GraphPattern::Filter { .. });
+        let context = Context { counted: false, negated, given: &given, ..context };
+        walk::expressions_mut(pattern).into_iter().try_for_each(|e| self.lower_tests(e, context))
+    }
+
+    fn lower_tests(&mut self, expression: &mut Expression, mut context: Context) -> Result<()> {
+        if let Expression::Exists(inner) = expression {
+            return self.lower(inner, context, false);
+        }
+        context.negated |= !matches!(expression, Expression::And(..) | Expression::Or(..));
+        walk::operands_mut(expression).into_iter().try_for_each(|e| self.lower_tests(e, context))
+    }
+
+    /// A pattern whose solutions are these rows. It looks a given column up first.
+    fn table(
+        &mut self,
+        columns: Vec<Variable>,
+        rows: &Rows,
+        given: &[Variable],
+    ) -> Result<GraphPattern> {
+        if columns.is_empty() {
+            return Ok(match rows.len {
+                1 => GraphPattern::default(),
+                len => GraphPattern::Values { variables: columns, bindings: vec![Vec::new(); len] },
+            });
+        }
+        self.solver.budget.charge(rows.cells.len() * size_of::<[TermId; 2]>())?;
+        let row = self.fresh_variable();
+        let mut order: Vec<_> = (0..columns.len()).collect();
+        order.sort_by_key(|&position| !given.contains(&columns[position]));
+        let steps = order.into_iter().map(|position| {
+            let (id, predicate) = self.fresh_predicate();
+            let cells = table::each(rows).map(|cells| cells[position]);
+            self.triples.predicates.insert(id, Pairs::of_column(cells));
+            let (subject, object) = (row.clone().into(), columns[position].clone().into());
+            let triple = TriplePattern { subject, predicate: predicate.into(), object };
+            GraphPattern::Bgp { patterns: vec![triple] }
+        });
+        let chain = steps.reduce(|a, b| GraphPattern::Lateral { left: a.into(), right: b.into() });
+        Ok(GraphPattern::Project { inner: chain.unwrap_or_default().into(), variables: columns })
+    }
+
+    fn lower_path(&mut self, ends: [&mut TermPattern; 2], path: &mut Path) -> Result<()> {
+        for end in ends {
+            let TermPattern::BlankNode(node) = end else { continue };
+            *end = stand_in(node).into();
+            let is_schema = walk::path_names(path).iter().all(|name| is_reserved(name.as_str()));
+            if self.solver.store.stated.may_invent && !self.solver.named_only && !is_schema {
+                self.solver
+                    .fall_short("a blank node at the end of a path matches only named terms");
+            }
+        }
+        self.load_steps(path)
+    }
+
+    fn load_steps(&mut self, path: &mut Path) -> Result<()> {
+        match path {
+            Path::NamedNode(name) => self.load_property(name),
+            Path::Reverse(inner) | Path::OneOrMore(inner) => self.load_steps(inner),
+            Path::ZeroOrMore(inner) | Path::ZeroOrOne(inner) => {
+                self.needs_nodes = true;
+                self.load_steps(inner)
+            }
+            Path::Sequence(first, second) | Path::Alternative(first, second) => {
+                self.load_steps(first)?;
+                self.load_steps(second)
+            }
+            Path::NegatedPropertySet(excluded) => {
+                let mut pairs = Vec::new();
+                for id in self.solver.predicates() {
+                    if !matches!(self.solver.terms.term(id), Term::NamedNode(p) if excluded.contains(&p))
+                    {
+                        pairs.extend(self.entailed_pairs(id)?);
+                    }
+                }
+                let (id, name) = self.fresh_predicate();
+                self.triples.predicates.insert(id, Pairs::of_property(pairs));
+                *path = name.into();
+                Ok(())
+            }
+        }
+    }
+
+    fn load_property(&mut self, name: &NamedNode) -> Result<()> {
+        let id = self.solver.terms.intern_term(name.into());
+        // Asked again even if it is loaded, since the verdict depends on the context.
+        let pairs = self.entailed_pairs(id)?;
+        self.triples.predicates.insert(id, Pairs::of_property(pairs));
+        Ok(())
+    }
+
+    fn entailed_pairs(&mut self, predicate: TermId) -> Result<Vec<[TermId; 2]>> {
+        let ends = [QueryVariable(0), QueryVariable(1)];
+        let triple = [Node::Variable(ends[0]), Node::Constant(predicate), Node::Variable(ends[1])];
+        let rows = self.solver.solve(&[triple], &Expressions::new(), &ends, None)?.rows;
+        Ok(rows.cells.as_chunks().0.to_vec())
+    }
+
+    /// The subjects and objects of the input's triples, and of those that paths follow.
+    fn load_nodes(&mut self) {
+        let knowledge = &self.solver.store.knowledge;
+        let vocabulary = knowledge.vocabulary();
+        let members = vocabulary.classes.iter().flat_map(|&class| knowledge.stated_members(class));
+        let stated = vocabulary.properties.iter().flat_map(|&name| knowledge.stated_pairs(name));
+        let entailed = self.triples.predicates.values().flat_map(Pairs::between_terms);
+        let classes = vocabulary.classes.iter().map(|class| &class.0);
+        let declared = &vocabulary.declarations.named_individuals;
+        for node in members.chain(stated.chain(entailed).flatten()).chain(classes).chain(declared) {
+            self.triples.nodes.grow_and_insert(node.index());
+        }
+    }
+
+    fn fresh_variable(&mut self) -> Variable {
+        self.invented += 1;
+        Variable::new_unchecked(format!("row {}", self.invented))
+    }
+
+    /// Not a valid IRI, so no input has it.
+    fn fresh_predicate(&mut self) -> (TermId, NamedNode) {
+        self.invented += 1;
+        let name = NamedNode::new_unchecked(format!("column {}", self.invented));
+        (self.solver.terms.intern_term((&name).into()), name)
+    }
+}
+
+fn is_ordered(pattern: &GraphPattern) -> bool {
+    use GraphPattern::*;
+    match pattern {
+        Distinct { inner } | Reduced { inner } | Project { inner, .. } => is_ordered(inner),
+        other => matches!(other, OrderBy { .. }),
+    }
+}
+
+/// Whether each solution of a lowered pattern is sure to hold a term.
+fn binds_a_term(pattern: &GraphPattern) -> bool {
+    use GraphPattern::*;
+    match pattern {
+        Project { inner, .. } => match &**inner {
+            Bgp { patterns } => !patterns.is_empty(),
+            other => matches!(other, Lateral { .. }),
+        },
+        Extend { expression: Expression::NamedNode(_), .. } => true,
+        Join { left, right } => binds_a_term(right) || binds_a_term(left),
+        Union { left, right } => binds_a_term(right) && binds_a_term(left),
+        LeftJoin { left: inner, .. } | Filter { inner, .. } | Extend { inner, .. } => {
+            binds_a_term(inner)
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,57 @@
+//! SPARQL to conjunctive queries, and the algebra above them.
+//!
+//! The knowledge base answers each basic graph pattern whole (`solve`), which is what lets a
+//! variable match an unnamed individual. A query that is one such pattern ends there. In any other,
+//! each pattern is replaced by its table of rows (`lower`), and `spareval` does the rest (`dataset`).
+
+mod class_expression;
+mod dataset;
+mod evaluate;
+mod facts;
+mod limits;
+mod lower;
+mod meter;
+mod parse;
+mod pattern;
+mod reserved;
+mod schema;
+mod scope;
+mod solve;
+mod stated;
+mod table;
+mod taxonomy;
+mod tidy;
+mod walk;
+
+pub use evaluate::{Evaluation, Form};
+pub use facts::Selection;
+pub use parse::Parsed;
+pub use reserved::{OWL, RDF, RDFS, is_reserved};
+pub use solve::Solver;
+pub use table::UNBOUND;
+pub use taxonomy::Taxonomy;
+
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::read::Input;
+use crate::reasoner::{KnowledgeBase, Settings};
+use stated::StatedSchema;
+
+/// Enough for the deepest class expression and the longest query that the limits let in.
+pub const STACK_BYTES: usize = 64 << 20;
+
+/// What queries are asked of.
+pub struct Store {
+    pub knowledge: KnowledgeBase,
+    stated: StatedSchema,
+    allow_inconsistent: bool,
+}
+
+impl Store {
+    pub fn new(input: Input, settings: Settings, budget: &Budget) -> Result<Self> {
+        let stated = StatedSchema::new(&input);
+        let allow_inconsistent = settings.allow_inconsistent;
+        let knowledge = KnowledgeBase::new(input, settings, budget)?;
+        Ok(Self { knowledge, stated, allow_inconsistent })
+    }
+}

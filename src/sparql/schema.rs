@@ -1,0 +1,211 @@
+//! Triple patterns about classes and properties.
+
+use super::pattern::{Expressions, variable, variables};
+use super::reserved::{Metaclass, OWL, RDFS, Relation};
+use super::solve::Solver;
+use super::table::{self, Table};
+use crate::error::Result;
+use crate::owl::{ClassName, PropertyName, Role};
+use crate::rewrite::Node;
+use crate::term::TermId;
+
+impl Solver<'_> {
+    /// The matches of `subject a metaclass`.
+    pub(super) fn members(&mut self, subject: Node, metaclass: Metaclass) -> Result<Table> {
+        let vocabulary = self.store.knowledge.vocabulary();
+        let declared = &vocabulary.declarations;
+        let mut members: Vec<TermId> = match metaclass {
+            Metaclass::Class => declared.classes.iter().map(|class| class.0).collect(),
+            Metaclass::Property => self.properties(),
+            Metaclass::ObjectProperty => declared.object_properties.iter().map(|p| p.0).collect(),
+            Metaclass::DataProperty => declared.data_properties.iter().map(|p| p.0).collect(),
+            Metaclass::AnnotationProperty => {
+                declared.annotation_properties.iter().map(|p| p.0).collect()
+            }
+            Metaclass::Datatype => declared.datatypes.iter().copied().collect(),
+            Metaclass::NamedIndividual => declared.named_individuals.iter().copied().collect(),
+            Metaclass::Ontology => declared.ontologies.iter().copied().collect(),
+            Metaclass::Characteristic(wanted) => {
+                self.fall_short("the characteristics of properties are matched only as stated");
+                let stated = self.store.stated.characteristics.iter();
+                stated.filter(|(kind, _)| *kind == wanted).map(|(_, property)| property.0).collect()
+            }
+            Metaclass::Syntax => {
+                self.fall_short("the blank nodes that spell an axiom in RDF are not matched");
+                Vec::new()
+            }
+        };
+        members.sort_unstable();
+        members.dedup();
+        let mut table = Table::new(variable(subject).into_iter().collect());
+        for member in members.into_iter().filter(|&member| fits(subject, member)) {
+            table::push(&mut table.rows, variable(subject).map(|_| member), self.budget)?;
+        }
+        Ok(table)
+    }
+
+    /// The matches of `subject relation object`.
+    pub(super) fn pairs(
+        &mut self,
+        subject: Node,
+        relation: Relation,
+        object: Node,
+        expressions: &Expressions,
+    ) -> Result<Table> {
+        use Relation::*;
+        let mut table = Table::new(variables(&[[subject, subject, object]], expressions));
+        if [subject, object].into_iter().filter_map(variable).any(|v| expressions.contains_key(&v))
+        {
+            self.fall_short("a class expression is matched only as the object of rdf:type");
+            return Ok(table);
+        }
+        let mut subjects = match relation {
+            SubClass | EquivalentClass | DisjointClass => self.classes(),
+            _ => self.properties(),
+        };
+        subjects.retain(|&name| fits(subject, name));
+        // A name of the wrong kind has no match, whatever the hierarchies hold.
+        if let (Node::Constant(name), false) = (object, relation == Range) {
+            let is_class = matches!(relation, SubClass | EquivalentClass | DisjointClass | Domain);
+            if !(if is_class { self.classes() } else { self.properties() }).contains(&name) {
+                subjects.clear();
+            }
+        }
+        for first in subjects {
+            self.budget.check()?;
+            let mut related = self.related(first, relation)?;
+            related
+                .retain(|&second| fits(object, second) && (subject != object || first == second));
+            related.sort_unstable();
+            related.dedup();
+            for second in related {
+                let cell = |&column| if Node::Variable(column) == subject { first } else { second };
+                table::push(&mut table.rows, table.columns.iter().map(cell), self.budget)?;
+            }
+        }
+        self.note_hierarchies();
+        Ok(table)
+    }
+
+    fn related(&mut self, subject: TermId, relation: Relation) -> Result<Vec<TermId>> {
+        let role = Role::from(PropertyName(subject));
+        let mut related = Vec::new();
+        match relation {
+            Relation::SubClass => return self.superclasses(subject),
+            Relation::EquivalentClass => {
+                for class in self.superclasses(subject)? {
+                    related.extend(self.superclasses(class)?.contains(&subject).then_some(class));
+                }
+            }
+            Relation::DisjointClass => return self.disjoint_classes(subject),
+            Relation::SubProperty => {
+                let roles = self.superroles(role)?.into_iter().filter(|role| !role.inverted);
+                related.extend(roles.map(|role| role.property.0));
+            }
+            Relation::EquivalentProperty | Relation::InverseProperty => {
+                for other in self.superroles(role)? {
+                    if other.inverted == (relation == Relation::InverseProperty)
+                        && self.superroles(other)?.contains(&role)
+                    {
+                        related.push(other.property.0);
+                    }
+                }
+            }
+            Relation::Domain => return self.domains(role),
+            Relation::Range => return self.domains(role.inverse()),
+        }
+        Ok(related)
+    }
+
+    fn classes(&mut self) -> Vec<TermId> {
+        let named = self.store.knowledge.vocabulary().classes.iter().map(|class| class.0);
+        named.chain([self.reserved(OWL, "Thing"), self.reserved(OWL, "Nothing")]).collect()
+    }
+
+    pub(super) fn properties(&self) -> Vec<TermId> {
+        self.store.knowledge.vocabulary().properties.iter().map(|property| property.0).collect()
+    }
+
+    fn superclasses(&mut self, class: TermId) -> Result<Vec<TermId>> {
+        let hierarchy = self.store.knowledge.class_hierarchy(self.budget)?;
+        self.class_verdict = Some(&hierarchy.verdict);
+        let thing = self.reserved(OWL, "Thing");
+        let above = match hierarchy.superclasses.get(&ClassName(class)) {
+            Some(above) => above,
+            None if class == self.reserved(OWL, "Nothing")
+                || hierarchy.unsatisfiable.contains(&ClassName(class)) =>
+            {
+                return Ok(self.classes());
+            }
+            None => &hierarchy.universal,
+        };
+        Ok(above.iter().map(|class| class.0).chain([thing, class]).collect())
+    }
+
+    fn superroles(&mut self, role: Role) -> Result<Vec<Role>> {
+        let hierarchy = self.store.knowledge.property_hierarchy(self.budget)?;
+        self.property_verdict = Some(&hierarchy.verdict);
+        let above = hierarchy.superroles.get(&role.property).into_iter().flatten();
+        let oriented = above.map(|&above| if role.inverted { above.inverse() } else { above });
+        Ok(oriented.chain([role]).collect())
+    }
+
+    /// Adds the verdicts of the hierarchies that were read.
+    fn note_hierarchies(&mut self) {
+        for verdict in [self.class_verdict.take(), self.property_verdict.take()].iter().flatten() {
+            self.note(verdict);
+        }
+    }
+
+    fn domains(&mut self, role: Role) -> Result<Vec<TermId>> {
+        let store = self.store;
+        if store.stated.hides_domains {
+            self.fall_short(
+                "domains and ranges are found only from stated ones and the hierarchies",
+            );
+        }
+        let roles = self.superroles(role)?;
+        let declared = &store.knowledge.vocabulary().declarations;
+        let ranges = store.stated.data_ranges.iter();
+        let mut found: Vec<_> = ranges
+            .filter(|(property, _)| roles.contains(&Role::from(*property).inverse()))
+            .map(|&(_, datatype)| datatype)
+            .collect();
+        if role.inverted && (!found.is_empty() || declared.data_properties.contains(&role.property))
+        {
+            found.push(self.reserved(RDFS, "Literal"));
+            return Ok(found);
+        }
+        let stated = store.stated.domains.iter().filter(|(role, _)| roles.contains(role));
+        for class in stated.map(|(_, class)| class.0).chain([self.reserved(OWL, "Thing")]) {
+            found.extend(self.superclasses(class)?);
+        }
+        Ok(found)
+    }
+
+    fn disjoint_classes(&mut self, class: TermId) -> Result<Vec<TermId>> {
+        self.fall_short("disjointness is found only from stated axioms and the class hierarchy");
+        let above = self.superclasses(class)?;
+        let mut opposed = hashbrown::HashSet::new();
+        opposed.insert(self.reserved(OWL, "Nothing"));
+        if above.iter().any(|class| opposed.contains(class)) {
+            return Ok(self.classes());
+        }
+        for group in &self.store.stated.disjoint {
+            if let Some(own) = group.iter().position(|member| above.contains(&member.0)) {
+                let others = group.iter().enumerate().filter(|&(position, _)| position != own);
+                opposed.extend(others.map(|(_, other)| other.0));
+            }
+        }
+        let hierarchy = self.store.knowledge.class_hierarchy(self.budget)?;
+        let below = hierarchy.superclasses.iter().filter_map(|(class, above)| {
+            above.iter().any(|above| opposed.contains(&above.0)).then_some(class.0)
+        });
+        let empty = hierarchy.unsatisfiable.iter().map(|class| class.0);
+        Ok(below.chain(empty).chain(opposed.iter().copied()).collect())
+    }
+}
+
+fn fits(node: Node, term: TermId) -> bool {
+    !matches!(node, Node::Constant(constant) if constant != term)
+}

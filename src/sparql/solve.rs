@@ -1,0 +1,279 @@
+//! Basic graph patterns to conjunctive queries and their rows.
+
+use super::Store;
+use super::pattern::{Expressions, Triple, variables};
+use super::reserved::{Metaclass, OPEN_PREDICATES, OPEN_TYPES, Predicate, Relation, Type};
+use super::table::{self, Table};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::owl::{ClassExpression, ClassName, PropertyName};
+use crate::reasoner::Consistency;
+use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
+use crate::term::{TermId, Terms};
+use crate::verdict::{Reason, ReasonKind, Verdict};
+use hashbrown::HashMap;
+use petgraph::unionfind::UnionFind;
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+/// The state of one query's work.
+pub struct Solver<'a> {
+    pub(super) store: &'a Store,
+    pub(super) budget: &'a Budget,
+    pub(super) named_only: bool,
+    pub(super) terms: Terms,
+    pub(super) verdict: Verdict,
+    /// Whether a row that is missed now could make a wrong row of the result.
+    pub(super) negated: bool,
+    pub(super) rules: usize,
+    pub(super) rewrite_time: Duration,
+    pub(super) class_verdict: Option<&'a Verdict>,
+    pub(super) property_verdict: Option<&'a Verdict>,
+    consistency_checked: bool,
+}
+
+/// What a triple asks.
+pub(super) enum Reading {
+    Atom(QueryAtom),
+    Members(Metaclass),
+    Pairs(Relation),
+    AnyProperty(QueryVariable),
+    AnyClass(QueryVariable),
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(store: &'a Store, named_only: bool, budget: &'a Budget) -> Self {
+        Self {
+            store,
+            budget,
+            named_only,
+            terms: store.knowledge.terms(),
+            verdict: Verdict::default(),
+            negated: false,
+            rules: 0,
+            rewrite_time: Duration::ZERO,
+            class_verdict: None,
+            property_verdict: None,
+            consistency_checked: false,
+        }
+    }
+
+    /// The distinct values of `wanted`; the other variables are existential. With `limit`, it may
+    /// stop at that many rows.
+    pub(super) fn solve(
+        &mut self,
+        triples: &[Triple],
+        expressions: &Expressions,
+        wanted: &[QueryVariable],
+        limit: Option<usize>,
+    ) -> Result<Table> {
+        let mut tables = Vec::new();
+        let mut named = wanted.to_vec();
+        let mut instance = Vec::new();
+        for &triple @ [subject, _, object] in triples {
+            match self.read(triple, expressions) {
+                Reading::Members(metaclass) => tables.push(self.members(subject, metaclass)?),
+                Reading::Pairs(relation) => {
+                    tables.push(self.pairs(subject, relation, object, expressions)?);
+                }
+                reading => {
+                    if let Reading::AnyProperty(variable) | Reading::AnyClass(variable) = reading {
+                        named.push(variable);
+                    }
+                    instance.push((triple, reading));
+                }
+            }
+        }
+        if !triples.is_empty() && tables.is_empty() && named.len() == wanted.len() {
+            return self.ask(atoms(instance), wanted, limit);
+        }
+        named.extend(tables.iter().flat_map(|table| &table.columns));
+        for group in groups(instance, &named) {
+            let triples: Vec<_> = group.iter().map(|(triple, _)| *triple).collect();
+            let mut columns = variables(&triples, expressions);
+            columns.retain(|variable| named.contains(variable));
+            let table = match group.iter().find_map(|(_, reading)| self.range(reading)) {
+                Some((variable, mut range)) => {
+                    for values in tables.iter().filter_map(|table| table.values(variable)) {
+                        range.retain(|term| values.contains(term));
+                    }
+                    columns.retain(|&column| column != variable);
+                    self.try_each(variable, &range, &triples, expressions, &columns)?
+                }
+                None => self.ask(atoms(group), &columns, None)?,
+            };
+            tables.push(table);
+        }
+        Table::join_all(tables, self.budget)?.project(wanted, self.budget)
+    }
+
+    pub(super) fn read(&mut self, triple: Triple, expressions: &Expressions) -> Reading {
+        let [subject, predicate, object] = triple;
+        let predicate = match predicate {
+            Node::Constant(id) => id,
+            Node::Variable(variable) => return Reading::AnyProperty(variable),
+        };
+        let property = QueryAtom::Property(PropertyName(predicate), subject, object);
+        let text = self.terms.text(predicate);
+        Reading::Atom(match Predicate::of(&text) {
+            Predicate::Property => property,
+            Predicate::SameAs => QueryAtom::Same(subject, object),
+            Predicate::DifferentFrom => QueryAtom::Different(subject, object),
+            Predicate::Schema(relation) => return Reading::Pairs(relation),
+            Predicate::Syntax => {
+                self.fall_short(&format!("{text} is not matched where it is part of an axiom"));
+                property
+            }
+            Predicate::Type => {
+                let class = match object {
+                    Node::Variable(variable) => match expressions.get(&variable) {
+                        Some(expression) => expression.clone(),
+                        None => return Reading::AnyClass(variable),
+                    },
+                    Node::Constant(id) => match Type::of(&self.terms.text(id)) {
+                        Type::Thing => ClassExpression::Thing,
+                        Type::Nothing => ClassExpression::Nothing,
+                        Type::Class => ClassExpression::Class(ClassName(id)),
+                        Type::Meta(metaclass) => return Reading::Members(metaclass),
+                    },
+                };
+                QueryAtom::Class(class, subject)
+            }
+        })
+    }
+
+    /// The variable that stands for a class or property, and the names that it may take.
+    fn range(&mut self, reading: &Reading) -> Option<(QueryVariable, Vec<TermId>)> {
+        match *reading {
+            Reading::AnyProperty(variable) => Some((variable, self.predicates())),
+            Reading::AnyClass(variable) => {
+                let classes = self.store.knowledge.vocabulary().classes.iter();
+                Some((variable, self.with_reserved(classes.map(|c| c.0).collect(), &OPEN_TYPES)))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn predicates(&mut self) -> Vec<TermId> {
+        let mut properties = self.properties();
+        properties.retain(|&id| Predicate::of(&self.terms.text(id)) != Predicate::Syntax);
+        self.with_reserved(properties, &OPEN_PREDICATES)
+    }
+
+    fn with_reserved(&mut self, mut names: Vec<TermId>, reserved: &[(&str, &str)]) -> Vec<TermId> {
+        names.extend(reserved.iter().map(|(namespace, name)| self.reserved(namespace, name)));
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// Solves `triples` with each name of `range` in the place of `variable`.
+    fn try_each(
+        &mut self,
+        variable: QueryVariable,
+        range: &[TermId],
+        triples: &[Triple],
+        expressions: &Expressions,
+        columns: &[QueryVariable],
+    ) -> Result<Table> {
+        let classes = &self.store.knowledge.vocabulary().classes;
+        let asked = range.iter().filter(|&&name| classes.contains(&ClassName(name))).count();
+        if asked > 1 && asked * 4 > classes.len() {
+            self.store.knowledge.derive_all_classes(self.budget)?;
+        }
+        let mut union = Table::new(columns.iter().copied().chain([variable]).collect());
+        for &name in range {
+            self.budget.check()?;
+            let fill =
+                |node| if node == Node::Variable(variable) { Node::Constant(name) } else { node };
+            let filled: Vec<_> = triples.iter().map(|triple| triple.map(fill)).collect();
+            for cells in table::each(&self.solve(&filled, expressions, columns, None)?.rows) {
+                table::push(&mut union.rows, cells.iter().copied().chain([name]), self.budget)?;
+            }
+        }
+        Ok(union)
+    }
+
+    pub(super) fn ask(
+        &mut self,
+        atoms: Vec<QueryAtom>,
+        wanted: &[QueryVariable],
+        limit: Option<usize>,
+    ) -> Result<Table> {
+        let query = ConjunctiveQuery { answer: wanted.to_vec(), atoms };
+        let matches = self.store.knowledge.answer(&query, &self.terms, limit, self.budget)?;
+        self.consistency_checked = true;
+        self.note(&matches.verdict);
+        self.rules += matches.rules;
+        self.rewrite_time += matches.rewrite_time;
+        Ok(Table { columns: query.answer, rows: matches.rows })
+    }
+
+    /// Makes a query that asked nothing of the facts meet their inconsistency too.
+    pub(super) fn check_consistency(&mut self) -> Result<()> {
+        if self.consistency_checked {
+            return Ok(());
+        }
+        match self.store.knowledge.consistency(self.budget)? {
+            Consistency::Consistent => {}
+            Consistency::Unknown(verdict) => self.verdict.merge(&verdict),
+            Consistency::Inconsistent(detail) if self.store.allow_inconsistent => {
+                self.verdict.add(Reason { kind: ReasonKind::Inconsistent, place: None, detail });
+            }
+            Consistency::Inconsistent(clash) => return Err(Error::Inconsistent(clash)),
+        }
+        Ok(())
+    }
+
+    pub(super) fn reserved(&mut self, namespace: &str, name: &str) -> TermId {
+        self.terms.intern(&format!("<{namespace}{name}>"))
+    }
+
+    pub(super) fn note(&mut self, verdict: &Verdict) {
+        if self.negated {
+            self.verdict.merge(&verdict.clone().under_negation());
+        } else {
+            self.verdict.merge(verdict);
+        }
+    }
+
+    pub(super) fn fall_short(&mut self, detail: &str) {
+        let mut verdict = Verdict::default();
+        verdict.add(Reason { kind: ReasonKind::Query, place: None, detail: detail.into() });
+        self.note(&verdict);
+    }
+}
+
+type Group = Vec<(Triple, Reading)>;
+
+fn atoms(group: Group) -> Vec<QueryAtom> {
+    let atoms = group.into_iter().filter_map(|(_, reading)| match reading {
+        Reading::Atom(atom) => Some(atom),
+        _ => None,
+    });
+    atoms.collect()
+}
+
+/// Splits triples into groups that can be answered apart and joined, the plain groups first.
+///
+/// Triples that share an existential variable must stay together. Plain ones that share any variable
+/// do too, since the engine joins them best.
+fn groups(triples: Group, named: &[QueryVariable]) -> Vec<Group> {
+    let is_plain = |(_, reading): &(Triple, Reading)| matches!(reading, Reading::Atom(_));
+    let mut sets = UnionFind::new(triples.len());
+    let mut first_use = HashMap::new();
+    for (index, entry) in triples.iter().enumerate() {
+        for variable in entry.0.into_iter().filter_map(super::pattern::variable) {
+            if is_plain(entry) || !named.contains(&variable) {
+                sets.union(index, *first_use.entry(variable).or_insert(index));
+            }
+        }
+    }
+    let mut groups: BTreeMap<usize, Group> = BTreeMap::new();
+    for (index, entry) in triples.into_iter().enumerate() {
+        groups.entry(sets.find(index)).or_default().push(entry);
+    }
+    let mut groups: Vec<_> = groups.into_values().collect();
+    groups.sort_by_key(|group| !group.iter().all(is_plain));
+    groups
+}

@@ -1,0 +1,5 @@
+//! The integration tests, as one program.
+#![allow(dead_code)]
+
+mod generate;
+mod support;
