@@ -21,3 +21,6 @@ pub use api::{Answer, Check, Consistency, Format, Options, Query, Reasoner, Resu
 pub use error::{Error, InputError, Limit, LimitError, Place, Result};
 pub use oxrdf;
 pub use verdict::{Reason, ReasonKind, Verdict};
+
+#[cfg(fuzzing)]
+pub use read::checks;

@@ -52,7 +52,7 @@ fn is_language(tag: &str) -> bool {
         && parts.all(|part| !part.is_empty() && part.bytes().all(|it| it.is_ascii_alphanumeric()))
 }
 
-fn write_quoted(mut value: &str, out: &mut String) {
+pub fn write_quoted(mut value: &str, out: &mut String) {
     out.push('"');
     while let Some(at) =
         value.bytes().position(|it| matches!(it, b'\\' | b'"' | b'\n' | b'\r' | b'\t'))

@@ -27,6 +27,11 @@ mod turtle;
 mod vocabulary;
 mod xml;
 
+#[cfg(any(test, fuzzing))]
+pub mod checks;
+#[cfg(test)]
+mod tests;
+
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{FileId, Origin};
@@ -57,7 +62,14 @@ pub struct ReadOptions {
 
 /// Reads the sources and what they import, on the current thread pool.
 pub fn read(sources: &[Source], options: &ReadOptions, budget: &Budget) -> Result<Input> {
-    let mut documents = Documents::of(sources)?;
+    read_documents(Documents::of(sources)?, options, budget)
+}
+
+fn read_documents(
+    mut documents: Documents,
+    options: &ReadOptions,
+    budget: &Budget,
+) -> Result<Input> {
     let progress = Arc::new(Progress { callback: options.progress.clone(), ..Progress::default() });
     let store = Store { skip_invalid: options.skip_invalid, progress, ..Store::new(budget) };
     let (mut input, mut imports, mut triples) = (Input::default(), Imports::default(), Vec::new());
@@ -126,7 +138,7 @@ fn parse(document: &Document, store: &Store<'_>) -> Result<Parsed> {
         Syntax::NQuads => {
             return ntriples::parse(document, stream, true, store, ntriples::BLOCK_BYTES);
         }
-        Syntax::Turtle => turtle::parse(document, stream, &mut sink)?,
+        Syntax::Turtle => return turtle::parse(document, stream, store, turtle::PIECE_BYTES),
         Syntax::Xml => xml::parse(document, stream, &mut sink)?,
         Syntax::Rules => sink.parsed.rules = Some(stream.text(document, store.budget)?),
         syntax @ (Syntax::JsonLd | Syntax::Functional | Syntax::Manchester | Syntax::Krss) => {

@@ -6,6 +6,7 @@ use super::vocabulary::{self as v, AXIOM_CLASSES, AXIOM_PREDICATES};
 use crate::error::{Error, Result};
 use crate::owl::{ClassName, FileId, PropertyName};
 use crate::term::TermId;
+use std::fmt::Write;
 
 /// Triples in one batch, at most.
 const BATCH: usize = 2048;
@@ -59,7 +60,7 @@ impl<'a> Sink<'a> {
                 out.push(character);
             } else {
                 // The syntaxes allow different labels; this form is valid in all of them.
-                out.push_str(&format!("-{:x}-", u32::from(character)));
+                let _ = write!(out, "-{:x}-", u32::from(character));
             }
         }
     }
@@ -73,7 +74,14 @@ impl<'a> Sink<'a> {
     /// The text of a blank node that has no label.
     pub fn fresh_blank(&mut self) -> String {
         self.fresh_blanks += 1;
-        format!("{}b{}", self.scope, self.fresh_blanks)
+        let mut text = String::new();
+        self.write_numbered_blank('b', self.fresh_blanks, &mut text);
+        text
+    }
+
+    /// Appends the text of a blank node that has no label. `series` is a letter.
+    pub fn write_numbered_blank(&self, series: char, number: u64, out: &mut String) {
+        let _ = write!(out, "{}{series}{number}", self.scope);
     }
 
     /// Takes a triple of canonical texts.

@@ -168,7 +168,7 @@ impl Documents {
         self.seen.insert(fs::canonicalize(path).unwrap_or_else(|_| path.into()))
     }
 
-    fn push(&mut self, name: &Path, content: Content, may_be_foreign: bool) {
+    pub fn push(&mut self, name: &Path, content: Content, may_be_foreign: bool) {
         let id = FileId(self.list.len() as u32);
         self.list.push(Document { may_be_foreign, ..Document::new(id, name, content) });
     }

@@ -88,3 +88,16 @@ pub struct Parsed {
     /// The text of a `*.rules` file.
     pub rules: Option<String>,
 }
+
+impl Parsed {
+    /// Adds a later part of the document, which counted its lines after `lines_before`.
+    pub fn append(&mut self, part: Self, lines_before: u64) {
+        self.statements += part.statements;
+        self.set_aside
+            .extend(part.set_aside.into_iter().map(|(it, line)| (it, line + lines_before)));
+        for mut fault in part.skipped {
+            fault.place.line = fault.place.line.map(|line| line + lines_before);
+            self.skipped.push(fault);
+        }
+    }
+}

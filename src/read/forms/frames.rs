@@ -75,7 +75,9 @@ impl Builder<'_, '_> {
                 (_, other) => other,
             };
             operands.insert(position, subject.clone());
-            self.axiom(at, keyword, operands)?;
+            if !self.is_mirrored(keyword, &operands) {
+                self.axiom(at, keyword, operands)?;
+            }
         }
         Ok(())
     }
@@ -114,6 +116,19 @@ impl Builder<'_, '_> {
         };
         arguments.insert(0, predicate);
         self.node(at, keyword, arguments)
+    }
+
+    /// Whether a symmetric axiom was stated in the frame of its other name, as writers do.
+    fn is_mirrored(&mut self, keyword: K, operands: &[Form]) -> bool {
+        let is_symmetric = keyword == K::InverseObjectProperties
+            || keyword.signature().further.is_some()
+                && !matches!(keyword, K::DisjointUnion | K::HasKey);
+        match operands {
+            [Form::Iri(left), Form::Iri(right)] if is_symmetric => {
+                !self.symmetric.insert((keyword, left.min(right).clone(), left.max(right).clone()))
+            }
+            _ => false,
+        }
     }
 
     fn has_frame(&self, name: &str) -> bool {

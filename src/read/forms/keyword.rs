@@ -76,7 +76,7 @@ pub struct Signature {
 
 macro_rules! keywords {
     ($($($name:ident)|+ ($($required:ident)* $(; $further:ident $most:tt)?) -> $gives:ident,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub enum Keyword { $($($name,)+)* }
 
         impl Keyword {

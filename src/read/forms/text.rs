@@ -39,6 +39,8 @@ pub struct Builder<'a, 's> {
     bare_names: Option<BareNames<'a>>,
     /// The members of KRSS's disjointness groups.
     pub(super) groups: hashbrown::HashMap<String, Vec<Form>>,
+    /// The symmetric axioms that Manchester frames have stated.
+    pub(super) symmetric: hashbrown::HashSet<(Keyword, String, String)>,
     /// An offset and its line. Actions run in about the order of the text.
     cursor: (usize, u64),
 }
@@ -100,6 +102,7 @@ impl<'a, 's> Builder<'a, 's> {
             emitter,
             bare_names: None,
             groups: Default::default(),
+            symmetric: Default::default(),
             cursor: (0, 1),
         }
     }

@@ -49,13 +49,7 @@ pub fn parse(
             }
             other => other,
         })?;
-        all.statements += parsed.statements;
-        all.set_aside
-            .extend(parsed.set_aside.into_iter().map(|(triple, line)| (triple, line + before)));
-        for mut fault in parsed.skipped {
-            fault.place.line = fault.place.line.map(|line| line + before);
-            all.skipped.push(fault);
-        }
+        all.append(parsed, before);
         before += lines;
     }
     Ok(all)

@@ -1,0 +1,6 @@
+//! The functional syntax.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    hornpipe::checks::survives("a.ofn", bytes);
+});
