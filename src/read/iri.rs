@@ -5,35 +5,37 @@ use std::fmt::Write;
 
 /// Whether `iri` is a valid absolute IRI.
 #[inline]
-pub fn is_valid(iri: &str) -> bool {
-    is_plain(iri.as_bytes()) || Iri::parse(iri).is_ok()
+pub fn is_valid(iri: &(impl AsRef<[u8]> + ?Sized)) -> bool {
+    is_plain(iri.as_ref()) || str::from_utf8(iri.as_ref()).is_ok_and(|iri| Iri::parse(iri).is_ok())
 }
 
 /// Recognises the most common valid IRIs, with a loop that compiles to vector instructions.
-#[inline]
+#[inline(never)]
 fn is_plain(iri: &[u8]) -> bool {
     let Some(rest) = iri.strip_prefix(b"http:").or_else(|| iri.strip_prefix(b"https:")) else {
         return false;
     };
-    // A fault counts as two number signs, of which one is allowed.
-    let faults = |bytes: &[u8; 16]| {
-        bytes.iter().fold(0, |sum: u8, &byte| {
+    let Some(last) = rest.last_chunk::<16>() else { return false };
+    let (mut signs, mut faults) = ([0u8; 16], [0u8; 16]);
+    let mut check = |bytes: &[u8; 16], counted: &[u8; 16]| {
+        for lane in 0..16 {
+            let byte = bytes[lane];
             let is_plain = ((byte | 0x20).wrapping_sub(b'a') < 26)
                 | (byte.wrapping_sub(b'&') <= b'9' - b'&')
                 | (byte == b'_')
-                | (byte == b'~');
-            sum + 2 * u8::from(!is_plain) - u8::from(byte == b'#')
-        })
+                | (byte == b'~')
+                | (byte == b'#');
+            faults[lane] |= u8::from(!is_plain);
+            signs[lane] = signs[lane].saturating_add(u8::from(byte == b'#') & counted[lane]);
+        }
     };
-    let Some(last) = rest.last_chunk::<16>() else { return false };
-    // The last chunk overlaps the one before, where a number sign would count twice.
     let (chunks, tail) = rest.as_chunks::<16>();
-    let sum: usize = chunks.iter().map(|chunk| usize::from(faults(chunk))).sum();
-    match faults(last) {
-        0 => sum <= 1,
-        1 => sum + usize::from(tail.contains(&b'#')) <= 1,
-        _ => false,
-    }
+    chunks.iter().for_each(|chunk| check(chunk, &[1; 16]));
+    // The last chunk overlaps the one before, whose number signs are counted already.
+    const RAMP: [[u8; 16]; 2] = [[0; 16], [1; 16]];
+    check(last, RAMP.as_flattened()[tail.len()..].first_chunk().unwrap_or(&[1; 16]));
+    let (signs, ones) = (u128::from_le_bytes(signs), u128::from_le_bytes([1; 16]));
+    faults == [0; 16] && signs & !ones == 0 && signs & signs.wrapping_sub(1) == 0
 }
 
 /// The IRI against which relative ones are resolved.

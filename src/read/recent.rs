@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::term::{TermHasher, TermId};
 
 /// These keep the table within a core's own cache.
-const CAPACITY: usize = 4096;
+pub const CAPACITY: usize = 4096;
 const TEXT_BYTES: usize = 512 << 10;
 const SLOTS: usize = 4 * CAPACITY;
 
@@ -25,7 +25,8 @@ pub struct Recent {
     hasher: TermHasher,
     /// Linear probing. A slot is 0, or the high half of a hash above a [`Local`] plus one.
     slots: Box<[u32; SLOTS]>,
-    text: String,
+    /// UTF-8, which is cheaper to confirm for a batch than for each term.
+    text: Vec<u8>,
     terms: Vec<Term>,
     /// The ids of the first terms; the others are not yet in the shared dictionary.
     ids: Vec<TermId>,
@@ -37,8 +38,6 @@ struct Term {
     end: u32,
     hash: u32,
     is_blank: bool,
-    /// The predicate that came after this one last time.
-    successor: Local,
 }
 
 /// Where a term that was not found belongs.
@@ -50,16 +49,16 @@ pub struct Vacancy {
 impl Recent {
     pub fn new(hasher: TermHasher) -> Self {
         let slots = Box::new([0; SLOTS]);
-        Self { hasher, slots, text: String::new(), terms: Vec::new(), ids: Vec::new() }
+        Self { hasher, slots, text: Vec::new(), terms: Vec::new(), ids: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, text: &[u8]) -> Result<Local, Vacancy> {
         let hash = self.hasher.hash(text);
         let mut slot = hash as usize % SLOTS;
         while let entry @ 1.. = self.slots[slot] {
             let local = Local(entry as u16 - 1);
-            if entry >> 16 == hash >> 16 && self.bytes(local) == text {
+            if entry >> 16 == hash >> 16 && same(self.bytes(local), text) {
                 return Ok(local);
             }
             slot = (slot + 1) % SLOTS;
@@ -69,40 +68,38 @@ impl Recent {
 
     /// `text` is canonical.
     #[inline]
-    pub fn insert(&mut self, text: &str, Vacancy { slot, hash }: Vacancy) -> Local {
+    pub fn insert(&mut self, text: &[u8], Vacancy { slot, hash }: Vacancy) -> Local {
         let (local, start) = (Local(self.terms.len() as u16), self.text.len() as u32);
-        self.text.push_str(text);
-        let (end, is_blank) = (self.text.len() as u32, text.starts_with('_'));
-        self.terms.push(Term { start, end, hash, is_blank, successor: local });
+        self.text.extend_from_slice(text);
+        let (end, is_blank) = (self.text.len() as u32, text.starts_with(b"_"));
+        self.terms.push(Term { start, end, hash, is_blank });
         self.slots[slot] = hash & 0xFFFF_0000 | u32::from(local.0 + 1);
         local
     }
 
     pub fn intern(&mut self, text: &str) -> Local {
-        self.find(text.as_bytes()).unwrap_or_else(|vacancy| self.insert(text, vacancy))
+        self.find(text.as_bytes()).unwrap_or_else(|vacancy| self.insert(text.as_bytes(), vacancy))
+    }
+
+    /// The text of a term that may have been forgotten, in which case it is another's or none.
+    #[inline]
+    pub fn get(&self, local: Local) -> Option<&[u8]> {
+        let term = self.terms.get(local.index())?;
+        self.text.get(term.start as usize..term.end as usize)
     }
 
     #[inline]
-    pub fn bytes(&self, local: Local) -> &[u8] {
-        let term = &self.terms[local.index()];
-        &self.text.as_bytes()[term.start as usize..term.end as usize]
-    }
-
-    pub fn text(&self, local: Local) -> &str {
+    fn bytes(&self, local: Local) -> &[u8] {
         let term = &self.terms[local.index()];
         &self.text[term.start as usize..term.end as usize]
     }
 
+    pub fn text(&self, local: Local) -> &str {
+        str::from_utf8(self.bytes(local)).unwrap_or_default()
+    }
+
     pub fn is_blank(&self, local: Local) -> bool {
         self.terms[local.index()].is_blank
-    }
-
-    pub fn successor(&self, local: Local) -> Local {
-        self.terms[local.index()].successor
-    }
-
-    pub fn set_successor(&mut self, local: Local, successor: Local) {
-        self.terms[local.index()].successor = successor;
     }
 
     /// The id of a term that was there at the last [`Self::resolve`].
@@ -112,7 +109,11 @@ impl Recent {
 
     pub fn resolve(&mut self, store: &Store<'_>) -> Result<()> {
         let new = self.terms[self.ids.len()..].iter();
-        let texts = new.clone().map(|it| (&self.text[it.start as usize..it.end as usize], it.hash));
+        let offset = new.clone().next().map_or(self.text.len(), |first| first.start as usize);
+        let text = str::from_utf8(&self.text[offset..]).expect("the parsers insert only UTF-8");
+        let texts = new
+            .clone()
+            .map(|it| (&text[it.start as usize - offset..it.end as usize - offset], it.hash));
         store.intern(texts, new.map(|term| term.hash), &mut self.ids)
     }
 
@@ -130,5 +131,25 @@ impl Recent {
         self.text.clear();
         self.terms.clear();
         self.ids.clear();
+    }
+}
+
+/// Equality that, for terms of the usual lengths, compares overlapping parts and needs no loop.
+#[inline(always)]
+pub fn same(left: &[u8], right: &[u8]) -> bool {
+    #[inline(always)]
+    fn parts<const N: usize>(left: &[u8], right: &[u8]) -> bool {
+        let last = left.len() - N;
+        let part = |at: usize| left[at..].first_chunk::<N>() == right[at..].first_chunk::<N>();
+        part(0) & part(last / 2) & part(last)
+    }
+    match left.len() {
+        length if length != right.len() => false,
+        32..=96 => parts::<32>(left, right),
+        16..32 => {
+            left.first_chunk::<8>() == right.first_chunk::<8>()
+                && parts::<8>(&left[8..], &right[8..])
+        }
+        _ => left == right,
     }
 }

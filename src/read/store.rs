@@ -54,6 +54,12 @@ impl<'a> Store<'a> {
             return Err(Error::limit(Limit::Size, message));
         }
         let before = dictionary.bytes();
+        if !dictionary.has_room(terms.len()) {
+            // Growing stalls every thread, so it aims at the size that the input is heading for.
+            let growth = self.progress.total_over_done().clamp(1.3, 8.0);
+            let total = (dictionary.len() + terms.len()) as f64 * growth;
+            dictionary.reserve(total as usize);
+        }
         dictionary.prefetch(hashes);
         ids.extend(terms.map(|(text, hash)| dictionary.intern_hashed(text, hash)));
         let added = dictionary.bytes() - before;

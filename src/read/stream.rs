@@ -26,10 +26,15 @@ pub struct Progress {
 
 impl Progress {
     pub fn advance(&self, bytes: usize) {
+        let done = self.done.fetch_add(bytes as u64, Relaxed) + bytes as u64;
         if let Some(callback) = &self.callback {
-            let done = self.done.fetch_add(bytes as u64, Relaxed) + bytes as u64;
             callback(done, self.total.load(Relaxed).max(done));
         }
+    }
+
+    /// The ratio of the whole input to the part that is read.
+    pub fn total_over_done(&self) -> f64 {
+        self.total.load(Relaxed) as f64 / self.done.load(Relaxed).max(1) as f64
     }
 }
 

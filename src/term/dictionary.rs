@@ -96,7 +96,7 @@ impl Dictionary {
     /// [`Self::intern`], given the text's hash from [`Self::hasher`].
     #[inline]
     pub fn intern_hashed(&mut self, text: &str, hash: u32) -> TermId {
-        if self.entries.len() * 4 >= self.slots.len() * 3 {
+        if !self.has_room(1) {
             self.resize((self.slots.len() * 2).max(1024));
         }
         self.probe(text, hash).unwrap_or_else(|free| {
@@ -149,6 +149,16 @@ impl Dictionary {
     /// The memory in use.
     pub fn bytes(&self) -> usize {
         self.arena.len() + 8 * (self.entries.len() + self.slots.len())
+    }
+
+    /// Whether `count` more terms fit without growing the table.
+    pub fn has_room(&self, count: usize) -> bool {
+        (self.entries.len() + count) * 4 <= self.slots.len() * 3
+    }
+
+    /// Grows the table to suit `total` terms.
+    pub fn reserve(&mut self, total: usize) {
+        self.resize(self.slots.len().max(total / 5 * 8));
     }
 
     pub fn hasher(&self) -> TermHasher {

@@ -6,7 +6,7 @@
 use crate::error::{InputError, Place, Result};
 use crate::read::fault::excerpt;
 use crate::read::iri;
-use crate::read::recent::Local;
+use crate::read::recent::{CAPACITY, Local, same};
 use crate::read::sink::Sink;
 use crate::read::source::Document;
 use crate::read::store::Parsed;
@@ -21,31 +21,51 @@ pub struct LineParser<'a> {
     document: &'a Document,
     sink: Sink<'a>,
     quads: bool,
-    /// The last line's subject and predicate, while they are among the recent terms.
-    previous: Option<(Local, Local)>,
+    /// The last line's subject and predicate.
+    subject: Local,
+    predicate: Local,
+    /// For each recent term, what came with it when it last was the predicate.
+    habits: Vec<Habit>,
     /// The last datatype or language tag that was found canonical, as written after the quotes.
     suffix: Vec<u8>,
     scratch: String,
 }
 
+/// Guesses, which are checked against the text, so a stale one costs only time.
+#[derive(Clone, Copy, Default)]
+struct Habit {
+    next_predicate: Local,
+    object: Local,
+    /// Whether the object was the same twice running.
+    is_constant: bool,
+}
+
 impl<'a> LineParser<'a> {
     pub fn new(document: &'a Document, sink: Sink<'a>, quads: bool) -> Self {
-        Self { document, sink, quads, previous: None, suffix: Vec::new(), scratch: String::new() }
+        let (subject, predicate, habits) =
+            (Local::default(), Local::default(), vec![Habit::default(); CAPACITY]);
+        Self {
+            document,
+            sink,
+            quads,
+            subject,
+            predicate,
+            habits,
+            suffix: Vec::new(),
+            scratch: String::new(),
+        }
     }
 
     /// What the block holds, and its number of lines.
     pub fn parse(&mut self, mut rest: &[u8]) -> Result<(Parsed, u64)> {
         let mut line = 0;
-        self.previous = None;
         while !rest.is_empty() {
             line += 1;
             if let Some((triple, after)) = self.fast(rest) {
-                self.previous = (!self.sink.recent.is_full()).then_some((triple[0], triple[1]));
                 self.sink.push(triple, line)?;
                 rest = after;
             } else {
                 let (end, next) = first_line(rest);
-                self.previous = None;
                 self.strict(&rest[..end], line)?;
                 rest = &rest[next..];
             }
@@ -55,29 +75,31 @@ impl<'a> LineParser<'a> {
 
     #[inline]
     fn fast<'b>(&mut self, line: &'b [u8]) -> Option<([Local; 3], &'b [u8])> {
-        let (subject, rest) = match self.previous.and_then(|(it, _)| self.expect(it, line)) {
-            Some(same) => same,
-            None => self.node(line)?,
-        };
-        let rest = skip_spaces(rest);
-        let guess = self.previous.map(|(_, predicate)| self.sink.recent.successor(predicate));
-        let (predicate, rest) = match guess.and_then(|it| self.expect(it, rest)) {
+        let (subject, rest) = self
+            .expect(self.subject, line)
+            .filter(|_| line[0] == b'<')
+            .or_else(|| self.node(line))?;
+        let (rest, before) = (skip_spaces(rest), self.predicate.index() % CAPACITY);
+        let guess = self.habits[before].next_predicate;
+        let guessed = self.expect(guess, rest).filter(|_| rest[0] == b'<');
+        let (predicate, rest) = guessed.or_else(|| self.iri(rest))?;
+        self.habits[before].next_predicate = predicate;
+
+        let (rest, habit) = (skip_spaces(rest), self.habits[predicate.index() % CAPACITY]);
+        let guessed = if habit.is_constant { self.expect(habit.object, rest) } else { None };
+        let (object, rest) = match guessed {
             Some(guessed) => guessed,
-            None => {
-                let (predicate, rest) = self.iri(rest)?;
-                if let Some((_, previous)) = self.previous {
-                    self.sink.recent.set_successor(previous, predicate);
-                }
-                (predicate, rest)
-            }
+            None if rest.first() == Some(&b'"') => self.literal(rest)?,
+            None => self.node(rest)?,
         };
-        let rest = skip_spaces(rest);
-        let (object, rest) =
-            if rest.first() == Some(&b'"') { self.literal(rest)? } else { self.node(rest)? };
+        self.habits[predicate.index() % CAPACITY] =
+            Habit { object, is_constant: object == habit.object, ..habit };
+        (self.subject, self.predicate) = (subject, predicate);
+
         let mut rest = skip_spaces(rest);
         if self.quads && rest.first() == Some(&b'<') {
             let end = memchr(b'>', rest)?;
-            str::from_utf8(&rest[1..end]).ok().filter(|graph| iri::is_valid(graph))?;
+            iri::is_valid(&rest[1..end]).then_some(())?;
             rest = skip_spaces(&rest[end + 1..]);
         }
         match rest {
@@ -88,18 +110,16 @@ impl<'a> LineParser<'a> {
         }
     }
 
-    /// Skips the IRI `term`, if that is what comes next.
-    #[inline]
+    /// Skips `term`, if that and a space come next. A blank node's text is not as it is written.
+    #[inline(always)]
     fn expect<'b>(&self, term: Local, bytes: &'b [u8]) -> Option<(Local, &'b [u8])> {
-        let text = self.sink.recent.bytes(term);
-        // One byte tells most other terms apart, and all blank nodes, whose text is not as written.
-        if bytes.get(text.len() - 1) != Some(&b'>') {
-            return None;
-        }
-        bytes.strip_prefix(text).map(|rest| (term, rest))
+        let text = self.sink.recent.get(term)?;
+        let (start, rest) = bytes.split_at_checked(text.len())?;
+        (rest.first() == Some(&b' ') && start[0] != b'_' && same(start, text))
+            .then(|| (term, &rest[1..]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn node<'b>(&mut self, bytes: &'b [u8]) -> Option<(Local, &'b [u8])> {
         let Some(label) = bytes.strip_prefix(b"_:") else { return self.iri(bytes) };
         let end =
@@ -112,7 +132,7 @@ impl<'a> LineParser<'a> {
         Some((self.sink.recent.intern(&self.scratch), &label[end..]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn iri<'b>(&mut self, bytes: &'b [u8]) -> Option<(Local, &'b [u8])> {
         if bytes.first() != Some(&b'<') {
             return None;
@@ -120,11 +140,10 @@ impl<'a> LineParser<'a> {
         let (token, rest) = bytes.split_at(memchr(b'>', bytes)? + 1);
         let local = match self.sink.recent.find(token) {
             Ok(known) => known,
-            Err(vacancy) => {
-                let text =
-                    str::from_utf8(token).ok().filter(|it| iri::is_valid(&it[1..it.len() - 1]))?;
-                self.sink.recent.insert(text, vacancy)
+            Err(vacancy) if iri::is_valid(&token[1..token.len() - 1]) => {
+                self.sink.recent.insert(token, vacancy)
             }
+            Err(_) => return None,
         };
         Some((local, rest))
     }
@@ -150,14 +169,15 @@ impl<'a> LineParser<'a> {
         let local = match self.sink.recent.find(token) {
             Ok(known) => known,
             Err(vacancy) => {
-                if token.iter().fold(u8::MAX, |least, &byte| least.min(byte)) < b' ' {
-                    return None;
+                // As signed bytes, control characters and all that is not ASCII come first.
+                if token.iter().fold(i8::MAX, |least, &byte| least.min(byte as i8)) < 0x20 {
+                    str::from_utf8(token).ok().filter(|it| it.bytes().all(|byte| byte >= b' '))?;
                 }
                 if !suffix.is_empty() && suffix != self.suffix {
                     str::from_utf8(suffix).ok().filter(|suffix| is_canonical_suffix(suffix))?;
                     suffix.clone_into(&mut self.suffix);
                 }
-                self.sink.recent.insert(str::from_utf8(token).ok()?, vacancy)
+                self.sink.recent.insert(token, vacancy)
             }
         };
         Some((local, rest))

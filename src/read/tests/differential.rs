@@ -4,6 +4,7 @@ use crate::owl::FileId;
 use crate::read::checks::{
     lines_agree, parsed_triples, survives, texts, turtle_agrees, without_labels,
 };
+use crate::read::recent::same;
 use crate::read::source::{Content, Document};
 use crate::read::{iri, ntriples, parse, turtle};
 use fastrand::Rng;
@@ -207,6 +208,17 @@ fn a_file_gives_the_same_for_any_size_of_block() {
     };
     let whole = read(1 << 20).unwrap();
     (1..100).for_each(|size| assert_eq!(read(size).unwrap(), whole));
+}
+
+#[test]
+fn every_byte_counts_when_terms_are_compared() {
+    for length in 0..120 {
+        let text = vec![b'a'; length];
+        assert!(same(&text, &text) && !same(&text, &vec![b'a'; length + 1]));
+        for at in 0..length {
+            assert!(!same(&text, &[&text[..at], b"b", &text[at + 1..]].concat()));
+        }
+    }
 }
 
 #[test]

@@ -106,10 +106,10 @@ fn graphs_are_united() {
 
 #[test]
 fn xml_literals_and_iris_with_spaces() {
-    let xml = r#"<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="e:/" xmlns:h="h:">
-        <r:Description r:about="e:/a b"><p r:parseType="Literal">1 &lt; <h:b c='d'>2<h:i/></h:b></p><q>x</q></r:Description></r:RDF>"#;
+    let xml = r#"<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="e:/" xmlns:h="h:" xml:lang="en">
+        <r:Description r:about="e:/a b"><p r:parseType="Literal">1 &lt; <h:b c='d'>2<h:i/></h:b></p><q xml:lang="">x<![CDATA[<&]]></q></r:Description></r:RDF>"#;
     let literal = r#"a%20b p "1 &lt; <h:b xmlns:h=\"h:\" c=\"d\">2<h:i></h:i></h:b>"^^XMLLiteral"#;
-    assert_says(text("a", xml), &[literal, "a%20b q \"x\""]);
+    assert_says(text("a", xml), &[literal, "a%20b q \"x<&\""]);
 }
 
 #[test]
