@@ -4,11 +4,13 @@ use super::dataset::Dataset;
 use super::facts::Selection;
 use super::lower::{Context, Lowering};
 use super::meter::Meter;
+use super::order::Order;
 use super::parse::Parsed;
 use super::scope::{self, Scope};
 use super::solve::{Reading, Solver};
 use super::table::{self, UNBOUND};
-use super::walk;
+use super::{STACK_BYTES, stack, walk};
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::reasoner::Rows;
 use crate::rewrite::ConjunctiveQuery;
@@ -103,7 +105,9 @@ fn projected(query: &Parsed) -> GraphPattern {
 
 impl Solver<'_> {
     pub fn evaluate(mut self, query: &Parsed) -> Result<Evaluation> {
-        let pattern = projected(query);
+        let mut pattern = projected(query);
+        let is_select = matches!(query.query, Query::Select { .. });
+        let order = is_select.then(|| Order::take(&mut pattern)).flatten();
         let (mut form, mut rows) = match (&query.query, Plain::of(&pattern)) {
             (Query::Select { .. } | Query::Describe { .. }, Some(plain)) => {
                 (Form::Table(plain.selected.to_vec()), self.plain(&plain)?)
@@ -114,6 +118,13 @@ impl Solver<'_> {
             }
             _ => self.algebra(&query.query, pattern)?,
         };
+        if let Some(order) = order {
+            rows = order.apply(&rows, &self.terms, self.budget)?;
+            if order.is_sliced() {
+                self.verdict = std::mem::take(&mut self.verdict).under_negation();
+            }
+            form = Form::Table(order.selected);
+        }
         if let Query::Describe { .. } = query.query {
             let subjects = rows.cells.iter().copied().filter(|&cell| cell != UNBOUND).collect();
             self.negated = false;
@@ -151,6 +162,7 @@ impl Solver<'_> {
     fn algebra(&mut self, query: &Query, mut pattern: GraphPattern) -> Result<(Form, Rows)> {
         let scope = Scope::new(&pattern, &[]);
         let triples = Lowering::run(self, &mut pattern, &scope)?;
+        let needed = stack::needed_for(&pattern);
         let (dataset, base_iri) = (None, query.base_iri().cloned());
         let query = match query {
             Query::Ask { .. } => Query::Ask { dataset, pattern, base_iri },
@@ -159,43 +171,24 @@ impl Solver<'_> {
             }
             _ => Query::Select { dataset, pattern, base_iri },
         };
-        let terms = RefCell::new(self.terms.clone());
-        let meter = Meter::new(self.budget);
-        let dataset = Dataset { triples: &triples, terms: &terms, meter: &meter };
-        let result = meter.run(|| {
-            let results =
-                QueryEvaluator::new().prepare(&query).execute(dataset).map_err(failure)?;
-            self.collect(results, dataset)
-        });
-        self.terms = terms.into_inner();
-        result
-    }
-
-    fn collect(&self, results: QueryResults, dataset: Dataset) -> Result<(Form, Rows)> {
-        match results {
-            QueryResults::Boolean(holds) => {
-                Ok((Form::Boolean, Rows { len: holds.into(), ..table::empty(0) }))
-            }
-            QueryResults::Solutions(solutions) => {
-                let variables = solutions.variables().to_vec();
-                let mut rows = table::empty(variables.len());
-                for solution in solutions {
-                    let solution = solution.map_err(failure)?;
-                    let cell = |at| solution.get(at).map_or(UNBOUND, |term| dataset.intern(term));
-                    table::push(&mut rows, (0..variables.len()).map(cell), self.budget)?;
-                }
-                Ok((Form::Table(variables), rows))
-            }
-            QueryResults::Graph(triples) => {
-                let mut rows = table::empty(3);
-                for triple in triples {
-                    let triple = triple.map_err(failure)?;
-                    let terms = [triple.subject.into(), triple.predicate.into(), triple.object];
-                    table::push(&mut rows, terms.map(|term| dataset.intern(&term)), self.budget)?;
-                }
-                Ok((Form::Triples, table::distinct(&rows, self.budget)?))
-            }
-        }
+        let (budget, terms) = (self.budget, self.terms.clone());
+        let evaluate = move || {
+            let (terms, meter) = (RefCell::new(terms), Meter::new(budget));
+            let dataset = Dataset { triples: &triples, terms: &terms, meter: &meter };
+            let result = meter.run(|| {
+                let evaluator = QueryEvaluator::new();
+                collect(
+                    evaluator.prepare(&query).execute(dataset).map_err(failure)?,
+                    dataset,
+                    budget,
+                )
+            })?;
+            Ok((result, terms.into_inner()))
+        };
+        let (result, terms) =
+            if needed < STACK_BYTES { evaluate()? } else { stack::on_new(needed, evaluate)? };
+        self.terms = terms;
+        Ok(result)
     }
 
     /// The conjunctive query of each basic graph pattern, and the terms that they use.
@@ -231,6 +224,33 @@ impl Solver<'_> {
                 self.gather(inner, &Scope::new(inner, variables), queries)
             }
             _ => walk::nested(pattern).into_iter().try_for_each(|p| self.gather(p, scope, queries)),
+        }
+    }
+}
+
+fn collect(results: QueryResults, dataset: Dataset, budget: &Budget) -> Result<(Form, Rows)> {
+    match results {
+        QueryResults::Boolean(holds) => {
+            Ok((Form::Boolean, Rows { len: holds.into(), ..table::empty(0) }))
+        }
+        QueryResults::Solutions(solutions) => {
+            let variables = solutions.variables().to_vec();
+            let mut rows = table::empty(variables.len());
+            for solution in solutions {
+                let solution = solution.map_err(failure)?;
+                let cell = |at| solution.get(at).map_or(UNBOUND, |term| dataset.intern(term));
+                table::push(&mut rows, (0..variables.len()).map(cell), budget)?;
+            }
+            Ok((Form::Table(variables), rows))
+        }
+        QueryResults::Graph(triples) => {
+            let mut rows = table::empty(3);
+            for triple in triples {
+                let triple = triple.map_err(failure)?;
+                let terms = [triple.subject.into(), triple.predicate.into(), triple.object];
+                table::push(&mut rows, terms.map(|term| dataset.intern(&term)), budget)?;
+            }
+            Ok((Form::Triples, table::distinct(&rows, budget)?))
         }
     }
 }

@@ -1,11 +1,14 @@
-//! Limits that a query must meet before the parser, which recurses without any, sees it.
+//! Limits on a query. Most are checked before the parser, which recurses without any, sees it.
 
+use super::walk;
 use crate::error::{Error, Limit, Result};
+use spargebra::algebra::GraphPattern;
 
 const MAX_BYTES: usize = 16 << 20;
 const MAX_NESTING: usize = 256;
-/// Groups and operators: the parser chains them into a tree as deep as they are many.
-const MAX_OPERATORS: usize = 4_000;
+/// Groups and operators. Planning cannot be stopped, and its time grows faster than their number.
+const MAX_OPERATORS: usize = 1_000;
+const MAX_PATTERNS: usize = 2_000;
 const REREAD: [&str; 4] = ["REGEX", "REPLACE", "SUBSTR", "GROUP_CONCAT"];
 
 /// A piece of a query that is not a comment, a string or an IRI.
@@ -52,6 +55,19 @@ pub fn check(text: &str) -> Result<()> {
         }
     }
     check_rereading(text)
+}
+
+pub fn check_triples(pattern: &GraphPattern) -> Result<()> {
+    let count = |pattern: &GraphPattern| match pattern {
+        GraphPattern::Bgp { patterns } => patterns.len(),
+        _ => 1,
+    };
+    if walk::descendants(pattern).into_iter().map(count).sum::<usize>() > MAX_PATTERNS {
+        let message =
+            format!("the query passes the fixed size limit of {MAX_PATTERNS} patterns; split it");
+        return Err(Error::limit(Limit::Size, message));
+    }
+    Ok(())
 }
 
 /// The parser reads the argument of a few operators twice, which nesting makes exponential.

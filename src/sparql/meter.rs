@@ -34,7 +34,8 @@ impl<'a> Meter<'a> {
         self.budget.refund(self.peak.take() * BYTES_PER_TERM);
         outcome.unwrap_or_else(|payload| match payload.downcast::<Error>() {
             Ok(error) => Err(*error),
-            Err(payload) => resume_unwind(payload),
+            // Its sort can panic on literals of mixed types.
+            Err(_) => Err(Error::Unsupported("the query's algebra cannot be evaluated".into())),
         })
     }
 

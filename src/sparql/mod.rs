@@ -11,12 +11,14 @@ mod facts;
 mod limits;
 mod lower;
 mod meter;
+mod order;
 mod parse;
 mod pattern;
 mod reserved;
 mod schema;
 mod scope;
 mod solve;
+mod stack;
 mod stated;
 mod table;
 mod taxonomy;
@@ -37,7 +39,7 @@ use crate::read::Input;
 use crate::reasoner::{KnowledgeBase, Settings};
 use stated::StatedSchema;
 
-/// Enough for the deepest class expression and the longest query that the limits let in.
+/// Enough for the deepest class expression and query that the limits let in.
 pub const STACK_BYTES: usize = 64 << 20;
 
 /// What queries are asked of.

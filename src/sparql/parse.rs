@@ -2,8 +2,8 @@
 
 use super::limits::{self, Token};
 use super::tidy::tidy;
-use super::{STACK_BYTES, walk};
-use crate::error::{Error, InputError, Limit, Place, Result};
+use super::{STACK_BYTES, stack, walk};
+use crate::error::{Error, InputError, Place, Result};
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{NamedNode, NamedNodePattern, TermPattern};
 use spargebra::{Query, SparqlParser};
@@ -25,23 +25,12 @@ impl Parsed {
         limits::check(text)?;
         let source = Source { text, file };
         source.refuse_keywords()?;
-        let parsed = std::thread::scope(|scope| {
-            let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
-            let parse = || match SparqlParser::new().parse_query(text) {
-                Ok(query) => Ok(tidy(query, text)),
-                Err(error) => Err(error.to_string()),
-            };
-            builder.spawn_scoped(scope, parse).map(|thread| thread.join())
-        });
-        let query = match parsed {
-            Ok(Ok(result)) => result.map_err(|message| source.syntax_error(&message))?,
-            Ok(Err(_)) => return Err(source.error(None, "the query cannot be parsed".into())),
-            Err(error) => {
-                let message = format!("no thread can be started: {error}; raise the memory limit");
-                return Err(Error::limit(Limit::Memory, message));
-            }
+        let parse = || match SparqlParser::new().parse_query(text) {
+            Ok(query) => Ok(tidy(query, text)),
+            Err(error) => Err(source.syntax_error(&error.to_string())),
         };
-        let parsed = Self { query };
+        let parsed = Self { query: stack::on_new(STACK_BYTES, parse)? };
+        limits::check_triples(parsed.pattern())?;
         // A keyword that is glued to its neighbours gets past `refuse_keywords`.
         let mut keywords =
             walk::descendants(parsed.pattern()).into_iter().filter_map(|p| match p {

@@ -1,7 +1,7 @@
 //! Triple patterns about classes and properties.
 
 use super::pattern::{Expressions, variable, variables};
-use super::reserved::{Metaclass, OWL, RDFS, Relation};
+use super::reserved::{Metaclass, OWL, Predicate, RDFS, Relation};
 use super::solve::Solver;
 use super::table::{self, Table};
 use crate::error::Result;
@@ -16,7 +16,10 @@ impl Solver<'_> {
         let declared = &vocabulary.declarations;
         let mut members: Vec<TermId> = match metaclass {
             Metaclass::Class => declared.classes.iter().map(|class| class.0).collect(),
-            Metaclass::Property => self.properties(),
+            Metaclass::Property => {
+                self.fall_short("a name that is said only to be an rdf:Property is not matched");
+                self.properties()
+            }
             Metaclass::ObjectProperty => declared.object_properties.iter().map(|p| p.0).collect(),
             Metaclass::DataProperty => declared.data_properties.iter().map(|p| p.0).collect(),
             Metaclass::AnnotationProperty => {
@@ -52,39 +55,63 @@ impl Solver<'_> {
         object: Node,
         expressions: &Expressions,
     ) -> Result<Table> {
-        use Relation::*;
         let mut table = Table::new(variables(&[[subject, subject, object]], expressions));
         if [subject, object].into_iter().filter_map(variable).any(|v| expressions.contains_key(&v))
         {
             self.fall_short("a class expression is matched only as the object of rdf:type");
             return Ok(table);
         }
-        let mut subjects = match relation {
-            SubClass | EquivalentClass | DisjointClass => self.classes(),
-            _ => self.properties(),
-        };
-        subjects.retain(|&name| fits(subject, name));
-        // A name of the wrong kind has no match, whatever the hierarchies hold.
-        if let (Node::Constant(name), false) = (object, relation == Range) {
-            let is_class = matches!(relation, SubClass | EquivalentClass | DisjointClass | Domain);
-            if !(if is_class { self.classes() } else { self.properties() }).contains(&name) {
-                subjects.clear();
-            }
-        }
-        for first in subjects {
+        let mut pairs = self.annotation_axioms(relation);
+        for first in self.subjects(subject, relation, object) {
             self.budget.check()?;
-            let mut related = self.related(first, relation)?;
-            related
-                .retain(|&second| fits(object, second) && (subject != object || first == second));
-            related.sort_unstable();
-            related.dedup();
-            for second in related {
-                let cell = |&column| if Node::Variable(column) == subject { first } else { second };
-                table::push(&mut table.rows, table.columns.iter().map(cell), self.budget)?;
-            }
+            let related = self.related(first, relation)?.into_iter();
+            let before = pairs.len();
+            pairs.extend(
+                related.filter(|&second| fits(object, second)).map(|second| [first, second]),
+            );
+            self.budget.charge(size_of_val(&pairs[before..]))?;
         }
         self.note_hierarchies();
+        pairs.retain(|&[first, second]| {
+            fits(subject, first) && fits(object, second) && (subject != object || first == second)
+        });
+        pairs.sort_unstable();
+        pairs.dedup();
+        for [first, second] in pairs {
+            let cell = |&column| if Node::Variable(column) == subject { first } else { second };
+            table::push(&mut table.rows, table.columns.iter().map(cell), self.budget)?;
+        }
         Ok(table)
+    }
+
+    /// The names that could match `subject`. Where there is none, no hierarchy is computed.
+    fn subjects(&mut self, subject: Node, relation: Relation, object: Node) -> Vec<TermId> {
+        use Relation::*;
+        let of_classes = matches!(relation, SubClass | EquivalentClass | DisjointClass);
+        if let (Node::Constant(name), false) = (object, relation == Range) {
+            let kin =
+                if of_classes || relation == Domain { self.classes() } else { self.properties() };
+            if !kin.contains(&name) {
+                return Vec::new();
+            }
+        }
+        let mut subjects = if of_classes { self.classes() } else { self.properties() };
+        let annotations = &self.store.knowledge.vocabulary().declarations.annotation_properties;
+        subjects.retain(|&name| {
+            fits(subject, name) && (of_classes || !annotations.contains(&PropertyName(name)))
+        });
+        subjects
+    }
+
+    /// What is said of annotation properties has no logical meaning, and is kept as data.
+    fn annotation_axioms(&mut self, relation: Relation) -> Vec<[TermId; 2]> {
+        let name = match relation {
+            Relation::SubProperty => "subPropertyOf",
+            Relation::Domain => "domain",
+            Relation::Range => "range",
+            _ => return Vec::new(),
+        };
+        self.store.knowledge.stated_pairs(PropertyName(self.reserved(RDFS, name))).to_vec()
     }
 
     fn related(&mut self, subject: TermId, relation: Relation) -> Result<Vec<TermId>> {
@@ -123,7 +150,8 @@ impl Solver<'_> {
     }
 
     pub(super) fn properties(&self) -> Vec<TermId> {
-        self.store.knowledge.vocabulary().properties.iter().map(|property| property.0).collect()
+        let all = self.store.knowledge.vocabulary().properties.iter().map(|property| property.0);
+        all.filter(|&id| Predicate::of(&self.terms.text(id)) == Predicate::Property).collect()
     }
 
     fn superclasses(&mut self, class: TermId) -> Result<Vec<TermId>> {

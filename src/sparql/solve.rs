@@ -2,7 +2,7 @@
 
 use super::Store;
 use super::pattern::{Expressions, Triple, variables};
-use super::reserved::{Metaclass, OPEN_PREDICATES, OPEN_TYPES, Predicate, Relation, Type};
+use super::reserved::{Metaclass, OPEN_PREDICATES, OPEN_TYPES, OWL, Predicate, Relation, Type};
 use super::table::{self, Table};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
@@ -148,7 +148,9 @@ impl<'a> Solver<'a> {
             Reading::AnyProperty(variable) => Some((variable, self.predicates())),
             Reading::AnyClass(variable) => {
                 let classes = self.store.knowledge.vocabulary().classes.iter();
-                Some((variable, self.with_reserved(classes.map(|c| c.0).collect(), &OPEN_TYPES)))
+                let mut classes: Vec<_> = classes.map(|class| class.0).collect();
+                classes.retain(|&id| Type::of(&self.terms.text(id)) == Type::Class);
+                Some((variable, self.with_reserved(classes, &OPEN_TYPES)))
             }
             _ => None,
         }
@@ -156,7 +158,9 @@ impl<'a> Solver<'a> {
 
     pub(super) fn predicates(&mut self) -> Vec<TermId> {
         let mut properties = self.properties();
-        properties.retain(|&id| Predicate::of(&self.terms.text(id)) != Predicate::Syntax);
+        let different = self.reserved(OWL, "differentFrom");
+        let is_used = !self.store.knowledge.stated_pairs(PropertyName(different)).is_empty();
+        properties.extend(is_used.then_some(different));
         self.with_reserved(properties, &OPEN_PREDICATES)
     }
 
