@@ -130,6 +130,9 @@ fn parse_all(documents: &[Document], store: &Store<'_>) -> Result<Vec<Parsed>> {
 fn parse(document: &Document, store: &Store<'_>) -> Result<Parsed> {
     let stream = Stream::open(document, &store.progress)?;
     let syntax = syntax::detect(&stream.head, &source::extension(&document.name));
+    if document.may_be_foreign && !matches!(syntax, Ok(Syntax::Xml | Syntax::JsonLd)) {
+        return Ok(Parsed::default());
+    }
     let mut sink = Sink::new(store, document.id);
     match syntax.map_err(|cause| document.error(cause))? {
         Syntax::NTriples => {

@@ -141,23 +141,22 @@ impl Mapper<'_> {
 
     /// An expression that no axiom uses says nothing, and is no data either.
     fn pass_over_unused_expressions(&self) {
-        for triple in
-            self.graph.triples.iter().filter(|it| !it.is_used() && self.is_blank(it.subject))
-        {
+        let graph = self.graph;
+        let mark_facets =
+            |node| graph.within(node, *v::FACETS.start(), *v::FACETS.end()).for_each(Triple::mark);
+        for triple in graph.triples.iter().filter(|it| !it.is_used() && self.is_blank(it.subject)) {
+            let is_new = || graph.about(triple.object, v::FIRST).any(|first| !first.is_used());
             match triple.predicate {
-                v::INTERSECTION_OF
-                | v::UNION_OF
-                | v::ONE_OF
-                | v::WITH_RESTRICTIONS
-                | v::SWRL_ARGUMENTS => {
-                    let _ = self.graph.list(triple.object);
+                v::INTERSECTION_OF | v::UNION_OF | v::ONE_OF | v::SWRL_ARGUMENTS if is_new() => {
+                    _ = graph.list(triple.object)
                 }
-                v::INVERSE_OF
-                | v::SWRL_CLASS_PREDICATE
-                | v::SWRL_PROPERTY_PREDICATE
-                | v::SWRL_DATA_RANGE => {}
-                v::SWRL_ARGUMENT1 | v::SWRL_ARGUMENT2 | v::SWRL_BUILTIN => {}
-                other if v::CLASS_CONSTRUCTORS.contains(&other) || v::FACETS.contains(&other) => {}
+                v::WITH_RESTRICTIONS if is_new() => {
+                    graph.list(triple.object).into_iter().flatten().for_each(mark_facets)
+                }
+                v::ON_DATATYPE => mark_facets(triple.subject),
+                v::INVERSE_OF => {}
+                other if (v::SWRL_CLASS_PREDICATE..=v::SWRL_ARGUMENTS).contains(&other) => {}
+                other if v::CLASS_CONSTRUCTORS.contains(&other) => {}
                 _ => continue,
             }
             triple.mark();

@@ -75,6 +75,12 @@ fn lists_and_blank_nodes_of_data_are_facts() {
 }
 
 #[test]
+fn facets_are_data_outside_a_data_range() {
+    let unused = "[ owl:onDatatype xsd:int ; owl:withRestrictions ( [ xsd:length 1 ] ) ] .";
+    assert_says(turtle(&format!("{unused} _:x xsd:length 2 .")), &["_:f0_x length \"2\"^^integer"]);
+}
+
+#[test]
 fn an_axiom_that_is_only_reified_counts() {
     let input = turtle(
         "[] owl:annotatedSource :A ; owl:annotatedProperty rdfs:subClassOf ; owl:annotatedTarget :B ; :why 'so' .",

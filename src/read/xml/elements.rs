@@ -245,18 +245,13 @@ impl<'a> Xml<'a> {
                 count += 1;
             }
         }
-        for (name, _) in &mut attributes[..count] {
-            if let Some(colon) = name.bytes().position(|byte| byte == b':') {
-                name.replace_range(..=colon, self.bound(&name[..colon])?);
-            }
+        // Prefixes are resolved last, since a tag may declare one after using it.
+        let mut name = std::mem::take(&mut self.name);
+        for (written, _) in &mut attributes[..count] {
+            self.resolve(written, false, &mut name)?;
+            std::mem::swap(written, &mut name);
         }
-        let (mut name, written) =
-            (std::mem::take(&mut self.name), self.utf8(tag.name().into_inner())?);
-        name.clear();
-        match written.bytes().position(|byte| byte == b':') {
-            Some(colon) => name.extend([self.bound(&written[..colon])?, &written[colon + 1..]]),
-            None => name.extend([self.namespace("").unwrap_or(""), written]),
-        }
+        self.resolve(self.utf8(tag.name().into_inner())?, true, &mut name)?;
         (self.name, self.attributes, self.attribute_count) = (name, attributes, count);
         Ok(())
     }
@@ -277,9 +272,20 @@ impl<'a> Xml<'a> {
         self.namespaces.get(prefix)?.last().map(String::as_str)
     }
 
-    fn bound(&self, prefix: &str) -> Result<&str> {
-        self.namespace(prefix)
-            .ok_or_else(|| self.error(format!("the prefix {prefix}: is not declared")))
+    /// Sets `name` to the namespace and the local name, joined.
+    fn resolve(&self, written: &str, has_default: bool, name: &mut String) -> Result<()> {
+        let (namespace, local) = match written.bytes().position(|byte| byte == b':') {
+            Some(colon) => {
+                let prefix = &written[..colon];
+                let undeclared = || self.error(format!("the prefix {prefix}: is not declared"));
+                (self.namespace(prefix).ok_or_else(undeclared)?, &written[colon + 1..])
+            }
+            None if has_default => (self.namespace("").unwrap_or(""), written),
+            None => ("", written),
+        };
+        name.clear();
+        name.extend([namespace, local]);
+        Ok(())
     }
 
     fn utf8<'b>(&self, bytes: &'b [u8]) -> Result<&'b str> {
