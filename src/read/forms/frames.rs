@@ -131,10 +131,10 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn has_frame(&self, name: &str) -> bool {
-        self.text
-            .split("Property:")
-            .skip(1)
-            .any(|after| after.split_whitespace().next() == Some(name))
+    fn has_frame(&mut self, name: &str) -> bool {
+        let names = || {
+            self.text.split("Property:").skip(1).filter_map(|after| after.split_whitespace().next())
+        };
+        self.properties.get_or_insert_with(|| names().collect()).contains(name)
     }
 }

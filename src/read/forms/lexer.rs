@@ -126,6 +126,7 @@ impl<'a> Lexer<'a> {
         let end = rest.find(|c: char| {
             let ends = !is_escaped
                 && (c.is_whitespace()
+                    || c.is_control()
                     || matches!(
                         c,
                         '(' | ')' | '[' | ']' | '{' | '}' | '<' | '>' | '=' | ',' | '"' | '^'

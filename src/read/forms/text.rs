@@ -10,6 +10,7 @@ use crate::read::stream::line_ends;
 use crate::read::syntax::Syntax;
 use crate::read::vocabulary::{self as v, XSD};
 use crate::read::{limits, literal};
+use hashbrown::{HashMap, HashSet};
 use lalrpop_util::{ParseError, lalrpop_mod};
 
 lalrpop_mod!(
@@ -38,9 +39,11 @@ pub struct Builder<'a, 's> {
     emitter: Emitter<'a, 's>,
     bare_names: Option<BareNames<'a>>,
     /// The members of KRSS's disjointness groups.
-    pub(super) groups: hashbrown::HashMap<String, Vec<Form>>,
+    pub(super) groups: HashMap<String, Vec<Form>>,
     /// The symmetric axioms that Manchester frames have stated.
-    pub(super) symmetric: hashbrown::HashSet<(Keyword, String, String)>,
+    pub(super) symmetric: HashSet<(Keyword, String, String)>,
+    /// The names of Manchester's property frames, once a rule has asked.
+    pub(super) properties: Option<HashSet<&'a str>>,
     /// An offset and its line. Actions run in about the order of the text.
     cursor: (usize, u64),
 }
@@ -56,7 +59,9 @@ pub fn parse(document: &Document, text: &str, syntax: Syntax, sink: &mut Sink<'_
         _ => functional::DocumentParser::new().parse(&mut builder, tokens),
     };
     result.map_err(|error| builder.error(error))?;
-    sink.parsed.prefixes = builder.names.declared;
+    let prefixes = std::mem::take(&mut builder.names.declared);
+    drop(builder);
+    sink.parsed.prefixes = prefixes;
     Ok(())
 }
 
@@ -103,6 +108,7 @@ impl<'a, 's> Builder<'a, 's> {
             bare_names: None,
             groups: Default::default(),
             symmetric: Default::default(),
+            properties: None,
             cursor: (0, 1),
         }
     }

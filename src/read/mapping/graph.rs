@@ -54,9 +54,8 @@ impl Graph {
     pub fn new(mut triples: Vec<Triple>, dictionary: &Dictionary) -> Self {
         let mut seen = HashSet::with_capacity(triples.len());
         triples.retain(|triple| seen.insert(triple.terms()));
-        drop(seen);
         let mut graph = Self::indexed(triples);
-        let unstated = graph.only_reified(dictionary);
+        let unstated = graph.only_reified(seen, dictionary);
         if !unstated.is_empty() {
             graph.triples.extend(unstated);
             graph = Self::indexed(graph.triples);
@@ -78,21 +77,28 @@ impl Graph {
     }
 
     /// The axioms that stand only inside an `owl:Axiom`, as some tools write annotated ones.
-    fn only_reified(&self, dictionary: &Dictionary) -> Vec<Triple> {
-        let is_blank = |term| dictionary.kind(term) == TermKind::Blank;
+    fn only_reified(
+        &self,
+        mut stated: HashSet<[TermId; 3]>,
+        dictionary: &Dictionary,
+    ) -> Vec<Triple> {
+        // An anonymous target is often a copy of the one in the axiom, so all count as one.
+        let key = |[subject, predicate, object]: [TermId; 3]| match dictionary.kind(object) {
+            TermKind::Blank => [subject, predicate, v::ANNOTATED_TARGET],
+            _ => [subject, predicate, object],
+        };
         let reified = self.triples.iter().filter(|it| it.predicate == v::ANNOTATED_PROPERTY);
-        let unstated =
-            reified.filter(|it| v::AXIOM_PREDICATES.contains(&it.object)).filter_map(|it| {
-                let source = self.object(it.subject, v::ANNOTATED_SOURCE)?;
-                let target = self.object(it.subject, v::ANNOTATED_TARGET)?;
-                // An anonymous target is often a copy of the one in the axiom.
-                let mut stated = self.about(source, it.object).map(|triple| triple.object);
-                let is_stated =
-                    stated.any(|object| object == target || is_blank(object) && is_blank(target));
-                let is_triple = dictionary.kind(source) != TermKind::Literal;
-                (is_triple && !is_stated)
-                    .then(|| Triple::new([source, it.object, target], it.origin))
-            });
+        let mut reified = reified.filter(|it| v::AXIOM_PREDICATES.contains(&it.object)).peekable();
+        if reified.peek().is_some() {
+            stated.extend(self.triples.iter().map(|triple| key(triple.terms())));
+        }
+        let unstated = reified.filter_map(|it| {
+            let source = self.object(it.subject, v::ANNOTATED_SOURCE)?;
+            let terms = [source, it.object, self.object(it.subject, v::ANNOTATED_TARGET)?];
+            let is_new =
+                !stated.contains(&key(terms)) && dictionary.kind(source) != TermKind::Literal;
+            (is_new && stated.insert(terms)).then(|| Triple::new(terms, it.origin))
+        });
         unstated.collect()
     }
 

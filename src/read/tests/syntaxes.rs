@@ -123,6 +123,15 @@ fn a_variable_may_be_named_like_an_individual() {
 }
 
 #[test]
+fn a_declared_property_hides_the_built_in_of_its_name() {
+    let rule = "Prefix: : <e:/> Rule: contains(?x, ?y) -> ObjectProperty: contains";
+    assert_says(
+        text("a", rule),
+        &["Rule(SwrlRule { body: [Property(contains, Variable(x), Variable(y))], head: [] })"],
+    );
+}
+
+#[test]
 fn faults_name_their_line_and_cause() {
     let rdf = "<r:RDF xmlns:r='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns='e:/'>\n";
     for (name, document, line, cause) in [

@@ -26,7 +26,7 @@ pub fn parse(
     });
     let mut parser = parser.map_err(|error| document.error(error.to_string()))?.low_level();
     let (mut quads, mut line, mut idle, mut unparsed) = (Quads::default(), from.line, 0, 0);
-    let mut after_return = false;
+    let (mut after_return, mut idle_since) = (false, line);
     while !parser.is_end() {
         let bytes = reader.fill_buf().map_err(|error| document.io_error(&error))?;
         // Feeding a line at a time tells each triple's line.
@@ -45,7 +45,7 @@ pub fn parse(
             sink.check_budget()?;
             unparsed = 0;
             while let Some(result) = parser.parse_next() {
-                idle = 0;
+                (idle, idle_since) = (0, line);
                 match result {
                     Ok(quad) => quads.put(&quad, line, sink)?,
                     Err(error) => {
@@ -61,7 +61,7 @@ pub fn parse(
                 }
             }
             if idle > TOKEN_BYTES {
-                return Err(limits::too_long(document.place(line)));
+                return Err(limits::too_long(document.place(idle_since)));
             }
         }
         line += lines;

@@ -26,8 +26,8 @@ pub struct Xml<'a> {
     reader: Reader<Take<ReadAhead>>,
     buffer: Vec<u8>,
     entities: Entities,
-    /// For each prefix, its namespaces from the outermost to the current.
-    namespaces: HashMap<String, Vec<String>>,
+    /// For each prefix, its namespaces and their depths, from the outermost to the current.
+    namespaces: HashMap<String, Vec<(usize, String)>>,
     /// The prefixes declared by the open elements, each with its element's depth.
     declarations: Vec<(usize, String)>,
     /// The number of open elements.
@@ -53,7 +53,7 @@ impl<'a> Xml<'a> {
             reader,
             buffer: Vec::new(),
             entities: Entities::default(),
-            namespaces: [("xml".into(), vec![XML.into()])].into(),
+            namespaces: [("xml".into(), vec![(usize::MAX, XML.into())])].into(),
             declarations: Vec::new(),
             depth: 0,
             line: 1,
@@ -155,10 +155,8 @@ impl<'a> Xml<'a> {
         }
         for prefix in prefixes {
             let prefix = self.utf8(prefix.map_or(&[], |prefix| prefix.into_inner()))?;
-            let latest = self.declarations.iter().rfind(|(_, declared)| declared == prefix);
-            if latest.is_some_and(|(depth, _)| *depth <= outside)
-                && let Some(namespace) = self.namespace(prefix).map(String::from)
-            {
+            let latest = self.namespaces.get(prefix).and_then(|all| all.last());
+            if let Some((_, namespace)) = latest.filter(|(depth, _)| *depth <= outside).cloned() {
                 let colon = if prefix.is_empty() { "" } else { ":" };
                 markup.extend([
                     " xmlns",
@@ -264,12 +262,12 @@ impl<'a> Xml<'a> {
     }
 
     fn declare(&mut self, prefix: &str, namespace: String) {
-        self.namespaces.entry_ref(prefix).or_default().push(namespace);
+        self.namespaces.entry_ref(prefix).or_default().push((self.depth, namespace));
         self.declarations.push((self.depth, prefix.into()));
     }
 
     fn namespace(&self, prefix: &str) -> Option<&str> {
-        self.namespaces.get(prefix)?.last().map(String::as_str)
+        self.namespaces.get(prefix)?.last().map(|(_, namespace)| &**namespace)
     }
 
     /// Sets `name` to the namespace and the local name, joined.
