@@ -8,11 +8,15 @@ mod budget;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod datalog;
+mod engine;
 mod error;
+mod normalize;
 mod owl;
 mod read;
 mod reasoner;
 mod rewrite;
+mod saturate;
 mod sparql;
 mod term;
 mod verdict;

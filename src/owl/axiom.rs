@@ -58,6 +58,22 @@ pub enum Axiom {
     Malformed(String),
 }
 
+impl Axiom {
+    /// Its outermost class expressions, except those of a rule.
+    pub fn classes(&self) -> impl Iterator<Item = &ClassExpression> {
+        let (first, rest) = match self {
+            Self::SubClassOf(sub, sup) => (Some(sub), std::slice::from_ref(sup)),
+            Self::EquivalentClasses(all)
+            | Self::DisjointClasses(all)
+            | Self::DisjointUnion(_, all) => (None, &all[..]),
+            Self::Domain(_, class) | Self::Range(_, class) => (Some(class), &[][..]),
+            Self::HasKey(class, _) | Self::ClassAssertion(class, _) => (Some(class), &[][..]),
+            _ => (None, &[][..]),
+        };
+        first.into_iter().chain(rest)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Characteristic {
     Functional,

@@ -52,6 +52,38 @@ pub enum ClassExpression {
     DataAtMost(u32, PropertyName, DataRange),
 }
 
+impl ClassExpression {
+    /// The role of an object restriction.
+    pub fn role(&self) -> Option<Role> {
+        match self {
+            Self::Some(role, _)
+            | Self::All(role, _)
+            | Self::HasValue(role, _)
+            | Self::HasSelf(role) => Some(*role),
+            Self::AtLeast(_, role, _) | Self::AtMost(_, role, _) => Some(*role),
+            _ => None,
+        }
+    }
+
+    pub fn operands(&self) -> &[Self] {
+        match self {
+            Self::And(operands) | Self::Or(operands) => operands,
+            Self::Not(operand) | Self::Some(_, operand) | Self::All(_, operand) => {
+                std::slice::from_ref(operand)
+            }
+            Self::AtLeast(_, _, operand) | Self::AtMost(_, _, operand) => {
+                std::slice::from_ref(operand)
+            }
+            _ => &[],
+        }
+    }
+
+    /// Whether `test` holds of the expression or of one within it.
+    pub fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
+        test(self) || self.operands().iter().any(|operand| operand.any(test))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum DataRange {
     /// `rdfs:Literal`.

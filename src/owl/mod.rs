@@ -1,9 +1,13 @@
 //! OWL 2 axioms and class expressions, where they came from, and their printing.
 
 mod axiom;
+mod datatype;
 mod expression;
+mod print;
 mod rule;
 
 pub use axiom::{Axiom, AxiomId, Characteristic, Fact, FileId, Origin, Stated};
+pub use datatype::{Datatypes, Value, ValueSpace};
 pub use expression::{ClassExpression, ClassName, DataRange, Facet, PropertyName, Role};
+pub use print::Names;
 pub use rule::{SwrlAtom, SwrlRule, SwrlTerm};

@@ -1,5 +1,15 @@
-//! Conjunctive queries to rules.
+//! Conjunctive queries to rules, and normal axioms to a Datalog program.
+//!
+//! A query's ways to match among unnamed elements become further axioms, which saturation then
+//! treats like the ontology's own. Tree-shaped parts roll up into classes ([`pattern`]); what is
+//! left, its forks and cycles, folds up edge by edge ([`folds`]).
 
+mod assemble;
+mod emit;
+mod folds;
+mod pattern;
 mod query;
 
+pub use assemble::{Variables, add_rule_with_pattern};
+pub use emit::{Plan, Saturation, to_program};
 pub use query::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};

@@ -27,3 +27,36 @@ pub struct ConjunctiveQuery {
     pub answer: Vec<QueryVariable>,
     pub atoms: Vec<QueryAtom>,
 }
+
+impl QueryAtom {
+    pub fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
+        match *self {
+            Self::Class(_, node) => [Some(node), None],
+            Self::Property(_, a, b) | Self::Same(a, b) | Self::Different(a, b) => {
+                [Some(a), Some(b)]
+            }
+        }
+        .into_iter()
+        .flatten()
+    }
+}
+
+impl ConjunctiveQuery {
+    pub fn constants(&self) -> impl Iterator<Item = TermId> + '_ {
+        self.atoms.iter().flat_map(QueryAtom::nodes).filter_map(|node| match node {
+            Node::Constant(term) => Some(term),
+            Node::Variable(_) => None,
+        })
+    }
+
+    /// Whether its classes are plain names, and `test` holds of those and of all its other terms.
+    pub fn all_terms(&self, test: impl Fn(TermId) -> bool) -> bool {
+        self.constants().all(&test)
+            && self.atoms.iter().all(|atom| match atom {
+                QueryAtom::Class(ClassExpression::Class(class), _) => test(class.0),
+                QueryAtom::Class(class, _) => *class == ClassExpression::Thing,
+                QueryAtom::Property(property, ..) => test(property.0),
+                QueryAtom::Same(..) | QueryAtom::Different(..) => true,
+            })
+    }
+}

@@ -38,6 +38,11 @@ impl Terms {
         self.intern(&text)
     }
 
+    /// Every id is below this.
+    pub fn len(&self) -> usize {
+        self.shared.len() + self.texts.len()
+    }
+
     /// Whether the shared dictionary has the term.
     pub fn is_shared(&self, id: TermId) -> bool {
         id.index() < self.shared.len()

@@ -1,0 +1,40 @@
+//! Equality as rules, for engines that have no representatives.
+
+use super::{Atom, PredicateId, Program, Rule, Source, Term};
+use std::collections::BTreeSet;
+
+/// Adds rules that give each fact to all names of its terms.
+///
+/// A rule without constants treats equal terms alike, so only the predicates that have facts, and
+/// those with a constant or a repeated variable in a head, need such rules.
+pub fn axiomatize_equality(program: &mut Program) {
+    let same = |left, right| Atom::new(PredicateId::SAME, [left, right]);
+    let stated = program
+        .rules
+        .iter()
+        .flat_map(Rule::atoms)
+        .filter(|atom| program.signature[atom.predicate].meaning.takes_facts());
+    let uneven =
+        program.rules.iter().map(|rule| &rule.head).filter(|head| !head.has_distinct_variables());
+    let mut predicates: BTreeSet<_> = stated.chain(uneven).map(|atom| atom.predicate).collect();
+    predicates.remove(&PredicateId::SAME);
+    program.rules.push(Rule::new(
+        same(Term::Y, Term::X),
+        [same(Term::X, Term::Y)],
+        Source::Builtin,
+    ));
+    for predicate in predicates {
+        let arity = program.signature[predicate].arity;
+        let (atom, other) =
+            (Atom::new(predicate, (0..arity).map(Term::numbered)), Term::numbered(arity));
+        for column in 0..arity {
+            let mut head = atom.clone();
+            head.terms[column] = other;
+            program.rules.push(Rule::new(
+                head,
+                [same(atom.terms[column], other), atom.clone()],
+                Source::Builtin,
+            ));
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Datalog programs: predicates, rules, passes and printing.
+
+mod equality;
+mod naming;
+pub mod passes;
+mod predicate;
+mod print;
+mod program;
+mod rule;
+mod strata;
+
+pub use equality::axiomatize_equality;
+pub use naming::PredicateNames;
+pub use predicate::{Meaning, Predicate, PredicateId, Signature, Word};
+pub use print::Printer;
+pub use program::{Oracle, Program, TypeFunction};
+pub use rule::{Atom, Builtin, Condition, Function, Rule, Source, Term, Variable};
+pub use strata::{Stratum, stratify};

@@ -1,0 +1,26 @@
+//! Bottom-up evaluation of Datalog over term ids. It knows nothing of OWL.
+
+mod adjacency;
+mod closure;
+mod database;
+mod equality;
+mod fixpoint;
+mod hash_index;
+mod join;
+mod oracle;
+mod order;
+mod partition;
+mod plan;
+mod relation;
+mod rows;
+mod set;
+mod shortcuts;
+mod table;
+
+pub use database::{Database, Host};
+pub use equality::settle_equality;
+pub use partition::Partition;
+pub use relation::Relation;
+pub use rows::Rows;
+pub use set::Set;
+pub use table::Table;

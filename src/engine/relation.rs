@@ -1,0 +1,100 @@
+//! The forms that a predicate's rows can take.
+
+use super::closure::{Closure, Walk};
+use super::{Rows, Set, Table};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::term::TermId;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub enum Relation {
+    Set(Set),
+    Table(Table),
+    Closure(Closure),
+}
+
+impl Relation {
+    /// An empty relation that takes rows.
+    pub fn growing(arity: usize, universe: usize) -> Self {
+        match arity {
+            1 => Self::Set(Set::new(universe)),
+            _ => Self::Table(Table::growing(arity)),
+        }
+    }
+
+    /// The number of stored rows, repeats included; an estimate for a closure.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Set(set) => set.rows().len,
+            Self::Table(table) => table.rows().len,
+            Self::Closure(closure) => closure.estimated_len(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// `None` for a closure.
+    pub fn stored_rows(&self) -> Option<&Rows> {
+        match self {
+            Self::Set(set) => Some(set.rows()),
+            Self::Table(table) => Some(table.rows()),
+            Self::Closure(_) => None,
+        }
+    }
+
+    pub fn is_distinct(&self) -> bool {
+        !matches!(self, Self::Table(table) if !table.is_distinct())
+    }
+
+    /// Whether a growing relation has the row.
+    #[inline]
+    pub fn has_seen(&self, row: &[TermId]) -> bool {
+        match self {
+            Self::Set(set) => set.contains(row[0]),
+            Self::Table(table) => table.has_seen(row),
+            Self::Closure(_) => false,
+        }
+    }
+
+    /// Adds rows to a growing relation.
+    pub fn insert_all(&mut self, rows: &Rows) {
+        match self {
+            Self::Set(set) => set.extend(rows.cells.iter().copied()),
+            Self::Table(table) => table.insert_all(rows),
+            Self::Closure(_) => unreachable!("a closure is finished when it is made"),
+        }
+    }
+
+    /// All rows, perhaps with repeats.
+    pub fn rows(&self, budget: &Budget) -> Result<Cow<'_, Rows>> {
+        let closure = match self {
+            Self::Set(set) => return Ok(Cow::Borrowed(set.rows())),
+            Self::Table(table) => return Ok(Cow::Borrowed(table.rows())),
+            Self::Closure(closure) => closure,
+        };
+        let (mut rows, mut walk) = (Rows::new(2), Walk::default());
+        for &start in &closure.ends(0).cells {
+            let reached = closure.reach(0, start, &mut walk);
+            budget.charge(2 * size_of_val(reached))?;
+            reached.iter().for_each(|&end| rows.push([start, end]));
+        }
+        Ok(Cow::Owned(rows))
+    }
+
+    pub fn into_distinct_rows(self: Arc<Self>, budget: &Budget) -> Result<Rows> {
+        let distinct = self.is_distinct();
+        let mut rows = match Arc::try_unwrap(self) {
+            Ok(Self::Table(table)) => table.into_rows(),
+            Ok(other) => other.rows(budget)?.into_owned(),
+            Err(shared) => shared.rows(budget)?.into_owned(),
+        };
+        if !distinct {
+            rows.deduplicate();
+        }
+        Ok(rows)
+    }
+}

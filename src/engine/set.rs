@@ -1,0 +1,70 @@
+//! Unary relations.
+
+use super::Rows;
+use crate::term::TermId;
+use hashbrown::HashSet;
+
+/// A bitset may take this many bits for each member; a sparser set is hashed.
+const BITS_PER_MEMBER: usize = 1024;
+
+/// Terms in order of insertion, so that the new ones are a suffix.
+#[derive(Clone, Debug)]
+pub struct Set {
+    members: Rows,
+    universe: usize,
+    /// Empty while the set is sparse.
+    bits: Vec<u64>,
+    sparse: HashSet<TermId>,
+}
+
+impl Set {
+    /// Ids below `universe` are the usual members; others are allowed.
+    pub fn new(universe: usize) -> Self {
+        Self { members: Rows::new(1), universe, bits: Vec::new(), sparse: HashSet::new() }
+    }
+
+    pub fn rows(&self) -> &Rows {
+        &self.members
+    }
+
+    #[inline]
+    pub fn contains(&self, term: TermId) -> bool {
+        match self.bits.get(term.index() / 64) {
+            Some(word) => word >> (term.0 % 64) & 1 == 1,
+            None => !self.sparse.is_empty() && self.sparse.contains(&term),
+        }
+    }
+
+    #[inline]
+    pub fn insert(&mut self, term: TermId) {
+        let Some(word) = self.bits.get_mut(term.index() / 64) else {
+            return self.insert_sparse(term);
+        };
+        let bit = 1 << (term.0 % 64);
+        if *word & bit == 0 {
+            *word |= bit;
+            self.members.cells.push(term);
+            self.members.len += 1;
+        }
+    }
+
+    fn insert_sparse(&mut self, term: TermId) {
+        if self.sparse.insert(term) {
+            self.members.push([term]);
+        }
+        if self.bits.is_empty() && self.members.len * BITS_PER_MEMBER >= self.universe {
+            self.bits = vec![0; self.universe / 64 + 1];
+            let bits = &mut self.bits;
+            self.sparse.retain(|term| {
+                bits.get_mut(term.index() / 64).map(|word| *word |= 1 << (term.0 % 64)).is_none()
+            });
+            self.sparse.shrink_to_fit();
+        }
+    }
+}
+
+impl Extend<TermId> for Set {
+    fn extend<Terms: IntoIterator<Item = TermId>>(&mut self, terms: Terms) {
+        terms.into_iter().for_each(|term| self.insert(term));
+    }
+}

@@ -1,0 +1,288 @@
+//! The state of a normalisation: of an ontology, or of one query's additions to it.
+
+use super::concept::Concept;
+use super::counting::{AtMostOne, Demand};
+use super::loops::Loops;
+use super::nominals::NominalCopy;
+use super::{
+    Beyond, ClassId, Classes, EdgeRule, Language, Normal, NormalAxiom, RoleId, Roles, Scope, State,
+};
+use crate::budget::Budget;
+use crate::datalog::{Atom, Meaning, PredicateId, Rule, Signature, Source, Term};
+use crate::error::Result;
+use crate::owl::{ClassName, Datatypes, PropertyName, Role, Stated};
+use crate::read::Declarations;
+use crate::term::{TermId, Terms};
+use crate::verdict::ReasonKind;
+use hashbrown::{HashMap, HashSet};
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// An ontology in normal form.
+pub struct Tbox {
+    pub signature: Signature,
+    pub axioms: Vec<NormalAxiom>,
+    pub roles: Arc<Roles>,
+    definitions: HashMap<Definition, PredicateId>,
+    copies: Vec<NominalCopy>,
+    pub datatypes: Arc<Datatypes>,
+}
+
+/// What normalising an ontology needs beside its axioms.
+pub struct Context<'a> {
+    pub declarations: &'a Declarations,
+    /// Whether a property has literals among its values, whatever it is declared to be.
+    pub has_literals: &'a dyn Fn(PropertyName) -> bool,
+    /// Whether members of any class may be unnamed, as in classification.
+    pub hypothetical: bool,
+}
+
+/// What a predicate was made for. Each is made once.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Definition {
+    Named(Meaning),
+    Above(Concept),
+    Violated(Concept),
+    Conjunction(Classes),
+    SelfLoop(PredicateId),
+    /// From this state, a path ends in one of those states at a member of the class.
+    Reaches(Language, State, Vec<State>, ClassId),
+    Path(Language, State),
+    Loop(Language, State, State),
+    /// The proposition that an individual is in a class.
+    Holds(ClassId, TermId),
+}
+
+pub struct Normalizer<'a> {
+    base: Option<&'a Tbox>,
+    pub terms: &'a Terms,
+    pub signature: Signature,
+    /// Without those of `base`.
+    pub axioms: Vec<NormalAxiom>,
+    pub roles: Arc<Roles>,
+    /// Of the axioms that are added next.
+    pub source: Source,
+    definitions: HashMap<Definition, PredicateId>,
+    pub(super) datatypes: Arc<Datatypes>,
+    pub(super) copies: Vec<NominalCopy>,
+    /// These three wait until it is known which edges unnamed elements have.
+    pub(super) demands: Vec<Demand>,
+    pub(super) limits: Vec<AtMostOne>,
+    pub(super) along_paths: Vec<(EdgeRule, Source)>,
+    /// How many of `axioms` have their instances for self loops.
+    pub(super) looped: usize,
+    /// The classes that pass into (`true`) and out of the copies of each nominal.
+    pub(super) synchronized: HashSet<(ClassId, ClassId, bool)>,
+    pub(super) loops: HashMap<Language, Rc<Loops>>,
+}
+
+impl Tbox {
+    pub fn find(&self, meaning: Meaning) -> Option<PredicateId> {
+        self.definitions.get(&Definition::Named(meaning)).copied()
+    }
+
+    /// Starts on a query's axioms.
+    pub fn extend<'a>(&'a self, terms: &'a Terms) -> Normalizer<'a> {
+        Normalizer {
+            base: Some(self),
+            signature: self.signature.clone(),
+            roles: self.roles.clone(),
+            datatypes: self.datatypes.clone(),
+            copies: self.copies.clone(),
+            ..Normalizer::new(terms)
+        }
+    }
+}
+
+impl<'a> Normalizer<'a> {
+    pub fn new(terms: &'a Terms) -> Self {
+        Self {
+            base: None,
+            terms,
+            signature: Signature::default(),
+            axioms: Vec::new(),
+            roles: Arc::default(),
+            source: Source::Query,
+            definitions: HashMap::new(),
+            datatypes: Arc::default(),
+            copies: Vec::new(),
+            demands: Vec::new(),
+            limits: Vec::new(),
+            along_paths: Vec::new(),
+            looped: 0,
+            synchronized: HashSet::new(),
+            loops: HashMap::new(),
+        }
+    }
+
+    /// Normalises an ontology. The steps depend on each other in this order.
+    pub fn add_ontology(
+        &mut self,
+        axioms: &[Stated],
+        context: &Context<'_>,
+        budget: &Budget,
+    ) -> Result<()> {
+        self.add_role_hierarchy(axioms);
+        self.add_axioms(axioms, context, budget)?;
+        self.add_domain_witness();
+        self.find_self_loops(context);
+        self.add_successors_and_limits(context);
+        self.build_languages(budget)?;
+        self.complete_rules();
+        self.find_copies(context, budget)?;
+        self.add_chain_rules();
+        self.add_keys(axioms, context);
+        Ok(())
+    }
+
+    /// Adds what the axioms since the start need in order to hold among unnamed elements.
+    pub fn complete(&mut self) {
+        self.complete_rules();
+        self.spread_propositions();
+    }
+
+    /// May be repeated as axioms are added.
+    pub(super) fn complete_rules(&mut self) {
+        let source = self.source;
+        self.expand_paths();
+        self.add_self_loop_instances();
+        self.synchronize_copies();
+        self.add_data_inclusions();
+        self.source = source;
+    }
+
+    pub fn into_tbox(mut self) -> Tbox {
+        self.signature.share();
+        let Self { signature, axioms, roles, definitions, copies, datatypes, .. } = self;
+        Tbox { signature, axioms, roles, definitions, copies, datatypes }
+    }
+
+    /// Those of the ontology, and then those that were added to it.
+    pub fn all_axioms(&self) -> impl Iterator<Item = &NormalAxiom> + Clone {
+        self.base.iter().flat_map(|base| &base.axioms).chain(&self.axioms)
+    }
+
+    pub fn meaning(&self, predicate: PredicateId) -> &Meaning {
+        &self.signature[predicate].meaning
+    }
+
+    pub(super) fn lookup(&self, definition: &Definition) -> Option<PredicateId> {
+        let shared = self.base.and_then(|base| base.definitions.get(definition));
+        shared.or_else(|| self.definitions.get(definition)).copied()
+    }
+
+    /// The predicate for `definition`; `add_axioms` runs only when that is new.
+    pub(super) fn define(
+        &mut self,
+        definition: Definition,
+        arity: usize,
+        meaning: Meaning,
+        add_axioms: impl FnOnce(&mut Self, PredicateId),
+    ) -> PredicateId {
+        self.lookup(&definition).unwrap_or_else(|| {
+            let predicate = self.signature.add(arity, meaning);
+            self.definitions.insert(definition, predicate);
+            add_axioms(self, predicate);
+            predicate
+        })
+    }
+
+    pub fn named(&mut self, arity: usize, meaning: Meaning) -> PredicateId {
+        self.define(Definition::Named(meaning.clone()), arity, meaning, |_, _| {})
+    }
+
+    pub fn class(&mut self, name: ClassName) -> ClassId {
+        self.named(1, Meaning::Class(name))
+    }
+
+    /// The predicate that takes the property's facts.
+    pub fn property(&mut self, name: PropertyName) -> PredicateId {
+        self.named(2, Meaning::Property(name))
+    }
+
+    /// The one role that stands for all that are equivalent to `role`.
+    pub fn role(&mut self, role: Role) -> RoleId {
+        let predicate = self.property(role.property);
+        if self.roles.is_universal(role.property) {
+            self.add_gap(
+                ReasonKind::Property,
+                Vec::new(),
+                None,
+                "the top property is not supported",
+            );
+        }
+        self.roles.canonical(RoleId { predicate, inverted: role.inverted })
+    }
+
+    pub fn nominal(&mut self, individual: TermId) -> ClassId {
+        let meaning = Meaning::Nominal(individual);
+        self.define(Definition::Named(meaning.clone()), 1, meaning, |this, class| {
+            this.add_fact(class, individual);
+        })
+    }
+
+    pub fn add(&mut self, form: Normal) {
+        self.axioms.push(NormalAxiom { form, source: self.source });
+    }
+
+    pub fn add_class_rule(&mut self, mut body: Classes, head: ClassId) {
+        body.retain(|class| *class != PredicateId::INDIVIDUAL);
+        body.sort_unstable();
+        body.dedup();
+        if body.is_empty() {
+            body.push(PredicateId::INDIVIDUAL);
+        }
+        if !body.contains(&head) && head != PredicateId::INDIVIDUAL {
+            self.add(Normal::Class { body, head });
+        }
+    }
+
+    pub fn add_named(&mut self, rule: Rule) {
+        self.add(Normal::Named(Box::new(rule)));
+    }
+
+    pub fn add_rule(&mut self, head: Atom, body: impl IntoIterator<Item = Atom>) {
+        self.add_named(Rule::new(head, body, self.source));
+    }
+
+    pub(super) fn add_fact(&mut self, class: ClassId, individual: TermId) {
+        self.add_rule(Atom::new(class, [Term::Constant(individual)]), []);
+        if self.base.is_none() {
+            self.add_rule(Atom::new(PredicateId::INDIVIDUAL, [Term::Constant(individual)]), []);
+        }
+    }
+
+    pub(super) fn add_beyond(&mut self, beyond: Beyond) {
+        self.add(Normal::Beyond(Box::new(beyond)));
+    }
+
+    pub fn add_gap(
+        &mut self,
+        kind: ReasonKind,
+        needs: Vec<PredicateId>,
+        affects: Option<PredicateId>,
+        why: &'static str,
+    ) {
+        self.add_beyond(Beyond::Gap { kind, needs, affects, why });
+    }
+
+    /// A proposition that holds at one end of an edge holds at the other.
+    fn spread_propositions(&mut self) {
+        let (mut derived, mut read) = (Vec::new(), Vec::new());
+        for axiom in self.axioms.iter().filter(|axiom| !matches!(axiom.form, Normal::Named(_))) {
+            let is_proposition = |predicate: &PredicateId| self.signature[*predicate].arity == 0;
+            derived.extend(axiom.form.head().filter(is_proposition));
+            read.extend(axiom.form.premises().into_iter().filter(is_proposition));
+        }
+        self.source = Source::Builtin;
+        for (mut propositions, upwards) in [(derived, true), (read, false)] {
+            propositions.sort_unstable();
+            propositions.dedup();
+            for proposition in propositions {
+                let up =
+                    EdgeRule::some([], smallvec::smallvec![proposition], proposition, Scope::Down);
+                self.add(Normal::Edge(if upwards { up } else { up.reversed() }));
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The axioms that can matter: forwards from what the facts use, backwards from the goals.
+
+use super::{Beyond, EdgeHead, Normal, NormalAxiom, RoleId, Roles};
+use crate::datalog::{PredicateId, Signature};
+use fixedbitset::FixedBitSet;
+use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
+
+/// Adds to `possible` each predicate that `axioms` can make non-empty, also among unnamed elements
+/// and by cases.
+pub fn possible_predicates(axioms: &[NormalAxiom], possible: &mut FixedBitSet) {
+    let mut waiting = HashMap::<PredicateId, SmallVec<[&Normal; 2]>>::new();
+    let mut ready: Vec<_> = axioms.iter().map(|axiom| &axiom.form).collect();
+    while let Some(form) = ready.pop() {
+        if let Some(&missing) =
+            form.premises().iter().find(|premise| !possible.contains(premise.index()))
+        {
+            waiting.entry(missing).or_default().push(form);
+            continue;
+        }
+        let heads: SmallVec<[_; 3]> = match form {
+            Normal::Exists { successor, .. } => [successor.role.predicate, successor.filler]
+                .into_iter()
+                .chain(successor.marker)
+                .collect(),
+            Normal::Beyond(beyond) => match &**beyond {
+                Beyond::Disjunction { heads, .. } => heads.iter().copied().collect(),
+                Beyond::Gap { affects, .. } => affects.iter().copied().collect(),
+                Beyond::AtMost { .. } => SmallVec::new(),
+            },
+            rule => rule.head().into_iter().collect(),
+        };
+        for head in heads.into_iter().filter(|head| !possible.put(head.index())) {
+            ready.extend(waiting.remove(&head).into_iter().flatten());
+        }
+    }
+}
+
+/// The axioms that some goals depend on, in their order.
+pub struct Slice<'a> {
+    pub axioms: Vec<&'a NormalAxiom>,
+    relevant: FixedBitSet,
+}
+
+impl<'a> Slice<'a> {
+    /// With `by_cases`, it follows what is not Horn too; the slice then has those of such axioms
+    /// that can matter. A disjunction cannot where one of its cases is of no concern.
+    pub fn new(
+        signature: &Signature,
+        axioms: impl Iterator<Item = &'a NormalAxiom>,
+        roles: &Roles,
+        goals: impl IntoIterator<Item = PredicateId>,
+        by_cases: bool,
+    ) -> Self {
+        let axioms: Vec<_> = axioms.collect();
+        let mut by_head = vec![SmallVec::<[u32; 2]>::new(); signature.len()];
+        let mut by_role = HashMap::<RoleId, Vec<u32>>::new();
+        let mut found = Vec::new();
+        for (position, axiom) in (0..).zip(&axioms) {
+            match &axiom.form {
+                Normal::Exists { successor, .. } => {
+                    by_role.entry(successor.role).or_default().push(position)
+                }
+                Normal::Beyond(_) if !by_cases => {}
+                Normal::Beyond(beyond) => match &**beyond {
+                    Beyond::Disjunction { heads, .. } => {
+                        heads.iter().for_each(|head| by_head[head.index()].push(position))
+                    }
+                    Beyond::Gap { affects: Some(head), .. } => by_head[head.index()].push(position),
+                    _ => found.push(position),
+                },
+                rule => {
+                    rule.head().into_iter().for_each(|head| by_head[head.index()].push(position))
+                }
+            }
+        }
+
+        let (mut relevant, mut taken) =
+            (FixedBitSet::with_capacity(signature.len()), FixedBitSet::with_capacity(axioms.len()));
+        let mut pending: Vec<_> = goals.into_iter().collect();
+        let mut read_upwards = HashSet::new();
+        loop {
+            if let Some(predicate) = pending.pop() {
+                if !relevant.put(predicate.index()) {
+                    found.extend_from_slice(&by_head[predicate.index()]);
+                }
+                continue;
+            }
+            let Some(position) = found.pop() else { break };
+            let form = &axioms[position as usize].form;
+            let has_idle_case = matches!(form, Normal::Beyond(beyond)
+                if matches!(&**beyond, Beyond::Disjunction { heads, .. } if heads.iter().any(|head| !relevant.contains(head.index()))));
+            if has_idle_case || taken.put(position as usize) {
+                continue;
+            }
+            pending.extend(form.premises());
+            if let Normal::Named(rule) = form {
+                pending.extend(rule.dependencies());
+            }
+            for role in
+                roles_read_upwards(form).into_iter().filter(|&role| read_upwards.insert(role))
+            {
+                let leading = by_role.extract_if(|&demanded, _| {
+                    role.is_none_or(|role| roles.may_lead_down(demanded, role))
+                });
+                found.extend(leading.flat_map(|(_, positions)| positions));
+            }
+        }
+        Self { axioms: taken.ones().map(|position| axioms[position]).collect(), relevant }
+    }
+
+    pub fn needs(&self, predicate: PredicateId) -> bool {
+        self.relevant.contains(predicate.index())
+    }
+}
+
+/// The roles by which an axiom lets a successor tell on its parent; `None` stands for any.
+fn roles_read_upwards(form: &Normal) -> SmallVec<[Option<RoleId>; 2]> {
+    match form {
+        Normal::Edge(rule) => {
+            let upwards = rule.downwards().filter(|rule| matches!(rule.head, EdgeHead::Near(_)));
+            upwards.map(|rule| rule.roles.first().copied()).collect()
+        }
+        Normal::Beyond(beyond) if !matches!(**beyond, Beyond::Disjunction { .. }) => {
+            smallvec::smallvec![None]
+        }
+        _ => SmallVec::new(),
+    }
+}

@@ -1,0 +1,181 @@
+//! Conjunctive queries.
+
+use super::theory::Theory;
+use super::{KnowledgeBase, Rows};
+use crate::budget::Budget;
+use crate::datalog::{Meaning, PredicateId, Program};
+use crate::error::Result;
+use crate::owl::ClassExpression;
+use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom};
+use crate::term::{TermId, TermKind, Terms};
+use crate::verdict::Verdict;
+use std::sync::{Arc, PoisonError};
+use std::time::{Duration, Instant};
+
+/// How many rewritten queries are kept for their next use.
+const MAX_PREPARED: usize = 256;
+
+pub struct Matches {
+    /// Distinct, and each under all its names.
+    pub rows: Rows,
+    pub verdict: Verdict,
+    /// The size of the query's Datalog program, without the consistency check.
+    pub rules: usize,
+    pub rewrite_time: Duration,
+}
+
+pub(super) struct Prepared {
+    program: Program,
+    answer: PredicateId,
+    /// For the Horn rules alone.
+    verdict: Verdict,
+    rewrite_time: Duration,
+}
+
+impl KnowledgeBase {
+    /// Fails on an inconsistent input, unless the settings allow one. With `limit`, it may stop
+    /// once it has that many rows.
+    pub fn answer(
+        &self,
+        query: &ConjunctiveQuery,
+        terms: &Terms,
+        limit: Option<usize>,
+        budget: &Budget,
+    ) -> Result<Matches> {
+        let mut verdict = self.verdict_of_input(budget)?;
+        let limit = limit.unwrap_or(usize::MAX).max(1);
+        let with_strangers = self.with_strangers(query, terms);
+        let theory = with_strangers.as_ref().unwrap_or(&self.theory);
+        let (rows, rules, rewrite_time) = match self.derived_class(query, budget)? {
+            Some((rows, all_classes)) => {
+                verdict.merge(all_classes);
+                (rows, 0, Duration::ZERO)
+            }
+            None => {
+                let prepared = self.prepare(theory, query, terms, budget)?;
+                verdict.merge(&prepared.verdict);
+                (
+                    theory.rows(&prepared.program, prepared.answer, terms, limit, budget)?,
+                    prepared.program.rules.len(),
+                    prepared.rewrite_time,
+                )
+            }
+        };
+        let rows = theory.model(budget)?.database.partition().expand(
+            without_misplaced_literals(rows, query, terms),
+            limit,
+            budget,
+        )?;
+        Ok(Matches { rows, verdict, rules, rewrite_time })
+    }
+
+    fn prepare(
+        &self,
+        theory: &Theory,
+        query: &ConjunctiveQuery,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Arc<Prepared>> {
+        let cache = || self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
+        // The ids of a query's own terms mean other terms in the next query.
+        let is_reusable = query.all_terms(|term| terms.is_shared(term));
+        if let Some(prepared) = cache().get(query).filter(|_| is_reusable) {
+            return Ok(prepared.clone());
+        }
+        let start = Instant::now();
+        let extension = theory.extend(query, terms, budget)?;
+        let program = theory.program(&extension, terms, budget)?;
+        let verdict = self.verdict_of(theory, &extension);
+        let prepared = Arc::new(Prepared {
+            program,
+            answer: extension.goals[0],
+            verdict,
+            rewrite_time: start.elapsed(),
+        });
+        if is_reusable {
+            let mut cache = cache();
+            if cache.len() == MAX_PREPARED {
+                cache.clear();
+            }
+            cache.insert(query.clone(), prepared.clone());
+        }
+        Ok(prepared)
+    }
+
+    /// A name that only the query has is an individual too, which matters where axioms speak of all.
+    fn with_strangers(&self, query: &ConjunctiveQuery, terms: &Terms) -> Option<Theory> {
+        let Theory { tbox, store, .. } = &self.theory;
+        let is_stranger =
+            |&term: &TermId| !terms.is_shared(term) && terms.kind(term) == TermKind::Iri;
+        let strangers: Vec<_> = query.constants().filter(is_stranger).collect();
+        let speaks_of_all = || {
+            tbox.axioms.iter().any(|axiom| axiom.form.premises()[..] == [PredicateId::INDIVIDUAL])
+        };
+        (!strangers.is_empty() && speaks_of_all())
+            .then(|| Theory::new(tbox.clone(), Arc::new(store.with_individuals(strangers))))
+    }
+
+    /// Derives every class in one go, which makes a later `answer` for each of them a look-up.
+    pub fn derive_all_classes(&self, budget: &Budget) -> Result<()> {
+        if self.all_classes.get().is_none() {
+            let (signature, terms) = (&self.theory.tbox.signature, self.terms());
+            let extension = self.theory.goals(
+                signature
+                    .ids()
+                    .filter(|&id| matches!(signature[id].meaning, Meaning::Class(_)))
+                    .collect(),
+            );
+            let program = self.theory.program(&extension, &terms, budget)?;
+            self.theory.evaluate(&program, &extension.goals, &terms, usize::MAX, budget)?;
+            self.all_classes.get_or_init(|| self.verdict_of(&self.theory, &extension));
+        }
+        Ok(())
+    }
+
+    /// The rows of `C(x)` or `C(a)`, once all classes are derived.
+    fn derived_class(
+        &self,
+        query: &ConjunctiveQuery,
+        budget: &Budget,
+    ) -> Result<Option<(Rows, &Verdict)>> {
+        let (Some(verdict), [QueryAtom::Class(ClassExpression::Class(class), node)]) =
+            (self.all_classes.get(), &query.atoms[..])
+        else {
+            return Ok(None);
+        };
+        let database = &self.theory.model(budget)?.database;
+        let Some(members) =
+            self.theory.tbox.find(Meaning::Class(*class)).and_then(|class| database.derived(class))
+        else {
+            return Ok(None);
+        };
+        Ok(match node {
+            Node::Variable(_) if query.answer.len() == 1 => {
+                Some((members.rows(budget)?.into_owned(), verdict))
+            }
+            Node::Constant(term) if term.index() < self.theory.store.dictionary.len() => {
+                let len =
+                    usize::from(members.has_seen(&[database.partition().representative(*term)]));
+                Some((Rows { len, ..Rows::new(0) }, verdict))
+            }
+            _ => None,
+        })
+    }
+}
+
+/// Data that gives an object property a literal makes it a subject or a member by the rules; no
+/// answer shows it as one.
+fn without_misplaced_literals(mut rows: Rows, query: &ConjunctiveQuery, terms: &Terms) -> Rows {
+    for (column, &variable) in query.answer.iter().enumerate() {
+        let is_individual = |atom: &QueryAtom| matches!(atom, QueryAtom::Class(_, node) | QueryAtom::Property(_, node, _) if *node == Node::Variable(variable));
+        let is_literal = |row: &[TermId]| terms.kind(row[column]) == TermKind::Literal;
+        if query.atoms.iter().any(is_individual) && rows.iter().any(is_literal) {
+            let mut kept = Rows::new(rows.width);
+            rows.iter()
+                .filter(|row| !is_literal(row))
+                .for_each(|row| kept.push(row.iter().copied()));
+            rows = kept;
+        }
+    }
+    rows
+}

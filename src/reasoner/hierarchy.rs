@@ -1,0 +1,148 @@
+//! The hierarchies of classes and properties.
+
+use super::KnowledgeBase;
+use super::theory::{Theory, equality_goals, normalize};
+use crate::budget::Budget;
+use crate::datalog::{Meaning, PredicateId};
+use crate::error::Result;
+use crate::normalize::{Clauses, EdgeHead, Normal, RoleId, Slice};
+use crate::owl::{Axiom, ClassName, PropertyName, Role};
+use crate::saturate::Contexts;
+use crate::verdict::{Reason, ReasonKind, Verdict};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct ClassHierarchy {
+    /// For each satisfiable class, all classes that subsume it, itself included.
+    pub superclasses: BTreeMap<ClassName, Vec<ClassName>>,
+    pub unsatisfiable: Vec<ClassName>,
+    /// The classes equivalent to `owl:Thing`.
+    pub universal: Vec<ClassName>,
+    pub verdict: Verdict,
+}
+
+pub struct PropertyHierarchy {
+    /// For each property, all roles that subsume it, itself included.
+    pub superroles: BTreeMap<PropertyName, Vec<Role>>,
+    pub verdict: Verdict,
+}
+
+impl KnowledgeBase {
+    pub fn class_hierarchy(&self, budget: &Budget) -> Result<&ClassHierarchy> {
+        if let Some(known) = self.class_hierarchy.get() {
+            return Ok(known);
+        }
+        let mut hierarchy =
+            ClassHierarchy { verdict: self.verdict_of_input(budget)?, ..ClassHierarchy::default() };
+        let store = &self.theory.store;
+        let theory =
+            Theory::new(Arc::new(normalize(&self.axioms, store, true, budget)?), store.clone());
+        let (tbox, terms) = (&theory.tbox, self.terms());
+        let name = |id: PredicateId| {
+            if let Meaning::Class(class) = tbox.signature[id].meaning { Some(class) } else { None }
+        };
+        let is_proposition =
+            |id: PredicateId| tbox.signature[id].arity == 0 && id != PredicateId::INCONSISTENT;
+
+        // What holds of the nominals holds for every hypothetical member of a class.
+        let propositions =
+            theory.goals(tbox.signature.ids().filter(|&id| is_proposition(id)).collect());
+        let mut given = vec![PredicateId::INDIVIDUAL];
+        if !propositions.goals.is_empty() {
+            let relations = theory.evaluate(
+                &theory.program(&propositions, &terms, budget)?,
+                &propositions.goals,
+                &terms,
+                usize::MAX,
+                budget,
+            )?;
+            given.extend(
+                propositions
+                    .goals
+                    .iter()
+                    .zip(relations)
+                    .filter(|(_, relation)| !relation.is_empty())
+                    .map(|(&id, _)| id),
+            );
+        }
+        let goals = tbox
+            .signature
+            .ids()
+            .filter(|&id| name(id).is_some() || tbox.signature[id].arity == 0)
+            .chain(equality_goals(tbox));
+        let slice = Slice::new(&tbox.signature, tbox.axioms.iter(), &tbox.roles, goals, true);
+        hierarchy.verdict.merge(&self.verdict_for(slice.axioms.iter().copied()));
+        let mut contexts =
+            Contexts::new(Clauses::new(&tbox.signature, slice.axioms.iter().copied(), &tbox.roles));
+
+        hierarchy.universal =
+            contexts.classify(&given, budget)?.into_iter().filter_map(name).collect();
+        for (id, class) in tbox.signature.ids().filter_map(|id| Some((id, name(id)?))) {
+            let classes = contexts.classify(&[&given[..], &[id]].concat(), budget)?;
+            if classes.contains(&PredicateId::INCONSISTENT) {
+                hierarchy.unsatisfiable.push(class);
+                continue;
+            }
+            let changes_nominal = |other: &PredicateId| {
+                matches!(tbox.signature[*other].meaning, Meaning::Nominal(_))
+                    || is_proposition(*other) && !given.contains(other)
+            };
+            if classes.iter().any(changes_nominal) {
+                let detail = format!(
+                    "a member of {} would add to what is known of a named individual",
+                    self.names(&terms).term(class.0)
+                );
+                hierarchy.verdict.add(Reason { kind: ReasonKind::Nominal, place: None, detail });
+            }
+            let mut superclasses: Vec<_> = classes.into_iter().filter_map(name).collect();
+            superclasses.sort_unstable();
+            hierarchy.superclasses.insert(class, superclasses);
+        }
+        Ok(self.class_hierarchy.get_or_init(|| hierarchy))
+    }
+
+    /// The inclusions that follow from the property axioms. Others can follow only through
+    /// counting, nominals, chains, or a property that must be empty.
+    pub fn property_hierarchy(&self, budget: &Budget) -> Result<&PropertyHierarchy> {
+        let mut verdict = self.verdict_of_input(budget)?;
+        Ok(self.property_hierarchy.get_or_init(|| {
+            let tbox = &self.theory.tbox;
+            let role = |role: RoleId| match tbox.signature[role.predicate].meaning {
+                Meaning::Property(property) => Some(Role { property, inverted: role.inverted }),
+                _ => None,
+            };
+            let superroles = |&property: &PropertyName| match tbox.find(Meaning::Property(property))
+            {
+                Some(predicate) => {
+                    (property, tbox.roles.superroles(predicate.into()).filter_map(role).collect())
+                }
+                None => (property, vec![property.into()]),
+            };
+            let may_add = |form: &Normal| match form {
+                Normal::Beyond(_) => true,
+                Normal::Edge(rule) if matches!(rule.head, EdgeHead::Role(_)) => true,
+                Normal::Edge(rule) if rule.roles.is_empty() => false,
+                Normal::Named(rule) => {
+                    rule.head.terms.len() == 2 && !rule.head.has_distinct_variables()
+                }
+                other => other.head() == Some(PredicateId::INCONSISTENT),
+            };
+            let has_successors = !tbox.roles.edges().is_empty();
+            let has_chains =
+                self.axioms.iter().any(|stated| matches!(stated.axiom, Axiom::PropertyChain(..)));
+            if has_chains && has_successors
+                || equality_goals(tbox).len() > 1
+                || tbox.axioms.iter().any(|axiom| may_add(&axiom.form))
+            {
+                let detail =
+                    "inclusions between properties that need class axioms are not derived".into();
+                verdict.add(Reason { kind: ReasonKind::Query, place: None, detail });
+            }
+            PropertyHierarchy {
+                superroles: self.vocabulary.properties.iter().map(superroles).collect(),
+                verdict,
+            }
+        }))
+    }
+}

@@ -1,0 +1,195 @@
+//! The program for any facts: what `export` writes and `rewrite` prints.
+
+use super::KnowledgeBase;
+use super::theory::{Extension, add_query, equality_goals};
+use crate::budget::Budget;
+use crate::datalog::{
+    Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Source, Term, Word,
+    axiomatize_equality, passes,
+};
+use crate::error::Result;
+use crate::normalize::{Context, NormalAxiom, Normalizer, Slice, Tbox, possible_predicates};
+use crate::owl::{Datatypes, Role};
+use crate::rewrite::{ConjunctiveQuery, Plan, Saturation, to_program};
+use crate::term::{TermId, Terms};
+use crate::verdict::Verdict;
+use fixedbitset::FixedBitSet;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// About ten seconds of saturation.
+const MAX_STEPS: usize = 1_000_000_000;
+
+#[derive(Clone, Debug, Default)]
+pub struct PortableOptions {
+    /// The only classes and properties that the facts will use; `None` for any.
+    pub signature: Option<BTreeSet<TermId>>,
+}
+
+/// A function of the axioms, the queries and the options alone. It has no oracle, and treats `same`
+/// like any other predicate.
+pub struct Portable {
+    pub program: Program,
+    /// One for each query. With no query, every class and property is derived.
+    pub answers: Vec<PredicateId>,
+    /// For any facts.
+    pub verdict: Verdict,
+    /// The definitions that the program's data ranges refer to.
+    pub datatypes: Arc<Datatypes>,
+}
+
+/// The normal axioms behind a [`Portable`] program.
+pub(super) struct Rewriting {
+    pub tbox: Tbox,
+    pub extension: Extension,
+    pub answers: Vec<PredicateId>,
+}
+
+impl PortableOptions {
+    /// Whether the facts can have any of this predicate.
+    pub fn allows(&self, meaning: &Meaning) -> bool {
+        match (meaning, &self.signature) {
+            (Meaning::Class(class), Some(names)) => names.contains(&class.0),
+            (Meaning::Property(property), Some(names)) => names.contains(&property.0),
+            _ => meaning.takes_facts(),
+        }
+    }
+}
+
+impl KnowledgeBase {
+    pub(super) fn rewriting(
+        &self,
+        queries: &[ConjunctiveQuery],
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Rewriting> {
+        let mut normalizer = Normalizer::new(terms);
+        let context = Context {
+            declarations: &self.vocabulary.declarations,
+            has_literals: &|_| false,
+            hypothetical: false,
+        };
+        normalizer.add_ontology(&self.axioms, &context, budget)?;
+        normalizer.complete();
+        let tbox = normalizer.into_tbox();
+
+        let mut normalizer = tbox.extend(terms);
+        let mut answers = Vec::new();
+        for query in queries {
+            let meaning = if queries.len() == 1 {
+                Meaning::Answer
+            } else {
+                Meaning::Auxiliary(vec![Word::Text("pattern")])
+            };
+            answers.push(add_query(query, meaning, &mut normalizer, budget)?);
+        }
+        let mut goals =
+            [&answers[..], &equality_goals(&tbox), &[PredicateId::INCONSISTENT]].concat();
+        for predicate in tbox.signature.ids().filter(|_| queries.is_empty()) {
+            match tbox.signature[predicate].meaning {
+                Meaning::Class(_) | Meaning::Own(_) => goals.push(predicate),
+                Meaning::Property(property) if !tbox.roles.is_universal(property) => {
+                    normalizer.source = Source::Builtin;
+                    let role = normalizer.role(Role::from(property));
+                    let path = normalizer.path(&tbox.roles.language(role));
+                    normalizer.add_rule(
+                        Atom::new(predicate, [Term::X, Term::Y]),
+                        [path.atom(Term::X, Term::Y)],
+                    );
+                    goals.push(predicate);
+                }
+                _ => {}
+            }
+        }
+        normalizer.complete();
+        let extension =
+            Extension { signature: normalizer.signature, axioms: normalizer.axioms, goals };
+        Ok(Rewriting { tbox, extension, answers })
+    }
+
+    pub fn portable(
+        &self,
+        queries: &[ConjunctiveQuery],
+        terms: &Terms,
+        options: &PortableOptions,
+        budget: &Budget,
+    ) -> Result<Portable> {
+        let rewriting = self.rewriting(queries, terms, budget)?;
+        let (mut program, axioms) = rewriting.saturate(terms, options, budget)?;
+        let Rewriting { tbox, extension: Extension { signature, goals, .. }, answers } = &rewriting;
+        let mut verdict = self.verdict_for(
+            Slice::new(signature, axioms.into_iter(), &tbox.roles, goals.iter().copied(), true)
+                .axioms
+                .into_iter(),
+        );
+        verdict.merge(&self.unread);
+        passes::simplify(&mut program, goals, &|predicate| {
+            options.allows(&signature[predicate].meaning)
+        });
+        axiomatize_equality(&mut program);
+        if self.settings.unique_names {
+            program.rules.extend(unique_names());
+        }
+        Ok(Portable {
+            program,
+            answers: answers.clone(),
+            verdict,
+            datatypes: tbox.datatypes.clone(),
+        })
+    }
+}
+
+impl Rewriting {
+    /// The program before any pass, and the axioms that can apply.
+    pub fn saturate(
+        &self,
+        terms: &Terms,
+        options: &PortableOptions,
+        budget: &Budget,
+    ) -> Result<(Program, Vec<&NormalAxiom>)> {
+        let Extension { signature, axioms, goals } = &self.extension;
+        let has_facts =
+            |meaning: &Meaning| matches!(meaning, Meaning::Data(_)) || options.allows(meaning);
+        let mut possible = FixedBitSet::with_capacity(signature.len());
+        possible.extend(
+            signature.ids().filter(|&id| has_facts(&signature[id].meaning)).map(PredicateId::index),
+        );
+        possible_predicates(&self.tbox.axioms, &mut possible);
+        possible_predicates(axioms, &mut possible);
+        let is_applicable = |axiom: &&NormalAxiom| {
+            axiom.form.premises().iter().all(|premise| possible.contains(premise.index()))
+        };
+        let axioms: Vec<_> = self.tbox.axioms.iter().chain(axioms).filter(is_applicable).collect();
+        let plan = Plan {
+            signature,
+            roles: &self.tbox.roles,
+            terms,
+            goals,
+            saturation: Saturation::Rules { max_steps: MAX_STEPS },
+        };
+        Ok((to_program(axioms.iter().copied(), &plan, budget)?, axioms))
+    }
+}
+
+/// Two IRIs may be equal by way of a blank node.
+fn unique_names() -> [Rule; 2] {
+    let same = |left, right| Atom::new(PredicateId::SAME, [left, right]);
+    let is_iri =
+        |term| Condition::Call { builtin: Builtin::IsIri, arguments: vec![term], result: None };
+    let clash = Rule::new(
+        Atom::new(PredicateId::INCONSISTENT, []),
+        [same(Term::X, Term::Y)],
+        Source::Builtin,
+    );
+    [
+        Rule::new(
+            same(Term::X, Term::Z),
+            [same(Term::X, Term::Y), same(Term::Y, Term::Z)],
+            Source::Builtin,
+        ),
+        clash
+            .with(Condition::Distinct(Term::X, Term::Y))
+            .with(is_iri(Term::X))
+            .with(is_iri(Term::Y)),
+    ]
+}

@@ -1,0 +1,132 @@
+//! What the Horn rules leave out, in the user's terms.
+
+use super::KnowledgeBase;
+use super::theory::{Extension, Theory};
+use crate::datalog::{Meaning, Source};
+use crate::normalize::{Beyond, Normal, NormalAxiom};
+use crate::owl::{Axiom, Characteristic, ClassExpression};
+use crate::verdict::{Reason, ReasonKind, Verdict};
+
+/// A longer axiom is cut short in a message.
+const MAX_CHARACTERS: usize = 200;
+
+pub(super) fn shortened(mut text: String) -> String {
+    if let Some((end, _)) = text.char_indices().nth(MAX_CHARACTERS) {
+        text.replace_range(end.., " …");
+    }
+    text
+}
+
+fn is_beyond(axiom: &NormalAxiom) -> bool {
+    matches!(axiom.form, Normal::Beyond(_))
+}
+
+impl KnowledgeBase {
+    /// Each part of the input that the rewriting does not cover.
+    pub fn outside(&self) -> Vec<Reason> {
+        let mut verdict = self.verdict_for(self.theory.tbox.axioms.iter());
+        verdict.merge(&self.unread);
+        verdict.reasons().to_vec()
+    }
+
+    pub(super) fn verdict_of(&self, theory: &Theory, extension: &Extension) -> Verdict {
+        if theory.tbox.axioms.iter().chain(&extension.axioms).any(is_beyond) {
+            self.verdict_for(theory.concerned(extension).axioms.into_iter())
+        } else {
+            Verdict::default()
+        }
+    }
+
+    pub(super) fn verdict_for<'a>(&self, axioms: impl Iterator<Item = &'a NormalAxiom>) -> Verdict {
+        let (mut verdict, terms) = (Verdict::default(), self.terms());
+        for axiom in axioms {
+            let Normal::Beyond(beyond) = &axiom.form else { continue };
+            let (kind, why) = match **beyond {
+                Beyond::Disjunction { .. } => (ReasonKind::Disjunction, ""),
+                Beyond::AtMost { .. } => (ReasonKind::Counting, ""),
+                Beyond::Gap { kind, why, .. } => (kind, why),
+            };
+            let (place, text) = match axiom.source {
+                Source::Axiom(id) | Source::Successor(id) => {
+                    let stated = &self.axioms[id.0 as usize];
+                    (
+                        Some(self.place(stated.origin)),
+                        shortened(self.names(&terms).axiom(&stated.axiom)),
+                    )
+                }
+                Source::RuleFile(origin) => (Some(self.place(origin)), "this rule".into()),
+                Source::Query | Source::Builtin => (None, "the query".into()),
+            };
+            let detail = match (why, &place) {
+                ("", _) => text,
+                (_, None) => why.into(),
+                _ => format!("{text} ({why})"),
+            };
+            verdict.add(Reason { kind, place, detail });
+        }
+        verdict
+    }
+
+    /// The name of the logic that the axioms use, such as `Horn-SHI`.
+    pub fn logic(&self) -> String {
+        use Characteristic::{
+            Asymmetric, Functional, InverseFunctional, Irreflexive, Reflexive, Symmetric,
+            Transitive,
+        };
+        let has_axiom =
+            |test: &dyn Fn(&Axiom) -> bool| self.axioms.iter().any(|stated| test(&stated.axiom));
+        let has_class = |test: &dyn Fn(&ClassExpression) -> bool| {
+            has_axiom(&|axiom| axiom.classes().any(|class| class.any(test)))
+        };
+        let has_property = |kinds: &[Characteristic]| {
+            has_axiom(
+                &|axiom| matches!(axiom, Axiom::Characteristic(kind, _) if kinds.contains(kind)),
+            )
+        };
+        let tbox = &self.theory.tbox;
+
+        let is_horn = !tbox.axioms.iter().any(|axiom| matches!(&axiom.form, Normal::Beyond(beyond) if !matches!(**beyond, Beyond::Gap { .. })));
+        let rich_roles = has_axiom(&|axiom| {
+            matches!(axiom, Axiom::PropertyChain(..) | Axiom::DisjointProperties(_))
+        }) || has_property(&[Reflexive, Irreflexive, Asymmetric])
+            || has_class(&|class| matches!(class, ClassExpression::HasSelf(_)));
+        let hierarchy = has_axiom(&|axiom| {
+            matches!(axiom, Axiom::SubPropertyOf(..) | Axiom::EquivalentProperties(_))
+        });
+        let inverses = has_axiom(
+            &|axiom| matches!(axiom, Axiom::InverseProperties(..) | Axiom::SubPropertyOf(..) if axiom_has_inverse(axiom)),
+        ) || has_property(&[Symmetric, InverseFunctional])
+            || has_class(&|class| class.role().is_some_and(|role| role.inverted));
+        let counts = has_class(&|class| {
+            matches!(class, ClassExpression::AtLeast(2.., ..) | ClassExpression::AtMost(1.., ..))
+        });
+        let letters = [
+            (is_horn, "Horn-"),
+            (true, if rich_roles || has_property(&[Transitive]) { "S" } else { "ALC" }),
+            (rich_roles || hierarchy, if rich_roles { "R" } else { "H" }),
+            (
+                has_class(&|class| {
+                    matches!(class, ClassExpression::OneOf(_) | ClassExpression::HasValue(..))
+                }),
+                "O",
+            ),
+            (inverses, "I"),
+            (
+                counts || has_property(&[Functional, InverseFunctional]),
+                if counts { "Q" } else { "F" },
+            ),
+            (
+                tbox.signature
+                    .ids()
+                    .any(|id| matches!(tbox.signature[id].meaning, Meaning::Data(_))),
+                "(D)",
+            ),
+            (has_axiom(&|axiom| matches!(axiom, Axiom::Rule(_))), " with rules"),
+        ];
+        letters.into_iter().filter_map(|(is_used, letter)| is_used.then_some(letter)).collect()
+    }
+}
+
+fn axiom_has_inverse(axiom: &Axiom) -> bool {
+    !matches!(axiom, Axiom::SubPropertyOf(sub, sup) if sub.inverted == sup.inverted)
+}

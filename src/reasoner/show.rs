@@ -1,0 +1,190 @@
+//! The stages of the rewriting, for a person to read.
+
+use super::reasons::shortened;
+use super::{KnowledgeBase, PortableOptions};
+use crate::budget::Budget;
+use crate::datalog::{Meaning, PredicateId, PredicateNames, Printer, Rule, Signature, Source};
+use crate::error::Result;
+use crate::normalize::{Beyond, EdgeHead, Normal, RoleId, Scope};
+use crate::rewrite::ConjunctiveQuery;
+use crate::term::Terms;
+
+#[derive(Clone, Copy)]
+pub enum Stage {
+    Normal,
+    /// The normal form, and what saturation adds to it.
+    Saturated,
+    Program,
+}
+
+impl KnowledgeBase {
+    /// A stage of the rewriting of these queries; with none, of the whole ontology.
+    pub fn show(
+        &self,
+        queries: &[ConjunctiveQuery],
+        terms: &Terms,
+        stage: Stage,
+        budget: &Budget,
+    ) -> Result<String> {
+        let (names, options) = (self.names(terms), PortableOptions::default());
+        let mut lines = Vec::new();
+        if let Stage::Program = stage {
+            let program = self.portable(queries, terms, &options, budget)?.program;
+            let predicates = program.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate);
+            let predicates = PredicateNames::new(&program.signature, predicates, terms, |_| false);
+            let printer = Printer { predicates: &predicates, names: &names };
+            let mut rules: Vec<_> = program.rules.iter().collect();
+            rules.sort_by_key(|rule| (rule.source != Source::Query, rule.source));
+            lines.extend(rules.into_iter().map(|rule| (rule.source, printer.rule(rule))));
+        } else {
+            let rewriting = self.rewriting(queries, terms, budget)?;
+            let signature = &rewriting.extension.signature;
+            let predicates = PredicateNames::new(signature, signature.ids(), terms, |_| false);
+            let notation =
+                Notation { signature, printer: Printer { predicates: &predicates, names: &names } };
+            let axioms = rewriting.tbox.axioms.iter().chain(&rewriting.extension.axioms);
+            lines.extend(axioms.map(|axiom| (axiom.source, notation.axiom(&axiom.form))));
+            if let Stage::Saturated = stage {
+                let program = rewriting.saturate(terms, &options, budget)?.0;
+                let found =
+                    program.rules.iter().filter(|rule| matches!(rule.source, Source::Successor(_)));
+                lines.extend(found.map(|rule| (rule.source, notation.class_rule(rule))));
+            }
+            lines.sort_by_key(|&(source, _)| source);
+        }
+        let group = |group: &[(Source, String)]| {
+            let rules: Vec<_> = group.iter().map(|(_, line)| line.as_str()).collect();
+            format!("# {}\n{}\n", self.comment(group[0].0, terms), rules.join("\n"))
+        };
+        Ok(lines.chunk_by(|a, b| a.0 == b.0).map(group).collect::<Vec<_>>().join("\n"))
+    }
+
+    /// One line on why a rule is in the program. It does not depend on the facts, so it has no place.
+    pub fn comment(&self, source: Source, terms: &Terms) -> String {
+        let axiom = |id: crate::owl::AxiomId| {
+            shortened(self.names(terms).axiom(&self.axioms[id.0 as usize].axiom))
+        };
+        match source {
+            Source::Axiom(id) => axiom(id),
+            Source::Successor(id) => format!("by the unnamed successor of: {}", axiom(id)),
+            Source::RuleFile(origin) => format!("the rule on line {} of its file", origin.line),
+            Source::Query => "the query".into(),
+            Source::Builtin => "the meaning of equality and of the built-in vocabulary".into(),
+        }
+    }
+}
+
+/// Description logic notation.
+struct Notation<'a> {
+    signature: &'a Signature,
+    printer: Printer<'a>,
+}
+
+impl Notation<'_> {
+    fn class(&self, class: PredicateId) -> String {
+        match &self.signature[class].meaning {
+            Meaning::Inconsistent => "⊥".into(),
+            Meaning::Individual => "⊤".into(),
+            Meaning::Nominal(term) => format!("{{{}}}", self.printer.names.term(*term)),
+            Meaning::Data(range) => self.printer.names.data_range(range),
+            _ => self.printer.predicates.of(class).into(),
+        }
+    }
+
+    fn classes(&self, classes: &[PredicateId], separator: &str) -> String {
+        let names: Vec<_> = classes.iter().map(|&class| self.class(class)).collect();
+        if names.is_empty() { "⊤".into() } else { names.join(separator) }
+    }
+
+    fn role(&self, role: RoleId) -> String {
+        format!(
+            "{}{}",
+            self.printer.predicates.of(role.predicate),
+            if role.inverted { "⁻" } else { "" }
+        )
+    }
+
+    fn class_rule(&self, rule: &Rule) -> String {
+        let body: Vec<_> = rule.dependencies().collect();
+        match rule.terms().all(|term| term.variable().is_some()) {
+            true => format!("{} ⊑ {}", self.classes(&body, " ⊓ "), self.class(rule.head.predicate)),
+            false => self.printer.rule(rule),
+        }
+    }
+
+    fn axiom(&self, form: &Normal) -> String {
+        let operand = |parts: Vec<String>| {
+            if parts.len() == 1 { parts.concat() } else { format!("({})", parts.join(" ⊓ ")) }
+        };
+        match form {
+            Normal::Class { body, head } => {
+                format!("{} ⊑ {}", self.classes(body, " ⊓ "), self.class(*head))
+            }
+            Normal::SubRole { sub, sup } => format!("{} ⊑ {}", self.role(*sub), self.role(*sup)),
+            Normal::Exists { subject, successor } => {
+                let filler = [successor.filler]
+                    .into_iter()
+                    .chain(successor.marker)
+                    .map(|class| self.class(class));
+                format!(
+                    "{} ⊑ ∃{}.{}",
+                    self.class(*subject),
+                    self.role(successor.role),
+                    operand(filler.collect())
+                )
+            }
+            Normal::Edge(rule) => {
+                let roles = if rule.roles.is_empty() {
+                    "any".into()
+                } else {
+                    operand(rule.roles.iter().map(|&role| self.role(role)).collect())
+                };
+                let far = if rule.far.len() > 1 {
+                    format!("({})", self.classes(&rule.far, " ⊓ "))
+                } else {
+                    self.classes(&rule.far, "")
+                };
+                let near = self.classes(&rule.near, " ⊓ ");
+                let text = match rule.head {
+                    EdgeHead::Near(head) if rule.near.is_empty() => {
+                        format!("∃{roles}.{far} ⊑ {}", self.class(head))
+                    }
+                    EdgeHead::Near(head) => {
+                        format!("{near} ⊓ ∃{roles}.{far} ⊑ {}", self.class(head))
+                    }
+                    EdgeHead::Far(head) if rule.far.is_empty() => {
+                        format!("{near} ⊑ ∀{roles}.{}", self.class(head))
+                    }
+                    EdgeHead::Far(head) => {
+                        format!("{near} ⊑ ∀{roles}.(¬{far} ⊔ {})", self.class(head))
+                    }
+                    EdgeHead::Role(head) => {
+                        format!("{roles} from {near} to {far} ⊑ {}", self.role(head))
+                    }
+                };
+                if rule.scope == Scope::Everywhere {
+                    text
+                } else {
+                    format!("{text}  (for unnamed successors)")
+                }
+            }
+            Normal::Named(rule) => self.printer.rule(rule),
+            Normal::Beyond(beyond) => match &**beyond {
+                Beyond::Disjunction { body, heads } => format!(
+                    "{} ⊑ {}  (not Horn)",
+                    self.classes(body, " ⊓ "),
+                    self.classes(heads, " ⊔ ")
+                ),
+                Beyond::AtMost { subject, count, role, filler } => {
+                    format!(
+                        "{} ⊑ ≤{count} {}.{}  (not Horn)",
+                        self.class(*subject),
+                        self.role(*role),
+                        self.class(*filler)
+                    )
+                }
+                Beyond::Gap { kind, why, .. } => format!("(not covered: {kind}. {why})"),
+            },
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! The stated facts, as the engine reads them.
+
+use crate::datalog::{Builtin, Meaning, PredicateId, Signature};
+use crate::engine::{Host, Relation, Rows, Set, Table};
+use crate::owl::{ClassName, DataRange, Datatypes, Fact, PropertyName, Value, ValueSpace};
+use crate::read::{Declarations, Facts};
+use crate::term::{Dictionary, TermId, TermKind, Terms, decode};
+use hashbrown::HashMap;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
+
+const SAME_AS: &str = "http://www.w3.org/2002/07/owl#sameAs";
+const DIFFERENT_FROM: &str = "http://www.w3.org/2002/07/owl#differentFrom";
+
+pub struct Store {
+    pub dictionary: Arc<Dictionary>,
+    pub declarations: Arc<Declarations>,
+    pub classes: BTreeMap<ClassName, Arc<Relation>>,
+    pub properties: BTreeMap<PropertyName, Arc<Relation>>,
+    pub stated_individuals: Vec<TermId>,
+    individuals: OnceLock<Arc<Relation>>,
+    /// With the terms that rules have computed.
+    terms: Arc<Mutex<Terms>>,
+    /// The literal that stands for each value met so far.
+    values: Mutex<HashMap<Value, TermId>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn stated(rows: Rows) -> Arc<Relation> {
+    Arc::new(Relation::Table(Table::finished(rows, false)))
+}
+
+fn rows_of(relation: &Relation) -> &Rows {
+    relation.stored_rows().expect("stated facts are stored")
+}
+
+impl Store {
+    pub fn new(dictionary: Dictionary, declarations: Declarations, facts: Facts) -> Self {
+        let dictionary = Arc::new(dictionary);
+        let terms = Arc::new(Mutex::new(Terms::new(dictionary.clone())));
+        Self::with_terms(dictionary, Arc::new(declarations), terms, facts)
+    }
+
+    fn with_terms(
+        dictionary: Arc<Dictionary>,
+        declarations: Arc<Declarations>,
+        terms: Arc<Mutex<Terms>>,
+        facts: Facts,
+    ) -> Self {
+        Self {
+            dictionary,
+            declarations,
+            classes: facts
+                .classes
+                .into_iter()
+                .map(|(class, members)| (class, stated(Rows::from_terms(members))))
+                .collect(),
+            properties: facts
+                .properties
+                .into_iter()
+                .map(|(property, pairs)| (property, stated(Rows::from_pairs(pairs))))
+                .collect(),
+            stated_individuals: facts.individuals,
+            individuals: OnceLock::new(),
+            terms,
+            values: Mutex::default(),
+        }
+    }
+
+    /// A store of other facts about the same terms.
+    pub fn with_facts(&self, chosen: impl Iterator<Item = Fact>, individuals: Vec<TermId>) -> Self {
+        let mut facts = Facts { individuals, ..Facts::default() };
+        for fact in chosen {
+            match fact {
+                Fact::Class(class, member) => facts.classes.entry(class).or_default().push(member),
+                Fact::Property(property, subject, object) => {
+                    facts.properties.entry(property).or_default().push([subject, object])
+                }
+            }
+        }
+        Self::with_terms(
+            self.dictionary.clone(),
+            self.declarations.clone(),
+            self.terms.clone(),
+            facts,
+        )
+    }
+
+    pub fn with_individuals(&self, further: Vec<TermId>) -> Self {
+        let individuals = [further, self.stated_individuals.clone()].concat();
+        Self {
+            classes: self.classes.clone(),
+            properties: self.properties.clone(),
+            ..self.with_facts([].into_iter(), individuals)
+        }
+    }
+
+    pub fn terms(&self) -> Terms {
+        lock(&self.terms).clone()
+    }
+
+    pub fn members(&self, class: ClassName) -> &[TermId] {
+        self.classes.get(&class).map_or(&[], |relation| &rows_of(relation).cells)
+    }
+
+    pub fn pairs(&self, property: PropertyName) -> &[[TermId; 2]] {
+        self.properties.get(&property).map_or(&[], |relation| rows_of(relation).pairs())
+    }
+
+    pub fn len(&self) -> usize {
+        self.classes.values().chain(self.properties.values()).map(|relation| relation.len()).sum()
+    }
+
+    pub fn has_literals(&self, property: PropertyName) -> bool {
+        self.pairs(property)
+            .iter()
+            .any(|&[_, object]| self.dictionary.kind(object) == TermKind::Literal)
+    }
+
+    /// The property whose facts a predicate holds.
+    pub fn property_of(&self, meaning: &Meaning) -> Option<PropertyName> {
+        match meaning {
+            Meaning::Property(property) => Some(*property),
+            Meaning::Same => self.dictionary.find_iri(SAME_AS).map(PropertyName),
+            Meaning::Different => self.dictionary.find_iri(DIFFERENT_FROM).map(PropertyName),
+            _ => None,
+        }
+    }
+
+    pub fn has_facts(&self, meaning: &Meaning) -> bool {
+        *meaning == Meaning::Individual || self.relation(meaning).is_some()
+    }
+
+    pub fn relation(&self, meaning: &Meaning) -> Option<&Arc<Relation>> {
+        match meaning {
+            Meaning::Class(class) => self.classes.get(class),
+            Meaning::Individual => {
+                Some(self.individuals.get_or_init(|| stated(self.find_individuals())))
+            }
+            other => self.properties.get(&self.property_of(other)?),
+        }
+    }
+
+    pub fn is_annotation(&self, property: PropertyName) -> bool {
+        let declared = &self.declarations;
+        declared.annotation_properties.contains(&property)
+            && !declared.object_properties.contains(&property)
+            && !declared.data_properties.contains(&property)
+    }
+
+    /// An annotation makes nothing an individual.
+    fn find_individuals(&self) -> Rows {
+        let mut set = Set::new(self.dictionary.len());
+        set.extend(self.stated_individuals.iter().copied());
+        self.classes.keys().for_each(|&class| set.extend(self.members(class).iter().copied()));
+        for &property in self.properties.keys().filter(|&&property| !self.is_annotation(property)) {
+            for &term in self.pairs(property).as_flattened() {
+                if !set.contains(term) && self.dictionary.kind(term) != TermKind::Literal {
+                    set.insert(term);
+                }
+            }
+        }
+        set.rows().clone()
+    }
+}
+
+/// A store as the host of one program.
+pub struct StoreHost<'a> {
+    store: &'a Store,
+    signature: &'a Signature,
+    datatypes: &'a Datatypes,
+    /// Those of the query.
+    terms: &'a Terms,
+    spaces: RwLock<HashMap<DataRange, Arc<ValueSpace>>>,
+}
+
+impl<'a> StoreHost<'a> {
+    pub fn new(
+        store: &'a Store,
+        signature: &'a Signature,
+        datatypes: &'a Datatypes,
+        terms: &'a Terms,
+    ) -> Self {
+        Self { store, signature, datatypes, terms, spaces: RwLock::default() }
+    }
+
+    fn text(&self, id: TermId) -> String {
+        if id.index() < self.terms.len() {
+            self.terms.text(id)
+        } else {
+            lock(&self.store.terms).text(id)
+        }
+    }
+
+    fn decoded(&self, ids: &[TermId]) -> Vec<oxrdf::Term> {
+        ids.iter().map(|&id| decode(&self.text(id))).collect()
+    }
+
+    fn contains(&self, range: &DataRange, id: TermId) -> Option<bool> {
+        let value = literal_value(&self.text(id))?;
+        let known = self.spaces.read().unwrap_or_else(PoisonError::into_inner).get(range).cloned();
+        let space = known.unwrap_or_else(|| {
+            let space = Arc::new(self.datatypes.space(range, self.terms));
+            self.spaces
+                .write()
+                .unwrap_or_else(PoisonError::into_inner)
+                .insert(range.clone(), space.clone());
+            space
+        });
+        space.contains(&value)
+    }
+
+    fn first_of_value(&self, id: TermId) -> TermId {
+        let text = self.text(id);
+        // Only a typed literal has other spellings.
+        let Some(value) = literal_value(&text).filter(|_| text.ends_with('>')) else { return id };
+        let plain = matches!(value, Value::Text(..))
+            .then(|| self.terms.find(&text[..=text.rfind('"')?]))
+            .flatten();
+        plain.unwrap_or_else(|| *lock(&self.store.values).entry(value).or_insert(id))
+    }
+}
+
+pub fn literal_value(text: &str) -> Option<Value> {
+    match (TermKind::of(text) == TermKind::Literal).then(|| decode(text))? {
+        oxrdf::Term::Literal(literal) => Some(Value::of(literal.as_ref())),
+        _ => None,
+    }
+}
+
+impl Host for StoreHost<'_> {
+    fn facts(&self, predicate: PredicateId) -> Option<Arc<Relation>> {
+        self.store.relation(&self.signature[predicate].meaning).cloned()
+    }
+
+    fn call(&self, builtin: &Builtin, arguments: &[TermId]) -> Option<TermId> {
+        let passes = match builtin {
+            Builtin::InRange(range) => self.contains(range, arguments[0]) == Some(true),
+            Builtin::OutOfRange(range) => self.contains(range, arguments[0]) == Some(false),
+            Builtin::IsIri => TermKind::of(&self.text(arguments[0])) == TermKind::Iri,
+            Builtin::Value => return Some(self.first_of_value(arguments[0])),
+            Builtin::Test(function) => function.call(&self.decoded(arguments)).is_some(),
+            Builtin::Compute(function) => {
+                let value = function.call(&self.decoded(arguments))?;
+                return Some(lock(&self.store.terms).intern_term(value.as_ref()));
+            }
+        };
+        passes.then(TermId::default)
+    }
+}

@@ -1,0 +1,260 @@
+//! The Horn part of some axioms over some facts: programs for goals, and their evaluation.
+
+use super::store::{Store, StoreHost};
+use crate::budget::Budget;
+use crate::datalog::{Atom, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes};
+use crate::engine::{Database, Relation, Rows, settle_equality};
+use crate::error::Result;
+use crate::normalize::{
+    Context, Normal, NormalAxiom, Normalizer, Slice, Tbox, possible_predicates,
+};
+use crate::owl::Stated;
+use crate::rewrite::{
+    ConjunctiveQuery, Plan, Saturation, Variables, add_rule_with_pattern, to_program,
+};
+use crate::term::{TermKind, Terms};
+use fixedbitset::FixedBitSet;
+use std::sync::{Arc, OnceLock};
+
+/// Saturation for any data may take this many steps, and one more for every few facts, which the
+/// rules then serve faster than an oracle would.
+const SATURATION_STEPS: usize = 200_000;
+const FACTS_PER_STEP: usize = 2;
+
+pub struct Theory {
+    pub tbox: Arc<Tbox>,
+    pub store: Arc<Store>,
+    pub saturation: Saturation,
+    /// The predicates that can hold of anything, given which have facts.
+    possible: FixedBitSet,
+    model: OnceLock<Model>,
+}
+
+/// The least model, as far as it has been needed.
+pub struct Model {
+    pub database: Database,
+    /// Whether a constraint is violated.
+    pub clash: bool,
+}
+
+/// A query's additions to the ontology.
+pub struct Extension {
+    pub signature: Signature,
+    pub axioms: Vec<NormalAxiom>,
+    pub goals: Vec<PredicateId>,
+}
+
+pub fn normalize(
+    axioms: &[Stated],
+    store: &Store,
+    hypothetical: bool,
+    budget: &Budget,
+) -> Result<Tbox> {
+    let terms = store.terms();
+    let mut normalizer = Normalizer::new(&terms);
+    let has_literals = |property| store.has_literals(property);
+    let context =
+        Context { declarations: &store.declarations, has_literals: &has_literals, hypothetical };
+    normalizer.add_ontology(axioms, &context, budget)?;
+    normalizer.complete();
+    // The relations of all names are then kept from one query to the next.
+    store
+        .classes
+        .keys()
+        .chain(&store.declarations.classes)
+        .for_each(|&class| _ = normalizer.class(class));
+    store.properties.keys().for_each(|&property| _ = normalizer.property(property));
+    Ok(normalizer.into_tbox())
+}
+
+/// Adds the rules for a query, and gives the predicate of its rows.
+pub fn add_query(
+    query: &ConjunctiveQuery,
+    meaning: Meaning,
+    normalizer: &mut Normalizer<'_>,
+    budget: &Budget,
+) -> Result<PredicateId> {
+    let answer = normalizer.signature.add(query.answer.len(), meaning);
+    let head =
+        Atom::new(answer, query.answer.iter().map(|variable| Term::numbered(variable.0 as usize)));
+    add_rule_with_pattern(
+        Rule::new(head, [], Source::Query),
+        &query.atoms,
+        Variables::Existential,
+        normalizer,
+        budget,
+    )?;
+    Ok(answer)
+}
+
+/// The predicates whose rules can make two terms equal.
+pub fn equality_goals(tbox: &Tbox) -> Vec<PredicateId> {
+    let derived = tbox
+        .axioms
+        .iter()
+        .filter(|axiom| !matches!(&axiom.form, Normal::Named(rule) if rule.body.is_empty()));
+    let asserted = tbox.axioms.iter().filter_map(|axiom| match &axiom.form {
+        Normal::Named(rule) if rule.body.is_empty() => {
+            match (&tbox.signature[rule.head.predicate].meaning, rule.head.terms.first()) {
+                (Meaning::Nominal(own), Some(Term::Constant(member))) if own != member => {
+                    Some(rule.head.predicate)
+                }
+                _ => None,
+            }
+        }
+        _ => None,
+    });
+    let nominals = derived
+        .filter_map(|axiom| axiom.form.head())
+        .filter(|&head| matches!(tbox.signature[head].meaning, Meaning::Nominal(_)));
+    let mut goals: Vec<_> = nominals.chain(asserted).chain([PredicateId::SAME]).collect();
+    goals.sort_unstable();
+    goals.dedup();
+    goals
+}
+
+impl Theory {
+    pub fn new(tbox: Arc<Tbox>, store: Arc<Store>) -> Self {
+        let mut possible = FixedBitSet::with_capacity(tbox.signature.len());
+        let has_facts =
+            |meaning: &Meaning| matches!(meaning, Meaning::Data(_)) || store.has_facts(meaning);
+        possible.extend(
+            tbox.signature
+                .ids()
+                .filter(|&id| has_facts(&tbox.signature[id].meaning))
+                .map(PredicateId::index),
+        );
+        possible_predicates(&tbox.axioms, &mut possible);
+        let saturation = Saturation::RulesOrOracle {
+            max_steps: SATURATION_STEPS + store.len() / FACTS_PER_STEP,
+        };
+        Self { tbox, store, saturation, possible, model: OnceLock::new() }
+    }
+
+    pub fn goals(&self, goals: Vec<PredicateId>) -> Extension {
+        Extension { signature: self.tbox.signature.clone(), axioms: Vec::new(), goals }
+    }
+
+    /// The first goal holds the query's rows.
+    pub fn extend(
+        &self,
+        query: &ConjunctiveQuery,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Extension> {
+        let mut normalizer = self.tbox.extend(terms);
+        let answer = add_query(query, Meaning::Answer, &mut normalizer, budget)?;
+        normalizer.complete();
+        Ok(Extension {
+            signature: normalizer.signature,
+            axioms: normalizer.axioms,
+            goals: vec![answer],
+        })
+    }
+
+    /// The axioms that can apply to the facts.
+    pub fn applicable<'a>(
+        &'a self,
+        extension: &'a Extension,
+    ) -> impl Iterator<Item = &'a NormalAxiom> {
+        let mut possible = self.possible.clone();
+        possible.grow(extension.signature.len());
+        let local = extension.signature.ids().skip(self.tbox.signature.len());
+        let has_facts = |meaning: &Meaning| {
+            matches!(meaning, Meaning::Data(_)) || self.store.has_facts(meaning)
+        };
+        possible.extend(
+            local.filter(|&id| has_facts(&extension.signature[id].meaning)).map(PredicateId::index),
+        );
+        possible_predicates(&extension.axioms, &mut possible);
+        let axioms = self.tbox.axioms.iter().chain(&extension.axioms);
+        axioms.filter(move |axiom| {
+            axiom.form.premises().iter().all(|premise| possible.contains(premise.index()))
+        })
+    }
+
+    /// The axioms that can matter to the goals, to equality or to consistency, Horn or not.
+    pub fn concerned<'a>(&'a self, extension: &'a Extension) -> Slice<'a> {
+        let goals = extension
+            .goals
+            .iter()
+            .copied()
+            .chain(equality_goals(&self.tbox))
+            .chain([PredicateId::INCONSISTENT]);
+        Slice::new(&extension.signature, self.applicable(extension), &self.tbox.roles, goals, true)
+    }
+
+    pub fn program(
+        &self,
+        extension: &Extension,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Program> {
+        let Extension { signature, goals, .. } = extension;
+        let plan =
+            Plan { signature, roles: &self.tbox.roles, terms, goals, saturation: self.saturation };
+        let mut program = to_program(self.applicable(extension), &plan, budget)?;
+        passes::simplify(&mut program, goals, &|predicate| {
+            self.store.has_facts(&signature[predicate].meaning)
+        });
+        Ok(program)
+    }
+
+    pub fn model(&self, budget: &Budget) -> Result<&Model> {
+        if let Some(model) = self.model.get() {
+            return Ok(model);
+        }
+        let terms = self.store.terms();
+        let mut goals = equality_goals(&self.tbox);
+        goals.push(PredicateId::INCONSISTENT);
+        let program = self.program(&self.goals(goals), &terms, budget)?;
+        let host = StoreHost::new(&self.store, &program.signature, &self.tbox.datatypes, &terms);
+        let database = settle_equality(
+            &program,
+            self.tbox.signature.len(),
+            self.store.dictionary.len(),
+            &host,
+            budget,
+        )?;
+        let clash = !database.evaluate(&program, &[PredicateId::INCONSISTENT], 1, &host, budget)?
+            [0]
+        .is_empty();
+        Ok(self.model.get_or_init(|| Model { database, clash }))
+    }
+
+    /// Whether the rules derive a clash, or two IRIs are merged that must not be.
+    pub fn is_inconsistent(&self, unique_names: bool, budget: &Budget) -> Result<bool> {
+        let (model, terms) = (self.model(budget)?, self.store.terms());
+        let has_two_names = |class: &[_]| {
+            class.iter().filter(|&&term| terms.kind(term) == TermKind::Iri).nth(1).is_some()
+        };
+        Ok(model.clash || unique_names && model.database.partition().classes().any(has_two_names))
+    }
+
+    /// The relations of the goals, over representatives.
+    pub fn evaluate(
+        &self,
+        program: &Program,
+        goals: &[PredicateId],
+        terms: &Terms,
+        limit: usize,
+        budget: &Budget,
+    ) -> Result<Vec<Arc<Relation>>> {
+        let host = StoreHost::new(&self.store, &program.signature, &self.tbox.datatypes, terms);
+        self.model(budget)?.database.evaluate(program, goals, limit, &host, budget)
+    }
+
+    /// The distinct rows of one goal, over representatives.
+    pub fn rows(
+        &self,
+        program: &Program,
+        goal: PredicateId,
+        terms: &Terms,
+        limit: usize,
+        budget: &Budget,
+    ) -> Result<Rows> {
+        self.evaluate(program, &[goal], terms, limit, budget)?
+            .swap_remove(0)
+            .into_distinct_rows(budget)
+    }
+}

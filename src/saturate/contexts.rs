@@ -1,0 +1,178 @@
+//! Saturation on demand, with one context for each successor and set of its parent's classes
+//! (Kazakov, *Consequence-Driven Reasoning for Horn SHIQ Ontologies*, IJCAI 2009).
+
+use crate::budget::Budget;
+use crate::datalog::{PredicateId, TypeFunction};
+use crate::error::Result;
+use crate::normalize::{ClassId, Clauses, Closer, Slot};
+use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
+use std::sync::{Mutex, PoisonError};
+
+type ContextId = usize;
+
+/// A position in `Clauses::demanded`, and the classes of the parent that matter there, in order.
+type Key = (usize, SmallVec<[ClassId; 4]>);
+
+#[derive(Default)]
+struct Context {
+    slots: Vec<Slot>,
+    /// Classes from its successors that are still to be added.
+    inbox: Vec<Slot>,
+    /// What it implies about its parent.
+    gives: Vec<ClassId>,
+    parents: Vec<ContextId>,
+}
+
+pub struct Contexts {
+    clauses: Clauses,
+    closer: Closer,
+    contexts: Vec<Context>,
+    by_key: HashMap<Key, ContextId>,
+    links: HashSet<(ContextId, ContextId)>,
+    /// The contexts with something in their inbox. The latest goes first, so that a successor is
+    /// mostly finished before its parent goes on.
+    stack: Vec<ContextId>,
+}
+
+impl Contexts {
+    pub fn new(clauses: Clauses) -> Self {
+        Self {
+            closer: Closer::new(&clauses),
+            clauses,
+            contexts: Vec::new(),
+            by_key: HashMap::new(),
+            links: HashSet::new(),
+            stack: Vec::new(),
+        }
+    }
+
+    /// All classes of an element that is known to have these.
+    pub fn classify(&mut self, classes: &[ClassId], budget: &Budget) -> Result<Vec<ClassId>> {
+        let root = self.create(classes.iter().map(|&class| Slot::own(class)).collect());
+        self.run(budget)?;
+        Ok(own_classes(&self.contexts[root].slots))
+    }
+
+    /// What the successors of an element with these classes add to them, in one step.
+    fn feedback(&mut self, classes: &[ClassId], budget: &Budget) -> Result<Vec<ClassId>> {
+        let mut classes = classes.to_vec();
+        classes.sort_unstable();
+        let successors = self.successors(&classes);
+        self.run(budget)?;
+        let given = successors.iter().flat_map(|&successor| &self.contexts[successor].gives);
+        let mut new: Vec<_> =
+            given.copied().filter(|class| classes.binary_search(class).is_err()).collect();
+        new.sort_unstable();
+        new.dedup();
+        Ok(new)
+    }
+
+    fn create(&mut self, inbox: Vec<Slot>) -> ContextId {
+        self.contexts.push(Context { inbox, ..Context::default() });
+        self.stack.push(self.contexts.len() - 1);
+        self.contexts.len() - 1
+    }
+
+    /// `M ⊑ ∃S.N` and `A ⊑ ∀r.B` give a successor for `M ⊓ A`: the parent constrains it.
+    fn successors(&mut self, sorted_classes: &[ClassId]) -> Vec<ContextId> {
+        let mut demanded: Vec<_> =
+            sorted_classes.iter().flat_map(|&class| self.clauses.demands(class)).collect();
+        demanded.sort_unstable();
+        demanded.dedup();
+        let context = |demanded: usize| {
+            let triggers = self.clauses.triggers(demanded);
+            let key = (
+                demanded,
+                sorted_classes
+                    .iter()
+                    .copied()
+                    .filter(|class| triggers.contains(class.index()))
+                    .collect(),
+            );
+            self.by_key.get(&key).copied().unwrap_or_else(|| {
+                let start = self.clauses.demanded[demanded].start.iter().copied();
+                let context = self
+                    .create(start.chain(key.1.iter().map(|&class| Slot::parent(class))).collect());
+                self.by_key.insert(key, context);
+                context
+            })
+        };
+        demanded.into_iter().map(context).collect()
+    }
+
+    fn run(&mut self, budget: &Budget) -> Result<()> {
+        while let Some(&id) = self.stack.last() {
+            budget.check()?;
+            self.stack.pop();
+            let context = &mut self.contexts[id];
+            let known = context.slots.len();
+            self.closer.extend(
+                &self.clauses,
+                &mut context.slots,
+                std::mem::take(&mut context.inbox),
+            );
+            if context.slots.len() > known {
+                self.propagate_to_parents(id, known);
+                self.link_successors(id);
+            }
+        }
+        Ok(())
+    }
+
+    /// `M ⊑ ∃(S ⊓ r⁻).(N ⊓ A)` and `A ⊑ ∀r.B` give `M ⊑ B`: the successor constrains its parent.
+    fn propagate_to_parents(&mut self, id: ContextId, known: usize) {
+        let context = &mut self.contexts[id];
+        let given: Vec<_> = context.slots[known..]
+            .iter()
+            .filter(|slot| slot.is_parent())
+            .map(|slot| slot.predicate())
+            .collect();
+        context.gives.extend(&given);
+        for parent in context.parents.clone() {
+            self.send(parent, &given);
+        }
+    }
+
+    fn link_successors(&mut self, id: ContextId) {
+        let classes = own_classes(&self.contexts[id].slots);
+        let waiting = self.stack.len();
+        for successor in self.successors(&classes) {
+            if self.links.insert((id, successor)) {
+                self.contexts[successor].parents.push(id);
+                let given = self.contexts[successor]
+                    .gives
+                    .iter()
+                    .filter(|class| classes.binary_search(class).is_err());
+                let given: Vec<_> = given.map(|&class| Slot::own(class)).collect();
+                self.contexts[id].inbox.extend(given);
+            }
+        }
+        if self.stack.len() > waiting || !self.contexts[id].inbox.is_empty() {
+            // Marks it as waiting, beneath its new successors.
+            self.contexts[id].inbox.extend(classes.first().map(|&class| Slot::own(class)));
+            self.stack.insert(waiting, id);
+        }
+    }
+
+    fn send(&mut self, to: ContextId, classes: &[ClassId]) {
+        let inbox = &mut self.contexts[to].inbox;
+        if inbox.is_empty() && !classes.is_empty() {
+            self.stack.push(to);
+        }
+        inbox.extend(classes.iter().map(|&class| Slot::own(class)));
+    }
+}
+
+fn own_classes(slots: &[Slot]) -> Vec<ClassId> {
+    let mut classes: Vec<_> =
+        slots.iter().filter(|slot| slot.is_own()).map(|slot| slot.predicate()).collect();
+    classes.sort_unstable();
+    classes
+}
+
+impl TypeFunction for Mutex<Contexts> {
+    fn consequences(&self, known: &[PredicateId], budget: &Budget) -> Result<Vec<PredicateId>> {
+        self.lock().unwrap_or_else(PoisonError::into_inner).feedback(known, budget)
+    }
+}

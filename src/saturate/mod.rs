@@ -1,0 +1,10 @@
+//! What unnamed successors imply about the elements that have them.
+//!
+//! [`summarize`] finds that for any data, as rules. Where those are too many, [`Contexts`] finds it
+//! for the combinations of classes that occur.
+
+mod contexts;
+mod summaries;
+
+pub use contexts::Contexts;
+pub use summaries::{Summary, summarize};

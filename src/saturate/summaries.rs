@@ -1,0 +1,255 @@
+//! Saturation for any data. Each successor has one context, in which every fact carries the minimal
+//! sets of the parent's classes that give it (after Bate et al., *Consequence-Based Reasoning for
+//! Description Logics with Disjunctions and Number Restrictions*, JAIR 2018). A fact about the
+//! parent becomes a rule, which then also holds in every context.
+
+use crate::budget::Budget;
+use crate::datalog::{PredicateId, Source};
+use crate::error::Result;
+use crate::normalize::{ClassId, Classes, Clause, Clauses, Closer, Slot};
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+use std::collections::VecDeque;
+
+/// `body ⊑ head`, because of the successor that `source` demands.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    pub body: Classes,
+    pub head: ClassId,
+    pub source: Source,
+}
+
+/// Classes of the parent, in order.
+type Label = SmallVec<[ClassId; 4]>;
+
+/// A position in `Clauses::demanded`.
+type ContextId = usize;
+
+struct Saturation<'a> {
+    clauses: Clauses,
+    /// For each context and fact, its minimal labels.
+    facts: Vec<HashMap<Slot, SmallVec<[Label; 1]>>>,
+    /// For each class, the contexts that have it.
+    contexts_with: HashMap<Slot, Vec<ContextId>>,
+    /// By the size of their labels: a small one makes the larger ones needless.
+    queues: Vec<VecDeque<(ContextId, Slot, Label)>>,
+    rules: HashMap<ClassId, Vec<Summary>>,
+    implied: Implied,
+    steps: usize,
+    budget: &'a Budget,
+}
+
+/// What single classes imply by the class rules so far.
+struct Implied {
+    closer: Closer,
+    known: HashMap<ClassId, Vec<Slot>>,
+}
+
+/// The rules that make the successors of named elements needless; `None` after `max_steps`.
+pub fn summarize(
+    clauses: Clauses,
+    max_steps: usize,
+    budget: &Budget,
+) -> Result<Option<Vec<Summary>>> {
+    let count = clauses.demanded.len();
+    let mut saturation = Saturation {
+        implied: Implied { closer: Closer::new(&clauses), known: HashMap::new() },
+        clauses,
+        facts: vec![HashMap::new(); count],
+        contexts_with: HashMap::new(),
+        queues: Vec::new(),
+        rules: HashMap::new(),
+        steps: max_steps,
+        budget,
+    };
+    (0..count).for_each(|context| saturation.start(context));
+    if !saturation.run()? {
+        return Ok(None);
+    }
+    let mut rules: Vec<_> = saturation.rules.into_values().flatten().collect();
+    rules.sort_unstable_by(|a, b| (a.head, &a.body).cmp(&(b.head, &b.body)));
+    Ok(Some(rules))
+}
+
+impl Saturation<'_> {
+    fn start(&mut self, context: ContextId) {
+        for slot in self.clauses.demanded[context].start.clone() {
+            self.derive(context, slot, Label::new());
+        }
+        let triggers: Vec<_> =
+            self.clauses.triggers(context).ones().map(|class| PredicateId(class as u32)).collect();
+        for class in triggers {
+            let subjects = &self.clauses.demanded[context].subjects;
+            let is_certain = subjects
+                .iter()
+                .all(|&(subject, _)| self.implied.implies(&self.clauses, subject, class));
+            self.enqueue(
+                context,
+                Slot::parent(class),
+                if is_certain { Label::new() } else { smallvec::smallvec![class] },
+            );
+        }
+    }
+
+    fn run(&mut self) -> Result<bool> {
+        while let Some((context, slot, label)) =
+            self.queues.iter_mut().find_map(VecDeque::pop_front)
+        {
+            if self.steps == 0 {
+                return Ok(false);
+            }
+            self.budget.check()?;
+            let labels = self.facts[context].entry(slot).or_default();
+            if labels.iter().any(|old| is_subset(old, &label)) {
+                continue;
+            }
+            if labels.is_empty() && slot.is_own() {
+                self.contexts_with.entry(slot).or_default().push(context);
+            }
+            labels.retain(|old| !is_subset(&label, old));
+            labels.push(label.clone());
+            let mut derived = Vec::new();
+            for clause in self.clauses.readers(slot) {
+                self.steps = self.steps.saturating_sub(1);
+                apply(
+                    &self.facts[context],
+                    clause,
+                    Some((slot, &label)),
+                    &mut derived,
+                    &mut self.steps,
+                );
+            }
+            derived.into_iter().for_each(|(head, label)| self.derive(context, head, label));
+        }
+        Ok(self.steps > 0)
+    }
+
+    fn derive(&mut self, context: ContextId, slot: Slot, label: Label) {
+        if slot.is_parent() {
+            self.propagate_to_parent(context, slot.predicate(), &label);
+        } else {
+            self.enqueue(context, slot, label);
+        }
+    }
+
+    fn enqueue(&mut self, context: ContextId, slot: Slot, label: Label) {
+        self.steps = self.steps.saturating_sub(8);
+        if self.queues.len() <= label.len() {
+            self.queues.resize(label.len() + 1, VecDeque::new());
+        }
+        self.queues[label.len()].push_back((context, slot, label));
+    }
+
+    /// `M ⊑ ∃(S ⊓ r⁻).(N ⊓ A)` and `A ⊑ ∀r.B` give `M ⊑ B`: the successor constrains its parent.
+    fn propagate_to_parent(&mut self, context: ContextId, head: ClassId, label: &Label) {
+        for position in 0..self.clauses.demanded[context].subjects.len() {
+            let (subject, source) = self.clauses.demanded[context].subjects[position];
+            let mut body = union(label, &[subject]);
+            let mut kept = 0;
+            while kept < body.len() {
+                let class = body[kept];
+                if body.iter().any(|&other| {
+                    other != class && self.implied.implies(&self.clauses, other, class)
+                }) {
+                    body.remove(kept);
+                } else {
+                    kept += 1;
+                }
+            }
+            self.steps = self.steps.saturating_sub(8);
+            if !self.follows(&body, head) {
+                self.add_rule(Summary { body: body.into_iter().collect(), head, source });
+            }
+        }
+    }
+
+    /// Whether the class rules so far give `head` from `body`.
+    fn follows(&mut self, body: &[ClassId], head: ClassId) -> bool {
+        let rules = self.rules.get(&head).map_or(&[][..], Vec::as_slice);
+        self.steps = self.steps.saturating_sub(rules.len() / 4);
+        if rules.iter().any(|rule| is_subset(&rule.body, body)) {
+            return true;
+        }
+        let mut slots = Vec::new();
+        let start = body.iter().chain([&PredicateId::INDIVIDUAL]).map(|&class| Slot::own(class));
+        self.implied.closer.extend(&self.clauses, &mut slots, start);
+        self.steps = self.steps.saturating_sub(4 * slots.len());
+        slots.contains(&Slot::own(head))
+    }
+
+    /// `M ⊑ ∃S.(N ⊓ N′)` and `N ⊑ A` give `M ⊑ ∃S.(N ⊓ N′ ⊓ A)`, in each context that has `N`.
+    fn add_rule(&mut self, rule: Summary) {
+        let clause = Clause {
+            body: rule.body.iter().map(|&class| Slot::own(class)).collect(),
+            head: Slot::own(rule.head),
+        };
+        let contexts = clause
+            .body
+            .iter()
+            .map(|slot| self.contexts_with.get(slot).map_or(&[][..], Vec::as_slice));
+        for context in contexts.min_by_key(|contexts| contexts.len()).unwrap_or_default().to_vec() {
+            let mut derived = Vec::new();
+            apply(&self.facts[context], &clause, None, &mut derived, &mut self.steps);
+            derived.into_iter().for_each(|(head, label)| self.enqueue(context, head, label));
+        }
+        self.clauses.add(clause);
+        let rules = self.rules.entry(rule.head).or_default();
+        rules.retain(|old| !is_subset(&rule.body, &old.body));
+        rules.push(rule);
+    }
+}
+
+impl Implied {
+    fn implies(&mut self, clauses: &Clauses, class: ClassId, other: ClassId) -> bool {
+        let implied = self.known.entry(class).or_insert_with(|| {
+            let mut slots = Vec::new();
+            self.closer.extend(clauses, &mut slots, [Slot::own(class)]);
+            slots.sort_unstable();
+            slots
+        });
+        implied.binary_search(&Slot::own(other)).is_ok()
+    }
+}
+
+/// Adds the clause's head with each union of one label for each premise, where that is new.
+/// `fixed` is the one label to use for its slot.
+fn apply(
+    facts: &HashMap<Slot, SmallVec<[Label; 1]>>,
+    clause: &Clause,
+    fixed: Option<(Slot, &Label)>,
+    derived: &mut Vec<(Slot, Label)>,
+    steps: &mut usize,
+) {
+    let others = || clause.body.iter().filter(|&&slot| fixed.is_none_or(|fixed| fixed.0 != slot));
+    if !others().all(|slot| facts.contains_key(slot)) {
+        return;
+    }
+    let known = facts
+        .get(&clause.head)
+        .filter(|_| !clause.head.is_parent())
+        .map_or(&[][..], SmallVec::as_slice);
+    let is_new = |label: &Label| !known.iter().any(|old| is_subset(old, label));
+    let mut labels: Vec<Label> = vec![fixed.map(|fixed| fixed.1.clone()).unwrap_or_default()];
+    labels.retain(is_new);
+    for slot in others() {
+        *steps = steps.saturating_sub(labels.len() * facts[slot].len() * (1 + known.len() / 8));
+        if *steps == 0 {
+            return;
+        }
+        let unions =
+            labels.iter().flat_map(|label| facts[slot].iter().map(|other| union(label, other)));
+        labels = unions.filter(is_new).collect();
+    }
+    derived.extend(labels.into_iter().map(|label| (clause.head, label)));
+}
+
+fn is_subset(small: &[ClassId], large: &[ClassId]) -> bool {
+    small.len() <= large.len() && small.iter().all(|class| large.contains(class))
+}
+
+fn union(a: &[ClassId], b: &[ClassId]) -> Label {
+    let mut both: Label = a.iter().chain(b).copied().collect();
+    both.sort_unstable();
+    both.dedup();
+    both
+}
