@@ -7,6 +7,7 @@ use super::shared::{Files, Shared};
 use crate::Format;
 use crate::api::Results;
 use crate::budget::Budget;
+use crate::owl::Names;
 use crate::sparql::Taxonomy;
 use crate::term::TermId;
 use anyhow::Result;
@@ -55,7 +56,7 @@ impl Arguments {
         let prefixes = &reasoner.store.knowledge.vocabulary().prefixes;
         let written = output.write(|out| match format {
             Some(format) => triples.write_with_prefixes(format, prefixes, out),
-            None => write_tree(&taxonomy, &triples.terms, out),
+            None => write_tree(&taxonomy, &Names::new(&triples.terms, prefixes), out),
         });
         let status = shared.conclude(&verdict);
         written.map(|()| status)
@@ -63,14 +64,10 @@ impl Arguments {
 }
 
 /// A class with several parents stands under each, and its own children under the first alone.
-fn write_tree(
-    taxonomy: &Taxonomy,
-    names: &crate::term::Terms,
-    out: &mut dyn Write,
-) -> io::Result<()> {
+fn write_tree(taxonomy: &Taxonomy, names: &Names, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     let sorted = |classes: &[TermId]| {
-        let mut names: Vec<_> = classes.iter().map(|&class| names.text(class)).collect();
+        let mut names: Vec<_> = classes.iter().map(|&class| names.term(class)).collect();
         names.sort_unstable();
         names
     };

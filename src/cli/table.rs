@@ -2,6 +2,7 @@
 
 use super::report::printable;
 use crate::Results;
+use crate::owl::Names;
 use crate::sparql::UNBOUND;
 use std::io::{self, BufWriter, Write};
 
@@ -11,13 +12,14 @@ const MAX_WIDTH: usize = 80;
 
 pub fn write_results(
     results: &Results,
-    _prefixes: &[(String, String)],
+    prefixes: &[(String, String)],
     out: &mut dyn Write,
 ) -> io::Result<()> {
     if let Some(holds) = results.boolean() {
         return writeln!(out, "{holds}");
     }
-    let cell = |&id| if id == UNBOUND { String::new() } else { results.terms.text(id) };
+    let names = Names::new(&results.terms, prefixes);
+    let cell = |&id| if id == UNBOUND { String::new() } else { names.term(id) };
     let header: Vec<_> = results.variables().iter().map(ToString::to_string).collect();
     write(&header, results.cells().map(|row| row.iter().map(cell).collect()), out)?;
     writeln!(out, "{} row{}", results.len(), if results.len() == 1 { "" } else { "s" })

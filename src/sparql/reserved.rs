@@ -45,15 +45,11 @@ pub enum Relation {
 }
 
 /// The reserved predicates that a variable ranges over, besides the properties of the input.
-pub const OPEN_PREDICATES: [(&str, &str); 7] = [
-    (RDF, "type"),
-    (OWL, "sameAs"),
-    (RDFS, "subClassOf"),
-    (OWL, "equivalentClass"),
-    (RDFS, "subPropertyOf"),
-    (OWL, "equivalentProperty"),
-    (OWL, "inverseOf"),
-];
+///
+/// Relations between properties are left out: they are seldom proved complete, and would spoil the
+/// verdict of every `?s ?p ?o`.
+pub const OPEN_PREDICATES: [(&str, &str); 4] =
+    [(RDF, "type"), (OWL, "sameAs"), (RDFS, "subClassOf"), (OWL, "equivalentClass")];
 
 impl Predicate {
     pub fn of(text: &str) -> Self {

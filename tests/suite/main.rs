@@ -1,5 +1,7 @@
 //! The integration tests, as one program.
-#![allow(dead_code)]
 
+mod bench;
+mod command_line;
 mod generate;
+mod sparql;
 mod support;
