@@ -87,7 +87,7 @@ fn schema_patterns_are_entailed() {
     assert_eq!(rows("SELECT ?p { :attends rdfs:subPropertyOf ?p }"), ["attends", "knows"]);
     assert_eq!(rows("SELECT ?p { :attendedBy owl:inverseOf ?p }"), ["attends"]);
     let simple = load(":p rdfs:domain :A . :A rdfs:subClassOf :B . :q owl:inverseOf :p .");
-    assert_eq!(self::rows(&simple, "SELECT ?c { :q rdfs:range ?c }"), ["A", "B", "Thing"]);
+    assert_eq!(answer(&simple, "SELECT ?c { :q rdfs:range ?c }").0, ["A", "B", "Thing"]);
 }
 
 #[test]
