@@ -11,16 +11,16 @@ const STEPS_PER_PASS: usize = 100_000;
 
 type Binding = SmallVec<[Option<Term>; 8]>;
 
-pub struct Chase<'a> {
+struct Chase<'a> {
     rules: &'a [Rule],
     /// For each predicate, the rules and body positions that read it.
     readers: HashMap<PredicateId, SmallVec<[(usize, usize); 2]>>,
-    pub dropped: HashSet<usize>,
+    dropped: HashSet<usize>,
     steps: usize,
 }
 
 impl<'a> Chase<'a> {
-    pub fn new(rules: &'a [Rule]) -> Self {
+    fn new(rules: &'a [Rule]) -> Self {
         let mut readers = HashMap::<_, SmallVec<_>>::new();
         for (position, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.is_plain()) {
             for (index, atom) in rule.body.iter().enumerate() {
@@ -31,7 +31,7 @@ impl<'a> Chase<'a> {
     }
 
     /// Whether `goal` follows from `facts`, whose variables count as constants.
-    pub fn derives(&mut self, mut facts: Vec<Atom>, goal: &Atom) -> bool {
+    fn derives(&mut self, mut facts: Vec<Atom>, goal: &Atom) -> bool {
         let end = STEPS_PER_PASS.min(self.steps + STEPS_PER_RUN);
         let mut next = 0;
         while next < facts.len() && self.steps < end {
@@ -116,25 +116,29 @@ pub fn drop_implied_atoms(program: &mut Program) {
     bodies.into_iter().for_each(|(position, body)| program.rules[position].body = body);
 }
 
-/// Later rules, which saturation found, and those with long bodies go first.
 pub fn drop_implied_rules(program: &mut Program) {
+    let (dropped, mut positions) = (implied_rules(&program.rules), 0..);
+    program.rules.retain(|_| positions.next().is_some_and(|position| !dropped.contains(&position)));
+}
+
+/// Rules with long bodies go first, and then later ones, which saturation found.
+fn implied_rules(rules: &[Rule]) -> HashSet<usize> {
     let mut counts = HashMap::<PredicateId, usize>::new();
-    program.rules.iter().for_each(|rule| *counts.entry(rule.head.predicate).or_default() += 1);
-    let mut chase = Chase::new(&program.rules);
-    let mut order: Vec<_> = (0..program.rules.len()).rev().collect();
-    order.sort_by_key(|&position| std::cmp::Reverse(program.rules[position].body.len()));
+    rules.iter().for_each(|rule| *counts.entry(rule.head.predicate).or_default() += 1);
+    let mut chase = Chase::new(rules);
+    let mut order: Vec<_> = (0..rules.len()).rev().collect();
+    order.sort_by_key(|&position| std::cmp::Reverse(rules[position].body.len()));
     let mut distinct = HashSet::new();
+    for (position, rule) in rules.iter().enumerate() {
+        if rule.is_plain() && !distinct.insert((&rule.head, &rule.body)) {
+            chase.dropped.insert(position);
+        }
+    }
     for position in order {
-        let rule = &program.rules[position];
-        chase.dropped.insert(position);
-        let is_repeat = rule.is_plain() && !distinct.insert((&rule.head, &rule.body));
-        if !is_repeat
-            && (counts[&rule.head.predicate] < 2 || !chase.derives(rule.body.clone(), &rule.head))
-        {
+        let rule = &rules[position];
+        if counts[&rule.head.predicate] > 1 && chase.dropped.insert(position) && !chase.derives(rule.body.clone(), &rule.head) {
             chase.dropped.remove(&position);
         }
     }
-    drop(distinct);
-    let (dropped, mut positions) = (chase.dropped, 0..);
-    program.rules.retain(|_| positions.next().is_some_and(|position| !dropped.contains(&position)));
+    chase.dropped
 }
