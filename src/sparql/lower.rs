@@ -10,9 +10,10 @@ use crate::error::Result;
 use crate::reasoner::Rows;
 use crate::rewrite::{Node, QueryVariable};
 use crate::term::TermId;
+use hashbrown::HashSet;
 use oxrdf::Term;
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
-use spargebra::term::{BlankNode, NamedNode, TermPattern, TriplePattern, Variable};
+use spargebra::term::{BlankNode, GroundTerm, NamedNode, TermPattern, TriplePattern, Variable};
 
 /// Where a pattern stands in its query.
 #[derive(Clone, Copy)]
@@ -121,6 +122,15 @@ impl<'s, 'a> Lowering<'s, 'a> {
                 let scope = Scope::new(inner, variables);
                 self.lower(inner, Context { scope: &scope, counted: false, ..context }, false)?;
             }
+            Join { left, right } => match (&mut **left, &mut **right) {
+                (Values { variables, bindings }, other @ Bgp { .. })
+                | (other @ Bgp { .. }, Values { variables, bindings }) => {
+                    self.lower_within(other, variables, bindings, context)?;
+                }
+                _ => [left, right]
+                    .into_iter()
+                    .try_for_each(|side| self.lower(side, context, false))?,
+            },
             LeftJoin { left, right, .. } => {
                 self.lower(left, context, false)?;
                 self.lower(right, negated, false)?;
@@ -147,6 +157,34 @@ impl<'s, 'a> Lowering<'s, 'a> {
             let (inner, variable) = (Box::new(std::mem::take(pattern)), self.fresh_variable());
             *pattern = Extend { inner, variable, expression: self.fresh_predicate().1.into() };
         }
+        Ok(())
+    }
+
+    /// Lowers a basic graph pattern, without the rows that cannot join with these VALUES.
+    fn lower_within(
+        &mut self,
+        pattern: &mut GraphPattern,
+        variables: &[Variable],
+        bindings: &[Vec<Option<GroundTerm>>],
+        context: Context,
+    ) -> Result<()> {
+        let GraphPattern::Bgp { patterns } = pattern else { return Ok(()) };
+        let (columns, rows) = self.solver.rows(patterns, context, None)?;
+        let mut allowed = Vec::new();
+        for (position, variable) in variables.iter().enumerate() {
+            let values = bindings.iter().map(|binding| {
+                Some(self.solver.terms.intern_term(Term::from(binding[position].clone()?).as_ref()))
+            });
+            let column = columns.iter().position(|column| column == variable);
+            allowed.extend(column.zip(values.collect::<Option<HashSet<_>>>()));
+        }
+        let mut kept = table::empty(rows.width);
+        for cells in table::each(&rows) {
+            if allowed.iter().all(|(column, values)| values.contains(&cells[*column])) {
+                table::push(&mut kept, cells.iter().copied(), self.solver.budget)?;
+            }
+        }
+        *pattern = self.table(columns, &kept, context.given)?;
         Ok(())
     }
 

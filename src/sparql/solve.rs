@@ -88,7 +88,11 @@ impl<'a> Solver<'a> {
             return self.ask(atoms(instance), wanted, limit);
         }
         named.extend(tables.iter().flat_map(|table| &table.columns));
-        for group in groups(instance, &named) {
+        let groups = groups(instance, &named);
+        // Only rows that no join or projection will thin out can be counted as they come.
+        let is_whole = groups.len() == 1 && tables.is_empty();
+        let limit = limit.filter(|_| is_whole && named.iter().all(|name| wanted.contains(name)));
+        for group in groups {
             let triples: Vec<_> = group.iter().map(|(triple, _)| *triple).collect();
             let mut columns = variables(&triples, expressions);
             columns.retain(|variable| named.contains(variable));
@@ -98,7 +102,7 @@ impl<'a> Solver<'a> {
                         range.retain(|term| values.contains(term));
                     }
                     columns.retain(|&column| column != variable);
-                    self.try_each(variable, &range, &triples, expressions, &columns)?
+                    self.try_each(variable, &range, &triples, expressions, &columns, limit)?
                 }
                 None => self.ask(atoms(group), &columns, None)?,
             };
@@ -179,19 +183,23 @@ impl<'a> Solver<'a> {
         triples: &[Triple],
         expressions: &Expressions,
         columns: &[QueryVariable],
+        limit: Option<usize>,
     ) -> Result<Table> {
         let classes = &self.store.knowledge.vocabulary().classes;
         let asked = range.iter().filter(|&&name| classes.contains(&ClassName(name))).count();
-        if asked > 1 && asked * 4 > classes.len() {
+        if limit.is_none() && asked > 1 && asked * 4 > classes.len() {
             self.store.knowledge.derive_all_classes(self.budget)?;
         }
         let mut union = Table::new(columns.iter().copied().chain([variable]).collect());
         for &name in range {
+            if limit.is_some_and(|limit| union.rows.len >= limit) {
+                break;
+            }
             self.budget.check()?;
             let fill =
                 |node| if node == Node::Variable(variable) { Node::Constant(name) } else { node };
             let filled: Vec<_> = triples.iter().map(|triple| triple.map(fill)).collect();
-            for cells in table::each(&self.solve(&filled, expressions, columns, None)?.rows) {
+            for cells in table::each(&self.solve(&filled, expressions, columns, limit)?.rows) {
                 table::push(&mut union.rows, cells.iter().copied().chain([name]), self.budget)?;
             }
         }

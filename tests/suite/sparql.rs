@@ -66,6 +66,29 @@ fn the_plain_path_agrees_with_the_algebra() {
 }
 
 #[test]
+fn values_narrow_a_pattern_as_a_filter_would() {
+    let school = load(SCHOOL);
+    let with = |clause| rows(&school, &format!("SELECT ?s ?o {{ ?s :knows ?o {clause} }}"));
+    assert_eq!(with("VALUES ?o { :art :dance }"), with("FILTER(?o = :art)"));
+    assert_eq!(with("VALUES (?s ?o) { (:john UNDEF) (:paul :art) }"), with("FILTER(?s = :john)"));
+}
+
+#[test]
+fn a_limit_gives_that_many_of_the_rows() {
+    let school = load(SCHOOL);
+    for query in
+        ["SELECT * { ?s ?p ?o }", "SELECT ?s { ?s ?p ?o }", "SELECT * { ?s a ?c ; :age 20 }"]
+    {
+        let all = rows(&school, query);
+        for limit in [0, 1, 3, 20, 1_000] {
+            let some = rows(&school, &format!("{query} LIMIT {limit}"));
+            assert_eq!(some.len(), limit.min(all.len()), "{query}");
+            assert!(some.iter().all(|row| all.contains(row)), "{query}");
+        }
+    }
+}
+
+#[test]
 fn classes_and_properties_may_be_variables() {
     let school = load(SCHOOL);
     let rows = |query| rows(&school, query);
