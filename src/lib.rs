@@ -18,6 +18,7 @@ mod reasoner;
 mod rewrite;
 mod saturate;
 mod sparql;
+mod tableau;
 mod term;
 mod verdict;
 
