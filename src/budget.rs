@@ -1,8 +1,8 @@
 //! Time, memory and cancellation for one piece of work.
 
 use crate::error::{Error, Limit, Result};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// What one piece of work may spend. Clones share their account and their cancellation.
@@ -12,6 +12,8 @@ pub struct Budget {
     max_bytes: Option<usize>,
     bytes: Arc<AtomicUsize>,
     cancelled: Arc<AtomicBool>,
+    /// When reasoning by cases began.
+    cases_start: Arc<OnceLock<Instant>>,
 }
 
 impl Budget {
@@ -19,6 +21,20 @@ impl Budget {
     pub fn new(time: Option<Duration>, max_bytes: Option<usize>) -> Self {
         let deadline = time.and_then(|time| Some((Instant::now().checked_add(time)?, time)));
         Self { deadline, max_bytes, ..Self::default() }
+    }
+
+    /// A budget that ends `time` after the first call of this on any clone, unless this one ends sooner.
+    pub fn for_cases(&self, time: Duration) -> Self {
+        self.ending(*self.cases_start.get_or_init(Instant::now), time)
+    }
+
+    pub fn for_at_most(&self, time: Duration) -> Self {
+        self.ending(Instant::now(), time)
+    }
+
+    fn ending(&self, start: Instant, time: Duration) -> Self {
+        let end = start.checked_add(time).map(|end| (end, time));
+        Self { deadline: end.into_iter().chain(self.deadline).min(), ..self.clone() }
     }
 
     pub fn cancel(&self) {

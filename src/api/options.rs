@@ -29,6 +29,11 @@ pub struct Options {
     pub threads: Option<NonZeroUsize>,
     /// The time that each call may take.
     pub timeout: Option<Duration>,
+    /// The time that each call may spend on reasoning by cases before it gives the rows that it has
+    /// proved. If unset: 15 s within SHIQ, 0.9 s beyond it, and 30 s more for each million facts.
+    pub case_time: Option<Duration>,
+    /// Answer with the rows that are neither proved nor refuted.
+    pub(crate) undecided_rows: bool,
     /// The bytes that each call may add for data and results. The count is an estimate.
     pub max_memory: Option<usize>,
 }

@@ -87,6 +87,8 @@ impl Reasoner {
             unique_names: options.unique_names,
             allow_inconsistent: options.allow_inconsistent,
             ignore_rules: options.ignore_rules,
+            case_time: options.case_time,
+            undecided_rows: options.undecided_rows,
         };
         let pool = options.pool()?;
         let (store, loading) = pool.install(|| -> Result<_> {

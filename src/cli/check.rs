@@ -3,7 +3,9 @@
 use super::report::{self, printable_lines};
 use super::shared::{Files, Shared};
 use super::{Status, output};
-use crate::{Consistency, Reason};
+use crate::budget::Budget;
+use crate::read::class_expression;
+use crate::{Consistency, Reason, Reasoner};
 use anyhow::Result;
 
 /// Say whether the input is consistent, which logic it uses, and what lies outside that logic
@@ -11,11 +13,17 @@ use anyhow::Result;
 pub struct Arguments {
     #[command(flatten)]
     files: Files,
+    /// Say instead whether this class expression, in Manchester or functional syntax, can have a member
+    #[arg(long, value_name = "CLASS-EXPRESSION")]
+    satisfiable: Option<String>,
 }
 
 impl Arguments {
     pub fn run(self, shared: &Shared) -> Result<Status> {
         let reasoner = shared.load(&self.files.sources())?;
+        if let Some(class) = &self.satisfiable {
+            return check_class(class, reasoner, shared);
+        }
         let mut check = shared.timed("check", || reasoner.check())?;
         let (word, status) = match &check.consistency {
             Consistency::Consistent => ("consistent", Status::Done),
@@ -39,6 +47,43 @@ impl Arguments {
         }
         Ok(status)
     }
+}
+
+fn check_class(text: &str, reasoner: &Reasoner, shared: &Shared) -> Result<Status> {
+    let outcome = reasoner.run(|store| {
+        let (vocabulary, mut terms) = (store.knowledge.vocabulary(), store.knowledge.terms());
+        let names = vocabulary
+            .classes
+            .iter()
+            .map(|class| class.0)
+            .chain(vocabulary.properties.iter().map(|property| property.0));
+        let names = names.chain(vocabulary.declarations.named_individuals.iter().copied());
+        let iris: Vec<_> =
+            names.map(|name| terms.text(name).trim_matches(['<', '>']).to_owned()).collect();
+        let by_local_name = |name: &str| {
+            iris.iter().find(|iri| iri.rsplit(['#', '/']).next() == Some(name)).cloned()
+        };
+        let class = class_expression(
+            text,
+            &vocabulary.prefixes,
+            &vocabulary.declarations,
+            &by_local_name,
+            &mut |text| terms.intern(text),
+        )?;
+        store.knowledge.is_satisfiable(class, terms, &Budget::default())
+    })?;
+    output::print(match outcome {
+        Ok(true) => "satisfiable\n",
+        Ok(false) => "unsatisfiable\n",
+        Err(_) => "unknown\n",
+    })?;
+    Ok(outcome.map_or_else(
+        |verdict| {
+            shared.conclude(&verdict);
+            Status::Incomplete
+        },
+        |_| Status::Done,
+    ))
 }
 
 fn place_and_detail(reason: &Reason) -> String {

@@ -3,7 +3,7 @@
 use super::output::Output;
 use super::shared::{Files, Shared};
 use super::{Status, Usage, spelling, table};
-use crate::{Answer, Format, Query, Reasoner};
+use crate::{Answer, Format, Options, Query, Reasoner};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
 
@@ -17,6 +17,9 @@ pub struct Arguments {
     query: QueryText,
     #[command(flatten)]
     destination: Destination,
+    /// List the rows that are neither proved nor refuted, instead of the answers
+    #[arg(long)]
+    possible: bool,
 }
 
 #[derive(clap::Args)]
@@ -127,7 +130,13 @@ impl Arguments {
             bail!(Usage("give a query with -q or -e".into()))
         };
         let printer = self.destination.open(query.0.gives_triples())?;
-        let reasoner = shared.load(&self.files.sources())?;
+        if self.possible && !query.0.is_one_pattern() {
+            bail!(Usage(
+                "--possible takes a query with one basic graph pattern and nothing else".into()
+            ));
+        }
+        let options = Options { undecided_rows: self.possible, ..shared.options() };
+        let reasoner = shared.load_with(&self.files.sources(), &options)?;
         if !shared.is_quiet() {
             let unknown = reasoner.run(|_| spelling::unknown_names(reasoner, &query));
             unknown.iter().for_each(|warning| shared.warn(warning));

@@ -42,6 +42,9 @@ pub struct Shared {
     /// Stop with status 5 after this time
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
+    /// Give up reasoning by cases after this time, and count the open rows
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    case_time: Option<Duration>,
     /// Stop with status 5 at this much memory, such as 500M or 4G
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     max_memory: Option<usize>,
@@ -85,18 +88,23 @@ impl Shared {
             ignore_rules: self.ignore_rules,
             skip_invalid: self.skip_invalid,
             threads: self.threads.and_then(|threads| NonZeroUsize::new(threads.into())),
+            case_time: self.case_time,
             ..Options::default()
         }
     }
 
     /// The reasoner is never dropped: the system frees its memory much faster.
     pub fn load(&self, sources: &[Source]) -> Result<&'static Reasoner> {
+        self.load_with(sources, &self.options())
+    }
+
+    pub fn load_with(&self, sources: &[Source], options: &Options) -> Result<&'static Reasoner> {
         let progress = self.progress("reading {wide_bar} {bytes}/{total_bytes}");
         let mut reading = ReadOptions::default();
         if let Some(progress) = progress.clone() {
             reading.progress = Some(Arc::new(move |done, total| progress.set(done, total)));
         }
-        let loaded = Reasoner::from_sources(sources, &self.options(), reading);
+        let loaded = Reasoner::from_sources(sources, options, reading);
         progress.inspect(Progress::finish);
         let reasoner = Box::leak(Box::new(loaded?));
         let loading = &reasoner.loading;

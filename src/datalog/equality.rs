@@ -3,12 +3,11 @@
 use super::{Atom, PredicateId, Program, Rule, Source, Term};
 use std::collections::BTreeSet;
 
-/// Adds rules that give each fact to all names of its terms.
+/// The predicates whose facts must be given to all names of their terms.
 ///
-/// A rule without constants treats equal terms alike, so only the predicates that have facts, and
-/// those with a constant or a repeated variable in a head, need such rules.
-pub fn axiomatize_equality(program: &mut Program) {
-    let same = |left, right| Atom::new(PredicateId::SAME, [left, right]);
+/// A rule without constants treats equal terms alike, so these are only the predicates that have
+/// facts, and those with a constant or a repeated variable in a head.
+pub fn uneven_predicates(program: &Program) -> BTreeSet<PredicateId> {
     let stated = program
         .rules
         .iter()
@@ -16,7 +15,12 @@ pub fn axiomatize_equality(program: &mut Program) {
         .filter(|atom| program.signature[atom.predicate].meaning.takes_facts());
     let uneven =
         program.rules.iter().map(|rule| &rule.head).filter(|head| !head.has_distinct_variables());
-    let mut predicates: BTreeSet<_> = stated.chain(uneven).map(|atom| atom.predicate).collect();
+    stated.chain(uneven).map(|atom| atom.predicate).collect()
+}
+
+/// Adds rules that give each fact of `predicates` to all names of its terms.
+pub fn axiomatize_equality(program: &mut Program, mut predicates: BTreeSet<PredicateId>) {
+    let same = |left, right| Atom::new(PredicateId::SAME, [left, right]);
     predicates.remove(&PredicateId::SAME);
     program.rules.push(Rule::new(
         same(Term::Y, Term::X),

@@ -9,7 +9,7 @@ mod program;
 mod rule;
 mod strata;
 
-pub use equality::axiomatize_equality;
+pub use equality::{axiomatize_equality, uneven_predicates};
 pub use naming::PredicateNames;
 pub use predicate::{Meaning, Predicate, PredicateId, Signature, Word};
 pub use print::Printer;

@@ -20,9 +20,16 @@ pub struct Oracle {
     pub inputs: Vec<PredicateId>,
     pub outputs: Vec<PredicateId>,
     pub function: Arc<dyn TypeFunction>,
+    /// Each stage after the first starts when nothing more follows in the one before.
+    pub stages: usize,
 }
 
-/// A monotone function on the sets of predicates that hold of one term.
+/// A function on the sets of predicates that hold of one term. It is monotone in stage 0.
 pub trait TypeFunction: Send + Sync {
-    fn consequences(&self, known: &[PredicateId], budget: &Budget) -> Result<Vec<PredicateId>>;
+    fn consequences(
+        &self,
+        known: &[PredicateId],
+        stage: usize,
+        budget: &Budget,
+    ) -> Result<Vec<PredicateId>>;
 }

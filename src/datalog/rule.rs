@@ -1,7 +1,7 @@
 //! Atoms and rules.
 
 use super::PredicateId;
-use crate::owl::{AxiomId, DataRange, Origin};
+use crate::owl::{AxiomId, DataRange};
 use crate::term::TermId;
 use smallvec::SmallVec;
 use std::fmt::Debug;
@@ -109,7 +109,7 @@ pub enum Source {
     Axiom(AxiomId),
     /// Saturation found it in the unnamed successor that this axiom demands.
     Successor(AxiomId),
-    RuleFile(Origin),
+
     Query,
     /// It is part of the meaning of the built-in vocabulary.
     Builtin,

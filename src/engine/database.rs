@@ -13,7 +13,7 @@ pub trait Host: Sync {
     /// The facts of a predicate: a finished table, of any width.
     fn facts(&self, predicate: PredicateId) -> Option<Arc<Relation>>;
     /// The built-in's value, any term for a test that passes, or `None`.
-    fn call(&self, builtin: &Builtin, arguments: &[TermId]) -> Option<TermId>;
+    fn call(&self, builtin: &Builtin, arguments: &[TermId]) -> Result<Option<TermId>>;
 }
 
 /// Every relation here is over the representatives of `partition`.

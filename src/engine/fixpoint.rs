@@ -157,7 +157,7 @@ impl<'a> Evaluation<'a> {
             progress.push(Progress { rule, met: None, queued: true });
         }
         let oracle = self.program.oracle.as_ref().filter(|_| has_oracle);
-        let mut types = oracle.map(Types::new);
+        let mut types = oracle.map(|oracle| Types::new(oracle, self.database.universe));
         loop {
             let mut grown = Vec::new();
             if let Some(position) = queue.pop_front() {
@@ -175,7 +175,7 @@ impl<'a> Evaluation<'a> {
                         grown.push(predicate);
                     }
                 }
-                if grown.is_empty() {
+                if grown.is_empty() && !types.next_stage() {
                     return Ok(());
                 }
             } else {
@@ -259,7 +259,14 @@ impl<'a> Evaluation<'a> {
             return Ok((Vec::new(), true));
         }
         let plan = Plan::new(rule, &relations, delta, &self.database.partition);
-        let join = Join { plan: &plan, known, limit, host: self.host, budget: self.budget };
+        let join = Join {
+            plan: &plan,
+            known,
+            limit,
+            host: self.host,
+            partition: &self.database.partition,
+            budget: self.budget,
+        };
         Ok((join.run()?, plan.distinct))
     }
 }

@@ -3,8 +3,9 @@
 use super::closure::Walk;
 use super::plan::{Column, Plan, Step};
 use super::rows::PARALLEL_ROWS;
-use super::{Host, Relation, Rows};
+use super::{Host, Partition, Relation, Rows};
 use crate::budget::Budget;
+use crate::datalog::Builtin;
 use crate::error::{Error, Result};
 use crate::term::TermId;
 use hashbrown::HashSet;
@@ -29,6 +30,7 @@ pub struct Join<'a> {
     /// The join may stop at this many distinct rows.
     pub limit: usize,
     pub host: &'a dyn Host,
+    pub partition: &'a Partition,
     pub budget: &'a Budget,
 }
 
@@ -56,6 +58,28 @@ struct Worker<'a> {
 }
 
 impl Join<'_> {
+    /// A function can tell the names of an individual apart, so it is called with each.
+    fn values(&self, builtin: &Builtin, arguments: &[TermId]) -> Result<Row> {
+        if arguments.iter().all(|&term| self.partition.class_of(term).is_none()) {
+            return Ok(self
+                .host
+                .call(builtin, arguments)?
+                .map(|value| self.partition.representative(value))
+                .into_iter()
+                .collect());
+        }
+        let one = Rows { width: arguments.len(), len: 1, cells: arguments.into() };
+        let mut values = Row::new();
+        for names in self.partition.expand(one, usize::MAX, self.budget)?.iter() {
+            values.extend(
+                self.host.call(builtin, names)?.map(|value| self.partition.representative(value)),
+            );
+        }
+        values.sort_unstable();
+        values.dedup();
+        Ok(values)
+    }
+
     /// The head's rows, in parts. Their memory is charged to the budget.
     pub fn run(&self) -> Result<Vec<Rows>> {
         let finished = AtomicBool::new(false);
@@ -160,6 +184,19 @@ impl<'a> Worker<'a> {
                 *self.walk(position) = walk;
                 return flow;
             }
+            Step::Call { builtin, arguments, result } => {
+                self.spend(STEPS_BETWEEN_CHECKS / 1024)?;
+                let arguments: Row = arguments.iter().map(|&slot| self.registers[slot]).collect();
+                let values =
+                    self.join.values(builtin, &arguments).map_err(|error| self.error = Some(error));
+                for value in
+                    values.map_or(ControlFlow::Break(Stop::Finished), ControlFlow::Continue)?
+                {
+                    if self.accept(&[value], result.as_slice()) {
+                        self.advance(position)?;
+                    }
+                }
+            }
             test => {
                 if self.passes(test, position)? {
                     return self.advance(position);
@@ -193,11 +230,6 @@ impl<'a> Worker<'a> {
                 let row = values(slots);
                 self.seen.resize_with(self.join.plan.steps.len(), HashSet::new);
                 self.seen[position].insert(row)
-            }
-            Step::Call { builtin, arguments, result } => {
-                let value = self.join.host.call(builtin, &values(arguments));
-                self.spend(STEPS_BETWEEN_CHECKS / 1024)?;
-                value.is_some_and(|value| self.accept(&[value], result.as_slice()))
             }
             _ => unreachable!("the step binds variables"),
         })

@@ -5,6 +5,7 @@ use crate::budget::Budget;
 use crate::datalog::{Oracle, PredicateId};
 use crate::error::Result;
 use crate::term::TermId;
+use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 use std::collections::BTreeMap;
 
@@ -24,18 +25,23 @@ pub struct Types<'a> {
     true_propositions: Vec<PredicateId>,
     types: Vec<Type>,
     extensions: HashMap<(TypeId, PredicateId), TypeId>,
-    type_of: HashMap<TermId, TypeId>,
+    /// By term.
+    type_of: Vec<u32>,
+    stage: usize,
+    all_changed: bool,
 }
 
 impl<'a> Types<'a> {
-    pub fn new(oracle: &'a Oracle) -> Self {
+    pub fn new(oracle: &'a Oracle, universe: usize) -> Self {
         Self {
             oracle,
             met: vec![0; oracle.inputs.len()],
             true_propositions: Vec::new(),
             types: vec![Type { extends: None, consequences: None }],
             extensions: HashMap::new(),
-            type_of: HashMap::new(),
+            type_of: vec![0; universe],
+            stage: 0,
+            all_changed: false,
         }
     }
 
@@ -46,36 +52,48 @@ impl<'a> Types<'a> {
         relation: impl Fn(PredicateId) -> &'r Relation,
         budget: &Budget,
     ) -> Result<BTreeMap<PredicateId, Rows>> {
-        let mut changed = Vec::new();
+        let mut changed = FixedBitSet::new();
         for (position, &input) in self.oracle.inputs.iter().enumerate() {
             let Some(rows) = relation(input).stored_rows() else { continue };
             let met = std::mem::replace(&mut self.met[position], rows.len);
             if rows.width == 1 {
                 rows.cells[met..].iter().for_each(|&term| self.extend(term, input));
-                changed.extend_from_slice(&rows.cells[met..]);
+                changed.grow(self.type_of.len());
+                changed.extend(rows.cells[met..].iter().map(|term| term.index()));
             } else if met == 0 && rows.len > 0 {
                 self.true_propositions.push(input);
-                self.types.iter_mut().for_each(|kind| kind.consequences = None);
-                changed.extend(self.type_of.keys());
+                self.all_changed = true;
             }
         }
-        changed.sort_unstable();
-        changed.dedup();
+        if std::mem::take(&mut self.all_changed) {
+            self.types.iter_mut().for_each(|kind| kind.consequences = None);
+            changed = (0..self.type_of.len()).filter(|&term| self.type_of[term] != 0).collect();
+        }
         let mut derived = BTreeMap::new();
-        for term in changed {
-            for &output in self.consequences(self.type_of[&term], budget)? {
-                derived.entry(output).or_insert_with(|| Rows::new(1)).push([term]);
+        for term in changed.ones() {
+            for &output in self.consequences(self.type_of[term] as TypeId, budget)? {
+                derived.entry(output).or_insert_with(|| Rows::new(1)).push([TermId(term as u32)]);
             }
         }
         Ok(derived)
     }
 
+    /// Says whether there is one.
+    pub fn next_stage(&mut self) -> bool {
+        self.stage += 1;
+        self.all_changed = true;
+        self.stage < self.oracle.stages
+    }
+
     fn extend(&mut self, term: TermId, input: PredicateId) {
-        let current = self.type_of.entry(term).or_default();
-        *current = *self.extensions.entry((*current, input)).or_insert_with(|| {
-            self.types.push(Type { extends: Some((*current, input)), consequences: None });
+        if self.type_of.len() <= term.index() {
+            self.type_of.resize(term.index() + 1, 0);
+        }
+        let current = self.type_of[term.index()] as TypeId;
+        self.type_of[term.index()] = *self.extensions.entry((current, input)).or_insert_with(|| {
+            self.types.push(Type { extends: Some((current, input)), consequences: None });
             self.types.len() - 1
-        });
+        }) as u32;
     }
 
     fn consequences(&mut self, id: TypeId, budget: &Budget) -> Result<&[PredicateId]> {
@@ -85,7 +103,8 @@ impl<'a> Types<'a> {
             });
             let known: Vec<_> =
                 chain.map(|(_, input)| input).chain(self.true_propositions.clone()).collect();
-            self.types[id].consequences = Some(self.oracle.function.consequences(&known, budget)?);
+            self.types[id].consequences =
+                Some(self.oracle.function.consequences(&known, self.stage, budget)?);
         }
         Ok(self.types[id].consequences.as_deref().unwrap_or_default())
     }

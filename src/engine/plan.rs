@@ -178,7 +178,9 @@ impl Step<'_> {
                 columns.iter().filter_map(bound).collect()
             }
             Self::Extend { to, .. } => [*to].into_iter().collect(),
-            Self::Reach { to, .. } => bound(to).into_iter().collect(),
+            Self::Reach { to, .. } | Self::Call { result: Some(to), .. } => {
+                bound(to).into_iter().collect()
+            }
             _ => Slots::new(),
         }
     }

@@ -20,7 +20,7 @@ impl Relation {
     pub fn growing(arity: usize, universe: usize) -> Self {
         match arity {
             1 => Self::Set(Set::new(universe)),
-            _ => Self::Table(Table::growing(arity)),
+            _ => Self::Table(Table::growing(arity, universe)),
         }
     }
 

@@ -5,9 +5,13 @@ use super::adjacency::{Adjacency, Keys, Lists};
 use super::hash_index::{Columns, HashIndex, hash_terms};
 use super::rows::pack;
 use crate::term::TermId;
+use fixedbitset::FixedBitSet;
 use hashbrown::{HashSet, HashTable};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+/// Among this few terms, a growing binary table marks its rows in a bit matrix.
+const MAX_MATRIX_SIDE: usize = 8192;
 
 /// A table is finished, and may then hold repeats, or is growing within a recursive stratum.
 /// Only a finished binary table has adjacency arrays; every other one is indexed by hashing.
@@ -24,6 +28,12 @@ pub struct Table {
 
 #[derive(Debug)]
 enum Seen {
+    /// A bit for each pair of ids below the side.
+    Matrix {
+        side: usize,
+        bits: FixedBitSet,
+        others: HashSet<u64>,
+    },
     Pairs(HashSet<u64>),
     Positions(HashTable<u32>),
 }
@@ -42,8 +52,13 @@ impl Table {
         }
     }
 
-    pub fn growing(width: usize) -> Self {
+    pub fn growing(width: usize, universe: usize) -> Self {
         let seen = match width {
+            2 if universe <= MAX_MATRIX_SIDE => Seen::Matrix {
+                side: universe,
+                bits: FixedBitSet::with_capacity(universe * universe),
+                others: HashSet::new(),
+            },
             2 => Seen::Pairs(HashSet::new()),
             _ => Seen::Positions(HashTable::new()),
         };
@@ -74,6 +89,10 @@ impl Table {
     #[inline]
     pub fn has_seen(&self, row: &[TermId]) -> bool {
         match &self.seen {
+            Some(Seen::Matrix { side, bits, others }) => match cell(*side, row[0], row[1]) {
+                Some(cell) => bits.contains(cell),
+                None => others.contains(&pack(row[0], row[1])),
+            },
             Some(Seen::Pairs(pairs)) => pairs.contains(&pack(row[0], row[1])),
             Some(Seen::Positions(positions)) => {
                 let is_row = |&other: &u32| self.rows.row(other as usize) == row;
@@ -87,6 +106,13 @@ impl Table {
     pub fn insert_all(&mut self, new: &Rows) {
         let rows = &mut self.rows;
         match &mut self.seen {
+            Some(Seen::Matrix { side, bits, others }) => {
+                let is_new = |&&[a, b]: &&[TermId; 2]| {
+                    cell(*side, a, b)
+                        .map_or_else(|| others.insert(pack(a, b)), |cell| !bits.put(cell))
+                };
+                new.pairs().iter().filter(is_new).for_each(|&pair| rows.push(pair));
+            }
             Some(Seen::Pairs(pairs)) => {
                 let unseen = new.pairs().iter().filter(|&&[a, b]| pairs.insert(pack(a, b)));
                 unseen.for_each(|&pair| rows.push(pair));
@@ -148,4 +174,9 @@ impl Table {
     pub fn count_scan(&self) {
         self.scans.fetch_add(1, Relaxed);
     }
+}
+
+#[inline]
+fn cell(side: usize, row: TermId, column: TermId) -> Option<usize> {
+    (row.index() < side && column.index() < side).then(|| row.index() * side + column.index())
 }

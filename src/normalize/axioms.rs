@@ -8,6 +8,7 @@ use crate::datalog::{Atom, Builtin, Condition, Meaning, PredicateId, Rule, Sourc
 use crate::error::Result;
 use crate::owl::{
     Axiom, AxiomId, Characteristic, ClassExpression, Datatypes, PropertyName, Role, Stated,
+    SwrlAtom,
 };
 use crate::term::{TermId, TermKind};
 use crate::verdict::ReasonKind;
@@ -16,7 +17,7 @@ use std::sync::Arc;
 /// Longer lists of disjoint things are told apart by the bits of their positions.
 const MAX_PAIRWISE: usize = 16;
 
-pub(super) fn with_sources(axioms: &[Stated]) -> impl Iterator<Item = (&Axiom, Source)> {
+pub fn with_sources(axioms: &[Stated]) -> impl Iterator<Item = (&Axiom, Source)> {
     (0..).zip(axioms).map(|(id, stated)| (&stated.axiom, Source::Axiom(AxiomId(id))))
 }
 
@@ -96,8 +97,20 @@ impl Normalizer<'_> {
                 });
             }
             Axiom::Malformed(_) => self.add_gap(ReasonKind::Malformed, Vec::new(), None, ""),
-            Axiom::Rule(_) => {
-                self.add_gap(ReasonKind::Rule, Vec::new(), None, "rules are not applied")
+            // Rules come later, when it is too late for the restrictions within them.
+            Axiom::Rule(rule) => {
+                for (atom, is_head) in rule
+                    .body
+                    .iter()
+                    .map(|atom| (atom, false))
+                    .chain(rule.head.iter().map(|atom| (atom, true)))
+                {
+                    match atom {
+                        SwrlAtom::Class(class, _) if is_head => _ = self.class_for(class),
+                        SwrlAtom::Class(class, _) => _ = self.instances(class),
+                        _ => {}
+                    }
+                }
             }
             // The role hierarchy and keys have steps of their own.
             Axiom::SubPropertyOf(..)
@@ -105,7 +118,8 @@ impl Normalizer<'_> {
             | Axiom::EquivalentProperties(_)
             | Axiom::InverseProperties(..)
             | Axiom::DatatypeDefinition(..)
-            | Axiom::HasKey(..) => {}
+            | Axiom::HasKey(..)
+            | Axiom::FileRule(_) => {}
         }
     }
 
@@ -263,7 +277,10 @@ impl Normalizer<'_> {
     /// The domain is never empty. Where that has consequences, everything gets a successor of which
     /// nothing else is known, and saturation finds them there.
     pub(super) fn add_domain_witness(&mut self) {
-        let on_everything = |form: &Normal| form.premises()[..] == [PredicateId::INDIVIDUAL];
+        let on_everything = |form: &Normal| {
+            form.premises()[..] == [PredicateId::INDIVIDUAL]
+                || form.cases().is_some_and(|(body, _)| body.is_empty())
+        };
         if self.axioms.iter().any(|axiom| on_everything(&axiom.form))
             || self.demands.iter().any(|demand| demand.subject == PredicateId::INDIVIDUAL)
         {

@@ -49,6 +49,12 @@ pub struct Clause {
     pub head: Slot,
 }
 
+impl Clause {
+    pub fn on_classes(body: &[ClassId], head: ClassId) -> Self {
+        Self { body: body.iter().map(|&class| Slot::own(class)).collect(), head: Slot::own(head) }
+    }
+}
+
 /// A successor that some class demands.
 #[derive(Clone, Debug)]
 pub struct Demanded {
@@ -98,10 +104,7 @@ impl Clauses {
         for axiom in axioms {
             match &axiom.form {
                 Normal::Class { body, head } => {
-                    this.add(Clause {
-                        body: body.iter().map(|&class| Slot::own(class)).collect(),
-                        head: Slot::own(*head),
-                    });
+                    this.add(Clause::on_classes(body, *head));
                 }
                 Normal::SubRole { sub, sup } => {
                     for (sub, sup) in [(*sub, *sup), (sub.inverse(), sup.inverse())] {
@@ -214,6 +217,12 @@ impl Clauses {
             (0..self.demands.len()).filter(|&class| !self.demands[class].is_empty()).collect();
         self.triggers.iter().for_each(|triggers| read.union_with(triggers));
         read.into_ones().map(|class| PredicateId(class as u32))
+    }
+
+    /// The classes in the body of some clause.
+    pub fn classes_read(&self) -> impl Iterator<Item = ClassId> + '_ {
+        let slots = self.clauses.iter().flat_map(|clause| &clause.body);
+        slots.filter(|slot| slot.is_own()).map(|slot| slot.predicate())
     }
 
     pub fn classes_given_to_parents(&self) -> impl Iterator<Item = ClassId> + '_ {

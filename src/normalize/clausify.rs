@@ -68,6 +68,12 @@ impl Normalizer<'_> {
             let either = |part| Concept::or([part, Concept::Is(rest)]);
             return parts.into_iter().for_each(|part| self.require(body.clone(), either(part)));
         }
+        // A limit holds anyway where there is nothing to count.
+        for operand in &positive {
+            if let Concept::AtMost(_, role, _) = operand {
+                body.extend(self.violated(Concept::All(*role, Box::new(Concept::Bottom))));
+            }
+        }
         let heads: Classes = positive.into_iter().map(|operand| self.above(operand)).collect();
         if !heads.iter().any(|head| body.contains(head)) {
             self.add_beyond(Beyond::Disjunction { body, heads });

@@ -6,7 +6,8 @@
 
 use super::axioms::{inconsistent, value_of};
 use super::{
-    ClassId, Classes, Context, EdgeHead, EdgeRule, Normal, Normalizer, RoleId, Scope, Successor,
+    ClassId, Classes, Context, EdgeHead, EdgeRule, Normal, Normalizer, Reading, RoleId, Scope,
+    Successor,
 };
 use crate::datalog::{Atom, Builtin, Condition, Meaning, PredicateId, Rule, Source, Term, Word};
 use crate::owl::DataRange;
@@ -154,7 +155,7 @@ impl Normalizer<'_> {
 
     /// Where `near` holds, the demanded successor is the one neighbour that the limit allows.
     fn merge_successor(&mut self, demand: &Demand, mut near: Classes, limit: &AtMostOne) {
-        if demand.count > 1 {
+        if demand.count > 1 && self.reading != Reading::AllCases {
             return self.add_class_rule(near, PredicateId::INCONSISTENT);
         }
         near.retain(|class| *class != PredicateId::INDIVIDUAL);

@@ -195,6 +195,13 @@ impl Normal {
         }
     }
 
+    /// The body and the heads of a disjunction.
+    pub fn cases(&self) -> Option<(&Classes, &Classes)> {
+        let Self::Beyond(beyond) = self else { return None };
+        let Beyond::Disjunction { body, heads } = &**beyond else { return None };
+        Some((body, heads))
+    }
+
     /// The predicate that a rule derives.
     pub fn head(&self) -> Option<PredicateId> {
         match self {

@@ -19,14 +19,16 @@ mod paths;
 mod role_languages;
 mod roles;
 mod self_loops;
+mod shift;
 mod slice;
 
+pub use axioms::with_sources;
 pub use clauses::{Clause, Clauses, Closer, Slot};
 pub use form::{
     Beyond, ClassId, Classes, EdgeHead, EdgeRule, Normal, NormalAxiom, RoleId, Scope, Successor,
 };
 pub use language::{Language, State};
-pub use normalizer::{Context, Normalizer, Tbox};
+pub use normalizer::{Context, Normalizer, Reading, Tbox};
 pub use outline::Outline;
 pub use roles::Roles;
 pub use slice::{Slice, possible_predicates};

@@ -5,7 +5,7 @@
 
 use super::normalizer::Definition;
 use super::{
-    ClassId, Classes, Context, EdgeHead, EdgeRule, Language, Normal, Normalizer, RoleId, Scope,
+    ClassId, Classes, EdgeHead, EdgeRule, Language, Normal, Normalizer, Reading, RoleId, Scope,
     State, Successor,
 };
 use crate::budget::Budget;
@@ -37,12 +37,18 @@ impl Normalizer<'_> {
         }
     }
 
-    pub(super) fn find_copies(&mut self, context: &Context<'_>, budget: &Budget) -> Result<()> {
+    pub(super) fn find_copies(&mut self, budget: &Budget) -> Result<()> {
         let asserted = self.axioms.iter().filter_map(|axiom| match &axiom.form {
             Normal::Exists { successor, .. } => Some(successor.filler),
             Normal::Named(_) => None,
             other => other.head(),
         });
+        let chosen = self
+            .axioms
+            .iter()
+            .filter(|_| self.reading == Reading::SomeCase)
+            .filter_map(|axiom| axiom.form.cases());
+        let asserted = asserted.chain(chosen.flat_map(|(_, heads)| heads.iter().copied()));
         let nominals: BTreeSet<_> =
             asserted.filter(|&class| self.sole_member(class).is_some()).collect();
         let (mut linked, mut copied, mut markers) =
@@ -81,7 +87,7 @@ impl Normalizer<'_> {
                             term,
                         );
                     }
-                    if (context.hypothetical || outline.may_be_unnamed(subject))
+                    if (self.reading == Reading::Hypothetical || outline.may_be_unnamed(subject))
                         && copied.insert((position, nominal))
                     {
                         self.add_copy(

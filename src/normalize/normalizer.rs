@@ -25,6 +25,7 @@ pub struct Tbox {
     pub roles: Arc<Roles>,
     definitions: HashMap<Definition, PredicateId>,
     copies: Vec<NominalCopy>,
+    reading: Reading,
     pub datatypes: Arc<Datatypes>,
 }
 
@@ -33,8 +34,22 @@ pub struct Context<'a> {
     pub declarations: &'a Declarations,
     /// Whether a property has literals among its values, whatever it is declared to be.
     pub has_literals: &'a dyn Fn(PropertyName) -> bool,
-    /// Whether members of any class may be unnamed, as in classification.
-    pub hypothetical: bool,
+    pub reading: Reading,
+}
+
+/// What the normal form is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// The Horn rules are consequences of the axioms.
+    Horn,
+    /// Likewise, and members of any class may be unnamed, as in classification.
+    Hypothetical,
+    /// Each `≤ n` is `≤ 1`, and a case of each disjunction will be chosen: a model of the result is
+    /// one of the axioms.
+    SomeCase,
+    /// Each `≤ n` is `≤ 1`, and all cases of a disjunction hold. With clashes ignored, this
+    /// derives at least what any choice of cases does.
+    AllCases,
 }
 
 /// What a predicate was made for. Each is made once.
@@ -51,6 +66,8 @@ pub(super) enum Definition {
     Loop(Language, State, State),
     /// The proposition that an individual is in a class.
     Holds(ClassId, TermId),
+    /// The elements that are known not to be in the class.
+    Outside(ClassId),
 }
 
 pub struct Normalizer<'a> {
@@ -62,6 +79,7 @@ pub struct Normalizer<'a> {
     pub roles: Arc<Roles>,
     /// Of the axioms that are added next.
     pub source: Source,
+    pub(super) reading: Reading,
     definitions: HashMap<Definition, PredicateId>,
     pub(super) datatypes: Arc<Datatypes>,
     pub(super) copies: Vec<NominalCopy>,
@@ -81,6 +99,17 @@ impl Tbox {
         self.definitions.get(&Definition::Named(meaning)).copied()
     }
 
+    pub fn named_rules(&self) -> impl Iterator<Item = &Rule> {
+        self.axioms.iter().filter_map(|axiom| match &axiom.form {
+            Normal::Named(rule) => Some(&**rule),
+            _ => None,
+        })
+    }
+
+    pub fn has_negation(&self) -> bool {
+        self.named_rules().any(|rule| !rule.negated.is_empty())
+    }
+
     /// Starts on a query's axioms.
     pub fn extend<'a>(&'a self, terms: &'a Terms) -> Normalizer<'a> {
         Normalizer {
@@ -89,6 +118,7 @@ impl Tbox {
             roles: self.roles.clone(),
             datatypes: self.datatypes.clone(),
             copies: self.copies.clone(),
+            reading: self.reading,
             ..Normalizer::new(terms)
         }
     }
@@ -103,6 +133,7 @@ impl<'a> Normalizer<'a> {
             axioms: Vec::new(),
             roles: Arc::default(),
             source: Source::Query,
+            reading: Reading::Horn,
             definitions: HashMap::new(),
             datatypes: Arc::default(),
             copies: Vec::new(),
@@ -122,14 +153,16 @@ impl<'a> Normalizer<'a> {
         context: &Context<'_>,
         budget: &Budget,
     ) -> Result<()> {
+        self.reading = context.reading;
         self.add_role_hierarchy(axioms);
         self.add_axioms(axioms, context, budget)?;
         self.add_domain_witness();
-        self.find_self_loops(context);
+        self.find_self_loops();
         self.add_successors_and_limits(context);
         self.build_languages(budget)?;
         self.complete_rules();
-        self.find_copies(context, budget)?;
+        self.shift_disjunctions();
+        self.find_copies(budget)?;
         self.add_chain_rules();
         self.add_keys(axioms, context);
         Ok(())
@@ -137,6 +170,14 @@ impl<'a> Normalizer<'a> {
 
     /// Adds what the axioms since the start need in order to hold among unnamed elements.
     pub fn complete(&mut self) {
+        if self.base.is_some() && !(self.demands.is_empty() && self.limits.is_empty()) {
+            self.add_gap(
+                ReasonKind::Query,
+                Vec::new(),
+                None,
+                "a class expression of the query needs reasoning by cases",
+            );
+        }
         self.complete_rules();
         self.spread_propositions();
     }
@@ -153,8 +194,8 @@ impl<'a> Normalizer<'a> {
 
     pub fn into_tbox(mut self) -> Tbox {
         self.signature.share();
-        let Self { signature, axioms, roles, definitions, copies, datatypes, .. } = self;
-        Tbox { signature, axioms, roles, definitions, copies, datatypes }
+        let Self { signature, axioms, roles, definitions, copies, reading, datatypes, .. } = self;
+        Tbox { signature, axioms, roles, definitions, copies, reading, datatypes }
     }
 
     /// Those of the ontology, and then those that were added to it.
@@ -197,7 +238,17 @@ impl<'a> Normalizer<'a> {
 
     /// The predicate that takes the property's facts.
     pub fn property(&mut self, name: PropertyName) -> PredicateId {
-        self.named(2, Meaning::Property(name))
+        let meaning = Meaning::Property(name);
+        self.define(Definition::Named(meaning.clone()), 2, meaning, |this, predicate| {
+            if this.roles.is_empty_property(name) {
+                this.add(Normal::Edge(EdgeRule::some(
+                    [predicate.into()],
+                    Classes::new(),
+                    PredicateId::INCONSISTENT,
+                    Scope::Everywhere,
+                )));
+            }
+        })
     }
 
     /// The one role that stands for all that are equivalent to `role`.
@@ -253,7 +304,18 @@ impl<'a> Normalizer<'a> {
     }
 
     pub(super) fn add_beyond(&mut self, beyond: Beyond) {
-        self.add(Normal::Beyond(Box::new(beyond)));
+        match (self.reading, beyond) {
+            (Reading::AllCases, Beyond::Disjunction { body, heads }) => {
+                heads.into_iter().for_each(|head| self.add_class_rule(body.clone(), head));
+            }
+            (
+                Reading::SomeCase | Reading::AllCases,
+                Beyond::AtMost { subject, role, filler, .. },
+            ) => {
+                self.limits.push(AtMostOne { subject, role, filler, source: self.source });
+            }
+            (_, beyond) => self.add(Normal::Beyond(Box::new(beyond))),
+        }
     }
 
     pub fn add_gap(

@@ -1,6 +1,6 @@
 //! The classes that each unnamed successor could have at most, whatever its parent is.
 
-use super::{ClassId, Clauses, Closer, NormalAxiom, Normalizer, Roles, Slot, Successor};
+use super::{ClassId, Clause, Clauses, Closer, Normalizer, Reading, Slot, Successor};
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Signature};
 use crate::error::Result;
@@ -18,18 +18,20 @@ pub struct Outline {
 impl Normalizer<'_> {
     pub fn outline(&mut self, budget: &Budget) -> Result<Outline> {
         self.complete_rules();
-        Outline::new(&self.signature, self.all_axioms(), &self.roles, budget)
+        let mut clauses = Clauses::new(&self.signature, self.all_axioms(), &self.roles);
+        for (body, heads) in self
+            .all_axioms()
+            .filter(|_| self.reading == Reading::SomeCase)
+            .filter_map(|axiom| axiom.form.cases())
+        {
+            heads.iter().for_each(|&head| clauses.add(Clause::on_classes(body, head)));
+        }
+        Outline::new(&self.signature, clauses, budget)
     }
 }
 
 impl Outline {
-    fn new<'a>(
-        signature: &Signature,
-        axioms: impl Iterator<Item = &'a NormalAxiom>,
-        roles: &Roles,
-        budget: &Budget,
-    ) -> Result<Self> {
-        let clauses = Clauses::new(signature, axioms, roles);
+    fn new(signature: &Signature, clauses: Clauses, budget: &Budget) -> Result<Self> {
         let mut closer = Closer::new(&clauses);
         let count = clauses.demanded.len();
         let propositions: Vec<_> =

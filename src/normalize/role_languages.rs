@@ -17,8 +17,8 @@ struct Builder<'a> {
     roles: &'a Roles,
     /// The properties whose pairs can pass through an unnamed element.
     unnamed: &'a HashSet<PredicateId>,
-    /// `None` for a property that gets plain rules.
-    built: HashMap<PredicateId, Option<[Language; 2]>>,
+    built: HashMap<PredicateId, [Language; 2]>,
+    by_rules: HashSet<PredicateId>,
     in_progress: HashSet<PredicateId>,
 }
 
@@ -29,62 +29,67 @@ impl Normalizer<'_> {
             roles: &self.roles,
             unnamed: &unnamed,
             built: HashMap::new(),
+            by_rules: HashSet::new(),
             in_progress: HashSet::new(),
         };
         for property in self.roles.non_simple_properties() {
             budget.check()?;
             builder.language(property.into());
         }
-        let built = builder.built;
+        let Builder { built, by_rules, .. } = builder;
+        let roles = Arc::make_mut(&mut self.roles);
+        roles.by_rules = by_rules;
         for (property, languages) in built {
             let role = RoleId::from(property);
-            Arc::make_mut(&mut self.roles)
-                .languages
-                .extend([role, role.inverse()].into_iter().zip(languages.into_iter().flatten()));
+            roles.languages.extend([role, role.inverse()].into_iter().zip(languages));
         }
         Ok(())
     }
 
-    /// Rules for the roles without an automaton, and the paths of transitive ones, which all
-    /// queries then share.
+    /// The rules for the chains that no automaton has, and the paths of transitive roles, which
+    /// all queries then share.
     pub(super) fn add_chain_rules(&mut self) {
         let (roles, unnamed) = (self.roles.clone(), self.roles.through_unnamed());
-        let has_language = |role| roles.languages.contains_key(&role);
         for chain in &roles.chains {
             self.source = chain.source;
             let language = roles.language(chain.implied);
-            let needs: Vec<_> = chain
-                .roles
-                .iter()
-                .map(|role| role.predicate)
-                .filter(|&property| roles.is_simple(property.into()))
-                .collect();
-            if !has_language(chain.implied) {
-                let steps = chain.roles.iter().enumerate();
-                let body: Vec<_> = steps
-                    .map(|(from, &role)| {
-                        self.path(&roles.language(role))
-                            .atom(Term::numbered(from), Term::numbered(from + 1))
-                    })
-                    .collect();
-                self.add_rule(chain.implied.atom(Term::X, Term::numbered(body.len())), body);
-            } else if language.as_repeated_letter().is_some() {
+            if language.as_repeated_letter().is_some() {
                 self.path(&language);
             }
+            if roles.by_rules.contains(&chain.implied.predicate) && !chain.is_transitivity() {
+                let steps = chain.roles.iter().enumerate();
+                let step = |(from, &role)| {
+                    self.path(&roles.language(role))
+                        .atom(Term::numbered(from), Term::numbered(from + 1))
+                };
+                let body: Vec<_> = steps.map(step).collect();
+                self.add_rule(chain.implied.atom(Term::X, Term::numbered(body.len())), body);
+            }
+            let simple = chain.roles.iter().filter(|&&role| roles.is_simple(role));
+            let needs: Vec<_> = simple.map(|role| role.predicate).collect();
             for sup in roles
                 .superroles(chain.implied)
-                .filter(|&sup| roles.canonical(sup) == sup && !has_language(sup))
+                .filter(|sup| roles.by_rules.contains(&sup.predicate))
             {
-                if has_language(chain.implied) {
+                let is_own = sup.predicate == chain.implied.predicate;
+                if !is_own && language.as_letter().is_none() {
                     let path = self.path(&language);
                     self.add_rule(sup.atom(Term::X, Term::Y), [path.atom(Term::X, Term::Y)]);
                 }
-                if unnamed.contains(&sup.predicate) {
+                if unnamed.contains(&chain.implied.predicate)
+                    && !(is_own && chain.is_transitivity())
+                {
                     let why = "the chains are irregular or too large to follow through unnamed individuals";
                     self.add_gap(ReasonKind::Property, needs.clone(), Some(sup.predicate), why);
                 }
             }
         }
+    }
+}
+
+impl Chain {
+    fn is_transitivity(&self) -> bool {
+        self.roles == [self.implied; 2]
     }
 }
 
@@ -123,25 +128,42 @@ impl Builder<'_> {
             if !self.in_progress.insert(role.predicate) {
                 return None;
             }
-            let languages = self.build(role.predicate.into());
+            let languages = self
+                .build(role.predicate.into())
+                .unwrap_or_else(|| self.without_chains(role.predicate));
             self.in_progress.remove(&role.predicate);
             self.built.insert(role.predicate, languages);
         }
         Some(match self.built.get(&role.predicate) {
-            Some(Some(languages)) => languages[usize::from(role.inverted)].clone(),
+            Some(languages) => languages[usize::from(role.inverted)].clone(),
             _ => Language::letter(role),
+        })
+    }
+
+    fn without_chains(&mut self, property: PredicateId) -> [Language; 2] {
+        self.by_rules.insert(property);
+        let is_transitive = self
+            .roles
+            .chains
+            .iter()
+            .any(|chain| chain.is_transitivity() && chain.implied.predicate == property);
+        let role = RoleId::from(property);
+        [role, role.inverse()].map(if is_transitive {
+            Language::repeated
+        } else {
+            Language::letter
         })
     }
 
     fn build(&mut self, role: RoleId) -> Option<[Language; 2]> {
         let roles = self.roles;
         let is_role = |other: &RoleId| roles.are_equivalent(*other, role);
-        let is_transitivity = |chain: &Chain| chain.roles == [chain.implied; 2];
+
         let below = |chain: &&Chain| {
             roles.includes(chain.implied, role) || roles.includes(chain.implied.inverse(), role)
         };
         if !self.unnamed.contains(&role.predicate)
-            && !roles.chains.iter().filter(below).all(is_transitivity)
+            && !roles.chains.iter().filter(below).all(Chain::is_transitivity)
         {
             return None;
         }

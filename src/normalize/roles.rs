@@ -63,9 +63,12 @@ pub struct Roles {
     canonical: HashMap<PredicateId, RoleId>,
     non_simple: HashSet<RoleId>,
     universal: Vec<PropertyName>,
+    empty: Vec<PropertyName>,
     pub(super) chains: Vec<Chain>,
-    /// A role that is not simple and has none gets its pairs from plain rules.
+    /// For the roles that are not simple.
     pub(super) languages: HashMap<RoleId, Language>,
+    /// The properties whose chains are rules, and not part of their language.
+    pub(super) by_rules: HashSet<PredicateId>,
     /// For the role of each existential restriction, all roles that its edge can come to have.
     pub(super) edges: BTreeMap<RoleId, BTreeSet<RoleId>>,
     /// The properties that can lead from an unnamed element to itself.
@@ -101,6 +104,10 @@ impl Roles {
         self.universal.contains(&property)
     }
 
+    pub(super) fn is_empty_property(&self, property: PropertyName) -> bool {
+        self.empty.contains(&property)
+    }
+
     /// The paths of single edges that make a pair of the role.
     pub fn language(&self, role: RoleId) -> Language {
         self.languages.get(&role).cloned().unwrap_or_else(|| Language::letter(role))
@@ -124,7 +131,7 @@ impl Normalizer<'_> {
         let universal: Vec<_> = ["topObject", "topData"].into_iter().filter_map(builtin).collect();
         let empty: Vec<_> =
             ["bottomObject", "bottomData"].into_iter().filter_map(builtin).collect();
-        Arc::make_mut(&mut self.roles).universal = universal;
+        self.roles = Arc::new(Roles { universal, empty, ..Roles::default() });
 
         let (mut inclusions, mut chains) = (Vec::new(), Vec::new());
         for (axiom, source) in with_sources(axioms) {
@@ -163,12 +170,6 @@ impl Normalizer<'_> {
         }
         roles.chains = chains;
         self.add_inclusions(&inclusions);
-
-        self.source = Source::Builtin;
-        for property in empty {
-            let predicate = self.role(property.into()).predicate;
-            self.add_some(predicate.into(), super::Classes::new(), PredicateId::INCONSISTENT);
-        }
     }
 
     /// The facts of a property flow to its representative, and from there upwards.

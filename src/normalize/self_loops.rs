@@ -1,7 +1,7 @@
 //! Reflexive properties and self restrictions.
 
 use super::normalizer::Definition;
-use super::{Beyond, ClassId, Classes, Context, EdgeHead, Normal, Normalizer, Scope};
+use super::{ClassId, Classes, EdgeHead, Normal, Normalizer, Reading, Scope};
 use crate::datalog::{Atom, Meaning, PredicateId, Term, Word};
 use hashbrown::HashSet;
 use smallvec::smallvec;
@@ -17,16 +17,14 @@ impl Normalizer<'_> {
     }
 
     /// Finds the properties that axioms give self loops, and not only test for them.
-    pub(super) fn find_self_loops(&mut self, context: &Context<'_>) {
+    pub(super) fn find_self_loops(&mut self) {
         let (mut asserted, mut tested) = (HashSet::new(), HashSet::new());
         for axiom in &self.axioms {
             tested.extend(axiom.form.premises());
             match &axiom.form {
                 Normal::Named(rule) if !rule.body.is_empty() => {}
-                Normal::Beyond(beyond) => {
-                    if let Beyond::Disjunction { heads, .. } = &**beyond {
-                        asserted.extend(heads);
-                    }
+                Normal::Beyond(_) => {
+                    asserted.extend(axiom.form.cases().into_iter().flat_map(|(_, heads)| heads))
                 }
                 other => asserted.extend(other.head()),
             }
@@ -58,7 +56,7 @@ impl Normalizer<'_> {
                 }
             }
         }
-        if self.demands.is_empty() && !context.hypothetical {
+        if self.demands.is_empty() && self.reading != Reading::Hypothetical {
             Arc::make_mut(&mut self.roles).looping.clear();
         }
     }

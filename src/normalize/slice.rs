@@ -1,7 +1,7 @@
 //! The axioms that can matter: forwards from what the facts use, backwards from the goals.
 
 use super::{Beyond, EdgeHead, Normal, NormalAxiom, RoleId, Roles};
-use crate::datalog::{PredicateId, Signature};
+use crate::datalog::{Meaning, PredicateId, Signature};
 use fixedbitset::FixedBitSet;
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
@@ -63,14 +63,18 @@ impl<'a> Slice<'a> {
                 }
                 Normal::Beyond(_) if !by_cases => {}
                 Normal::Beyond(beyond) => match &**beyond {
-                    Beyond::Disjunction { heads, .. } => {
-                        heads.iter().for_each(|head| by_head[head.index()].push(position))
-                    }
+                    Beyond::Disjunction { heads, .. } => heads.iter().for_each(|&head| {
+                        by_head[effect(signature, head).unwrap_or(head).index()].push(position)
+                    }),
                     Beyond::Gap { affects: Some(head), .. } => by_head[head.index()].push(position),
                     _ => found.push(position),
                 },
                 rule => {
-                    rule.head().into_iter().for_each(|head| by_head[head.index()].push(position))
+                    let heads = rule
+                        .head()
+                        .into_iter()
+                        .flat_map(|head| [Some(head), effect(signature, head)]);
+                    heads.flatten().for_each(|head| by_head[head.index()].push(position));
                 }
             }
         }
@@ -88,12 +92,15 @@ impl<'a> Slice<'a> {
             }
             let Some(position) = found.pop() else { break };
             let form = &axioms[position as usize].form;
-            let has_idle_case = matches!(form, Normal::Beyond(beyond)
-                if matches!(&**beyond, Beyond::Disjunction { heads, .. } if heads.iter().any(|head| !relevant.contains(head.index()))));
+            let heads = form.cases().map_or(&[][..], |(_, heads)| heads);
+            let has_idle_case = heads
+                .iter()
+                .any(|&head| !relevant.contains(effect(signature, head).unwrap_or(head).index()));
             if has_idle_case || taken.put(position as usize) {
                 continue;
             }
             pending.extend(form.premises());
+            pending.extend(heads);
             if let Normal::Named(rule) = form {
                 pending.extend(rule.dependencies());
             }
@@ -111,6 +118,15 @@ impl<'a> Slice<'a> {
 
     pub fn needs(&self, predicate: PredicateId) -> bool {
         self.relevant.contains(predicate.index())
+    }
+}
+
+/// To derive a nominal is to equate terms, and to derive a data range is to check a value.
+fn effect(signature: &Signature, head: PredicateId) -> Option<PredicateId> {
+    match signature[head].meaning {
+        Meaning::Nominal(_) => Some(PredicateId::SAME),
+        Meaning::Data(_) => Some(PredicateId::INCONSISTENT),
+        _ => None,
     }
 }
 

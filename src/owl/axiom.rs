@@ -1,6 +1,6 @@
 //! Axioms and facts.
 
-use super::{ClassExpression, ClassName, DataRange, PropertyName, Role, SwrlRule};
+use super::{ClassExpression, ClassName, DataRange, FileRule, PropertyName, Role, SwrlRule};
 use crate::term::TermId;
 
 /// An input file's position among all that were read.
@@ -54,6 +54,7 @@ pub enum Axiom {
     /// A long list; short ones are `owl:differentFrom` facts.
     DifferentIndividuals(Vec<TermId>),
     Rule(SwrlRule),
+    FileRule(Box<FileRule>),
     /// Uses OWL's vocabulary but forms no axiom of OWL 2. The text shows it and says what is amiss.
     Malformed(String),
 }

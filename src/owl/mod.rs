@@ -3,11 +3,13 @@
 mod axiom;
 mod datatype;
 mod expression;
+mod file_rule;
 mod print;
 mod rule;
 
 pub use axiom::{Axiom, AxiomId, Characteristic, Fact, FileId, Origin, Stated};
 pub use datatype::{Datatypes, Value, ValueSpace};
 pub use expression::{ClassExpression, ClassName, DataRange, Facet, PropertyName, Role};
+pub use file_rule::{FileRule, Formula, RuleAtom, RuleLiteral, RulePredicate, RuleTerm};
 pub use print::Names;
 pub use rule::{SwrlAtom, SwrlRule, SwrlTerm};

@@ -198,6 +198,7 @@ impl<'a> Names<'a> {
                 let atoms = |atoms: &[SwrlAtom]| join(atoms, ", ", |atom| self.rule_atom(atom));
                 format!("{} -> {}", atoms(&rule.body), atoms(&rule.head))
             }
+            Axiom::FileRule(rule) => rule.text.replace(char::is_control, " "),
             Axiom::Malformed(text) => text.replace(char::is_control, " "),
         }
     }

@@ -18,7 +18,7 @@ pub struct Input {
     pub prefixes: Vec<(String, String)>,
     /// Indexed by [`FileId`].
     pub files: Vec<PathBuf>,
-    pub rule_files: Vec<RuleFile>,
+
     pub missing_imports: Vec<MissingImport>,
     /// The lines that `--skip-invalid` passed over.
     pub skipped: Vec<InputError>,
@@ -54,13 +54,6 @@ pub struct Declarations {
     pub datatypes: BTreeSet<TermId>,
     pub named_individuals: BTreeSet<TermId>,
     pub ontologies: BTreeSet<TermId>,
-}
-
-/// A `*.rules` file, decoded.
-#[derive(Clone, Debug)]
-pub struct RuleFile {
-    pub file: FileId,
-    pub text: String,
 }
 
 #[derive(Clone, Debug)]

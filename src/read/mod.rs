@@ -18,8 +18,10 @@ mod mapping;
 mod ntriples;
 mod quads;
 mod recent;
+mod rules;
 mod sink;
 mod source;
+pub mod sparql_text;
 mod store;
 mod stream;
 mod syntax;
@@ -48,7 +50,7 @@ use stream::{Progress, ProgressCallback, Stream};
 use syntax::Syntax;
 
 pub use expression::class_expression;
-pub use input::{Declarations, Facts, Input, MissingImport, RuleFile};
+pub use input::{Declarations, Facts, Input, MissingImport};
 pub use locate::Sources;
 pub use source::Source;
 
@@ -73,6 +75,7 @@ fn read_documents(
     let progress = Arc::new(Progress { callback: options.progress.clone(), ..Progress::default() });
     let store = Store { skip_invalid: options.skip_invalid, progress, ..Store::new(budget) };
     let (mut input, mut imports, mut triples) = (Input::default(), Imports::default(), Vec::new());
+    let mut rule_files = Vec::new();
     while input.files.len() < documents.list.len() {
         let unread = &documents.list[input.files.len()..];
         for (document, parsed) in unread.iter().zip(parse_all(unread, &store)?) {
@@ -88,7 +91,11 @@ fn read_documents(
             input.prefixes.extend(parsed.prefixes);
             input.skipped.extend(parsed.skipped);
             input.statements += parsed.statements;
-            input.rule_files.extend(parsed.rules.map(|text| RuleFile { file, text }));
+            rule_files.extend(parsed.rules.map(|text| rules::RuleFile {
+                file,
+                base: document.base(),
+                text,
+            }));
         }
         imports.follow(&mut documents)?;
     }
@@ -98,6 +105,7 @@ fn read_documents(
     input.dictionary = unlock(store.dictionary);
     input.facts = unlock(store.facts);
     let derived = mapping::map(triples, unlock(store.about_blanks), &mut input, budget)?;
+    rules::add(&rule_files, &mut input)?;
     input.sources = Sources { documents: documents.list, derived };
     Ok(input)
 }

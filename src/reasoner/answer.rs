@@ -1,14 +1,15 @@
 //! Conjunctive queries.
 
+use super::cases::{filtered, undecided};
 use super::theory::Theory;
-use super::{KnowledgeBase, Rows};
+use super::{Consistency, KnowledgeBase, Rows};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Program};
 use crate::error::Result;
 use crate::owl::ClassExpression;
 use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom};
 use crate::term::{TermId, TermKind, Terms};
-use crate::verdict::Verdict;
+use crate::verdict::{ReasonKind, Verdict};
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -46,27 +47,50 @@ impl KnowledgeBase {
         let limit = limit.unwrap_or(usize::MAX).max(1);
         let with_strangers = self.with_strangers(query, terms);
         let theory = with_strangers.as_ref().unwrap_or(&self.theory);
-        let (rows, rules, rewrite_time) = match self.derived_class(query, budget)? {
-            Some((rows, all_classes)) => {
-                verdict.merge(all_classes);
-                (rows, 0, Duration::ZERO)
-            }
+        let (rows, horn, rules, rewrite_time) = match self.derived_class(query, budget)? {
+            Some((rows, horn)) => (rows, horn.clone(), 0, Duration::ZERO),
             None => {
-                let prepared = self.prepare(theory, query, terms, budget)?;
-                verdict.merge(&prepared.verdict);
+                let Prepared { program, answer, verdict, rewrite_time } =
+                    &*self.prepare(theory, query, terms, budget)?;
                 (
-                    theory.rows(&prepared.program, prepared.answer, terms, limit, budget)?,
-                    prepared.program.rules.len(),
-                    prepared.rewrite_time,
+                    theory.rows(program, *answer, terms, limit, budget)?,
+                    verdict.clone(),
+                    program.rules.len(),
+                    *rewrite_time,
                 )
             }
         };
-        let rows = theory.model(budget)?.database.partition().expand(
-            without_misplaced_literals(rows, query, terms),
-            limit,
-            budget,
-        )?;
-        Ok(Matches { rows, verdict, rules, rewrite_time })
+        let partition = theory.model(budget)?.database.partition();
+        let mut rows =
+            partition.expand(without_misplaced_literals(rows, query, terms), limit, budget)?;
+        let mut open = Rows::new(rows.width);
+
+        let is_consistent = matches!(self.consistency.get(), Some(Consistency::Consistent));
+        let is_full = rows.len >= if rows.width == 0 { 1 } else { limit };
+        if !horn.is_sound()
+            || verdict.reasons().iter().any(|reason| reason.kind == ReasonKind::Inconsistent)
+        {
+            verdict.merge(&horn);
+        } else if !(horn.is_complete() || is_full && is_consistent) {
+            let settled = self.settle(query, terms, theory, &rows, budget)?;
+            rows.append(without_misplaced_literals(settled.proved, query, terms));
+            open = without_misplaced_literals(settled.undecided, query, terms);
+            if open.len > 0 {
+                verdict.add(undecided(open.len, "rows"));
+            }
+            if open.len > 0 || !settled.is_bounded || !is_consistent {
+                verdict.merge(&horn);
+            }
+        }
+        if theory.tbox.has_negation() && !self.unread.is_complete() {
+            verdict = verdict.under_negation();
+        }
+        Ok(Matches {
+            rows: if self.settings.undecided_rows { open } else { rows },
+            verdict,
+            rules,
+            rewrite_time,
+        })
     }
 
     fn prepare(
@@ -167,14 +191,9 @@ impl KnowledgeBase {
 /// answer shows it as one.
 fn without_misplaced_literals(mut rows: Rows, query: &ConjunctiveQuery, terms: &Terms) -> Rows {
     for (column, &variable) in query.answer.iter().enumerate() {
-        let is_individual = |atom: &QueryAtom| matches!(atom, QueryAtom::Class(_, node) | QueryAtom::Property(_, node, _) if *node == Node::Variable(variable));
         let is_literal = |row: &[TermId]| terms.kind(row[column]) == TermKind::Literal;
-        if query.atoms.iter().any(is_individual) && rows.iter().any(is_literal) {
-            let mut kept = Rows::new(rows.width);
-            rows.iter()
-                .filter(|row| !is_literal(row))
-                .for_each(|row| kept.push(row.iter().copied()));
-            rows = kept;
+        if query.needs_individual(variable) && rows.iter().any(is_literal) {
+            rows = filtered(&rows, |row| !is_literal(row));
         }
     }
     rows

@@ -3,6 +3,8 @@
 use super::KnowledgeBase;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::owl::{Axiom, ClassExpression, FileId, Origin, Stated};
+use crate::term::Terms;
 use crate::verdict::{Reason, ReasonKind, Verdict};
 
 #[derive(Clone)]
@@ -13,24 +15,88 @@ pub enum Consistency {
     Unknown(Verdict),
 }
 
+/// With no more facts than this, rules and bounds save the tableau no work.
+const FEW_FACTS: usize = 4;
+
+pub(super) enum Decision {
+    HornClash,
+    TableauClash,
+    /// With the reasons why one could be hidden.
+    NoClash(Verdict),
+}
+
 impl KnowledgeBase {
     /// Decided once, and kept.
     pub fn consistency(&self, budget: &Budget) -> Result<Consistency> {
         if let Some(known) = self.consistency.get() {
             return Ok(known.clone());
         }
-        let consistency = if self.theory.is_inconsistent(self.settings.unique_names, budget)? {
-            Consistency::Inconsistent(self.describe(&self.justify_inconsistency(budget)?))
-        } else {
-            let mut verdict = self.verdict_of(&self.theory, &self.theory.goals(Vec::new()));
-            verdict.merge(&self.unread);
-            if verdict.is_complete() {
-                Consistency::Consistent
-            } else {
-                Consistency::Unknown(verdict)
+        let consistency = match self.decide_consistency(budget)? {
+            Decision::HornClash => {
+                Consistency::Inconsistent(self.describe(&self.justify_inconsistency(budget)?))
+            }
+            Decision::TableauClash => Consistency::Inconsistent(
+                self.describe(&self.justify_inconsistency_by_cases(budget)?),
+            ),
+            Decision::NoClash(mut verdict) => {
+                verdict.merge(&self.unread);
+                if verdict.is_complete() {
+                    Consistency::Consistent
+                } else {
+                    Consistency::Unknown(verdict)
+                }
             }
         };
         Ok(self.consistency.get_or_init(|| consistency).clone())
+    }
+
+    pub(super) fn decide_consistency(&self, budget: &Budget) -> Result<Decision> {
+        let horn = self.verdict_of(&self.theory, &self.theory.goals(Vec::new()));
+        let decided = |is_consistent| {
+            if is_consistent {
+                Decision::NoClash(Verdict::default())
+            } else {
+                Decision::TableauClash
+            }
+        };
+        let tableau_first = !horn.is_complete() && self.theory.store.len() <= FEW_FACTS;
+        if tableau_first && let Some(is_consistent) = self.is_consistent_by_tableau(budget)? {
+            return Ok(decided(is_consistent));
+        }
+        if self.theory.is_inconsistent(self.settings.unique_names, budget)? {
+            return Ok(Decision::HornClash);
+        }
+        if horn.is_complete() || self.finds_model(budget)? {
+            return Ok(decided(true));
+        }
+        let by_tableau = if tableau_first { None } else { self.is_consistent_by_tableau(budget)? };
+        Ok(by_tableau.map_or(Decision::NoClash(horn), decided))
+    }
+
+    /// Whether the class can have a member; the verdict says why that is not known. `terms` has
+    /// the terms of the class.
+    pub fn is_satisfiable(
+        &self,
+        class: ClassExpression,
+        mut terms: Terms,
+        budget: &Budget,
+    ) -> Result<Result<bool, Verdict>> {
+        let mut verdict = self.verdict_of_input(budget)?;
+        let member = terms.intern("_:a member");
+        let origin =
+            self.axioms.first().map_or(Origin { file: FileId(0), line: 1 }, |stated| stated.origin);
+        let axioms = self
+            .axioms
+            .iter()
+            .cloned()
+            .chain([Stated { axiom: Axiom::ClassAssertion(class, member), origin }]);
+        let supposed =
+            self.variant(axioms.collect(), self.theory.store.with_more_terms(terms), budget)?;
+        let Decision::NoClash(open) = supposed.decide_consistency(budget)? else {
+            return Ok(Ok(false));
+        };
+        verdict.merge(&open);
+        Ok(if verdict.is_complete() { Ok(true) } else { Err(verdict) })
     }
 
     /// What limits every result, whatever the query.

@@ -1,11 +1,11 @@
 //! The hierarchies of classes and properties.
 
 use super::KnowledgeBase;
-use super::theory::{Theory, equality_goals, normalize};
+use super::theory::{CONSTRAINTS, Theory, normalize};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId};
 use crate::error::Result;
-use crate::normalize::{Clauses, EdgeHead, Normal, RoleId, Slice};
+use crate::normalize::{Clauses, EdgeHead, Normal, Reading, RoleId, Slice};
 use crate::owl::{Axiom, ClassName, PropertyName, Role};
 use crate::saturate::Contexts;
 use crate::verdict::{Reason, ReasonKind, Verdict};
@@ -36,8 +36,10 @@ impl KnowledgeBase {
         let mut hierarchy =
             ClassHierarchy { verdict: self.verdict_of_input(budget)?, ..ClassHierarchy::default() };
         let store = &self.theory.store;
-        let theory =
-            Theory::new(Arc::new(normalize(&self.axioms, store, true, budget)?), store.clone());
+        let theory = Theory::new(
+            Arc::new(normalize(&self.axioms, store, Reading::Hypothetical, budget)?),
+            store.clone(),
+        );
         let (tbox, terms) = (&theory.tbox, self.terms());
         let name = |id: PredicateId| {
             if let Meaning::Class(class) = tbox.signature[id].meaning { Some(class) } else { None }
@@ -70,7 +72,7 @@ impl KnowledgeBase {
             .signature
             .ids()
             .filter(|&id| name(id).is_some() || tbox.signature[id].arity == 0)
-            .chain(equality_goals(tbox));
+            .chain(CONSTRAINTS);
         let slice = Slice::new(&tbox.signature, tbox.axioms.iter(), &tbox.roles, goals, true);
         hierarchy.verdict.merge(&self.verdict_for(slice.axioms.iter().copied()));
         let mut contexts =
@@ -99,6 +101,7 @@ impl KnowledgeBase {
             superclasses.sort_unstable();
             hierarchy.superclasses.insert(class, superclasses);
         }
+        self.refine_hierarchy(&mut hierarchy, budget)?;
         Ok(self.class_hierarchy.get_or_init(|| hierarchy))
     }
 
@@ -126,14 +129,18 @@ impl KnowledgeBase {
                 Normal::Named(rule) => {
                     rule.head.terms.len() == 2 && !rule.head.has_distinct_variables()
                 }
-                other => other.head() == Some(PredicateId::INCONSISTENT),
+                other => other.head().is_some_and(|head| {
+                    head == PredicateId::INCONSISTENT
+                        || matches!(
+                            tbox.signature[head].meaning,
+                            Meaning::Nominal(_) | Meaning::Data(_)
+                        )
+                }),
             };
             let has_successors = !tbox.roles.edges().is_empty();
             let has_chains =
                 self.axioms.iter().any(|stated| matches!(stated.axiom, Axiom::PropertyChain(..)));
-            if has_chains && has_successors
-                || equality_goals(tbox).len() > 1
-                || tbox.axioms.iter().any(|axiom| may_add(&axiom.form))
+            if has_chains && has_successors || tbox.axioms.iter().any(|axiom| may_add(&axiom.form))
             {
                 let detail =
                     "inclusions between properties that need class axioms are not derived".into();

@@ -1,18 +1,23 @@
 //! A small set of axioms and facts that has some consequence, found by leaving parts out.
 
 use super::KnowledgeBase;
+use super::cases::{in_time, prover};
 use super::reasons::shortened;
 use super::theory::{Extension, Theory, normalize};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Source};
 use crate::error::Result;
-use crate::owl::{AxiomId, Fact};
+use crate::normalize::Reading;
+use crate::owl::{AxiomId, Fact, Stated};
+use crate::tableau::Prover;
 use crate::term::TermId;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// Shrinking stops after this many attempts, or after trying this many items in all.
 const MAX_ATTEMPTS: usize = 3_000;
 const MAX_ITEMS_TRIED: usize = 200_000_000;
+const TIME_BY_CASES: Duration = Duration::from_secs(2);
 /// A message lists this many axioms, and as many facts.
 const MAX_LISTED: usize = 30;
 
@@ -60,6 +65,61 @@ impl KnowledgeBase {
         )
     }
 
+    pub(super) fn justify_inconsistency_by_cases(&self, budget: &Budget) -> Result<Justification> {
+        self.justify_by_cases(
+            &|prover, budget| Ok(prover.is_consistent(budget)? == Some(false)),
+            budget,
+        )
+    }
+
+    /// For what only the tableau proves. What it has no time to rule out stays in.
+    pub(super) fn justify_by_cases(
+        &self,
+        holds: &dyn Fn(&Prover, &Budget) -> Result<bool>,
+        budget: &Budget,
+    ) -> Result<Justification> {
+        let (store, limited) = (&self.theory.store, budget.for_at_most(TIME_BY_CASES));
+        let holds_with = |axioms: &[AxiomId], facts: &[Fact]| {
+            let test = || {
+                limited.check()?;
+                let store = store.with_facts(facts.iter().copied(), Vec::new());
+                holds(
+                    &prover(&self.stated(axioms), &store, self.settings.unique_names, &limited)?,
+                    &limited,
+                )
+            };
+            Ok(in_time(test(), budget)? == Some(true))
+        };
+        let axioms: Vec<_> = (0..self.axioms.len() as u32).map(AxiomId).collect();
+        let facts = shrink(self.facts_of(|_| true), |facts| holds_with(&axioms, facts))?;
+        Ok(Justification { axioms: shrink(axioms, |axioms| holds_with(axioms, &facts))?, facts })
+    }
+
+    fn stated(&self, axioms: &[AxiomId]) -> Vec<Stated> {
+        axioms.iter().map(|id| self.axioms[id.0 as usize].clone()).collect()
+    }
+
+    fn facts_of(&self, is_wanted: impl Fn(PredicateId) -> bool) -> Vec<Fact> {
+        let Theory { tbox, store, .. } = &self.theory;
+        let mut facts = Vec::new();
+        for meaning in
+            tbox.signature.ids().filter(|&id| is_wanted(id)).map(|id| &tbox.signature[id].meaning)
+        {
+            match (meaning, store.property_of(meaning)) {
+                (&Meaning::Class(class), _) => facts
+                    .extend(store.members(class).iter().map(|&member| Fact::Class(class, member))),
+                (_, Some(property)) => facts.extend(
+                    store
+                        .pairs(property)
+                        .iter()
+                        .map(|&[from, to]| Fact::Property(property, from, to)),
+                ),
+                _ => {}
+            }
+        }
+        facts
+    }
+
     /// `holds` is true of the whole input, and depends only on what `goals` do. The `individuals`
     /// stay such when their facts are left out.
     pub(super) fn justify(
@@ -73,25 +133,7 @@ impl KnowledgeBase {
         let extension = goals(&self.theory)?;
         let slice = self.theory.concerned(&extension);
         let needs_all = slice.needs(PredicateId::INDIVIDUAL);
-        let mut facts = Vec::new();
-        for predicate in
-            tbox.signature.ids().filter(|&predicate| needs_all || slice.needs(predicate))
-        {
-            match (
-                &tbox.signature[predicate].meaning,
-                store.property_of(&tbox.signature[predicate].meaning),
-            ) {
-                (&Meaning::Class(class), _) => facts
-                    .extend(store.members(class).iter().map(|&member| Fact::Class(class, member))),
-                (_, Some(property)) => facts.extend(
-                    store
-                        .pairs(property)
-                        .iter()
-                        .map(|&[from, to]| Fact::Property(property, from, to)),
-                ),
-                _ => {}
-            }
-        }
+        let facts = self.facts_of(|predicate| needs_all || slice.needs(predicate));
         let individuals = [individuals, store.stated_individuals.clone()].concat();
         let store_of =
             |facts: &[Fact]| Arc::new(store.with_facts(facts.iter().copied(), individuals.clone()));
@@ -99,9 +141,11 @@ impl KnowledgeBase {
 
         let store = store_of(&facts);
         let holds_with = |axioms: &[AxiomId]| {
-            let axioms: Vec<_> =
-                axioms.iter().map(|id| self.axioms[id.0 as usize].clone()).collect();
-            holds(&Theory::new(Arc::new(normalize(&axioms, &store, false, budget)?), store.clone()))
+            let axioms = self.stated(axioms);
+            holds(&Theory::new(
+                Arc::new(normalize(&axioms, &store, Reading::Horn, budget)?),
+                store.clone(),
+            ))
         };
         // Axioms that share a normal form leave only the first as its source, so this may not do.
         let theory = Theory::new(tbox.clone(), store.clone());

@@ -1,12 +1,15 @@
 //! A loaded input.
 
 use super::answer::Prepared;
+use super::cases::Cases;
+use super::negation::check_stratified;
 use super::store::Store;
 use super::theory::{Theory, normalize};
 use super::{ClassHierarchy, Consistency, PropertyHierarchy};
 use crate::budget::Budget;
 use crate::datalog::Meaning;
 use crate::error::{Place, Result};
+use crate::normalize::Reading;
 use crate::owl::{Axiom, ClassName, Names, Origin, PropertyName, Stated};
 use crate::read::{Declarations, Input, Sources};
 use crate::rewrite::ConjunctiveQuery;
@@ -16,12 +19,17 @@ use hashbrown::HashMap;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub unique_names: bool,
     pub allow_inconsistent: bool,
     pub ignore_rules: bool,
+    /// For reasoning by cases, in each piece of work; a default if unset.
+    pub case_time: Option<Duration>,
+    /// Answer with the rows that are neither proved nor refuted.
+    pub undecided_rows: bool,
 }
 
 /// Every class and property that the axioms, the facts or the declarations mention.
@@ -40,9 +48,10 @@ pub struct KnowledgeBase {
     pub(super) theory: Theory,
     pub(super) vocabulary: Vocabulary,
     pub(super) files: Vec<PathBuf>,
-    pub(super) sources: Sources,
+    pub(super) sources: Arc<Sources>,
     /// What was not read, and so spoils every result.
     pub(super) unread: Verdict,
+    pub(super) cases: Cases,
     pub(super) consistency: OnceLock<Consistency>,
     pub(super) all_classes: OnceLock<Verdict>,
     pub(super) class_hierarchy: OnceLock<ClassHierarchy>,
@@ -57,8 +66,11 @@ impl KnowledgeBase {
         input
             .axioms
             .retain(|stated| !(settings.ignore_rules && matches!(stated.axiom, Axiom::Rule(_))));
+
         let store = Arc::new(Store::new(input.dictionary, input.declarations.clone(), input.facts));
-        let tbox = normalize(&input.axioms, &store, false, budget)?;
+        let tbox = normalize(&input.axioms, &store, Reading::Horn, budget)?;
+
+        check_stratified(&tbox, &input.axioms, &input.files, &store.terms(), budget)?;
 
         let declared = &input.declarations;
         let properties = declared
@@ -79,14 +91,47 @@ impl KnowledgeBase {
             }
         }
         vocabulary.declarations = input.declarations;
+        let theory = Theory::new(Arc::new(tbox), store);
+        theory.compute_terms(budget)?;
         Ok(Self {
             settings,
             axioms: input.axioms,
-            theory: Theory::new(Arc::new(tbox), store),
+            theory,
             vocabulary,
             files: input.files,
-            sources: input.sources,
+            sources: Arc::new(input.sources),
             unread,
+            cases: Cases::default(),
+            consistency: OnceLock::new(),
+            all_classes: OnceLock::new(),
+            class_hierarchy: OnceLock::new(),
+            property_hierarchy: OnceLock::new(),
+            prepared: Mutex::default(),
+        })
+    }
+
+    /// The same input with other axioms and facts.
+    pub(super) fn variant(
+        &self,
+        axioms: Vec<Stated>,
+        store: Store,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let theory = Theory::new(
+            Arc::new(normalize(&axioms, &store, Reading::Horn, budget)?),
+            Arc::new(store),
+        );
+        let vocabulary =
+            Vocabulary { prefixes: self.vocabulary.prefixes.clone(), ..Vocabulary::default() };
+        Ok(Self {
+            settings: self.settings.clone(),
+            axioms,
+            theory,
+            vocabulary,
+            files: self.files.clone(),
+            sources: self.sources.clone(),
+            unread: Verdict::default(),
+            cases: Cases::default(),
             consistency: OnceLock::new(),
             all_classes: OnceLock::new(),
             class_hierarchy: OnceLock::new(),

@@ -1,14 +1,20 @@
 //! The stages put together: verdicts, bounds and explanations.
 
 mod answer;
+mod bounds;
+mod by_value;
+mod cases;
 mod consistency;
 mod hierarchy;
 mod justify;
 mod knowledge_base;
+mod negation;
 mod portable;
 mod reasons;
 mod show;
 mod store;
+#[cfg(test)]
+mod tests;
 mod theory;
 
 pub use crate::engine::Rows;

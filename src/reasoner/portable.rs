@@ -1,29 +1,31 @@
 //! The program for any facts: what `export` writes and `rewrite` prints.
 
 use super::KnowledgeBase;
-use super::theory::{Extension, add_query, equality_goals};
+use super::theory::{CONSTRAINTS, Extension, add_query};
 use crate::budget::Budget;
 use crate::datalog::{
     Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Source, Term, Word,
-    axiomatize_equality, passes,
+    axiomatize_equality, passes, uneven_predicates,
 };
 use crate::error::Result;
-use crate::normalize::{Context, NormalAxiom, Normalizer, Slice, Tbox, possible_predicates};
+use crate::normalize::{
+    Context, NormalAxiom, Normalizer, Reading, Slice, Tbox, possible_predicates,
+};
 use crate::owl::{Datatypes, Role};
-use crate::rewrite::{ConjunctiveQuery, Plan, Saturation, to_program};
+use crate::rewrite::{ConjunctiveQuery, Plan, Saturation, add_ontology_and_rules, to_program};
 use crate::term::{TermId, Terms};
 use crate::verdict::Verdict;
 use fixedbitset::FixedBitSet;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// About ten seconds of saturation.
-const MAX_STEPS: usize = 1_000_000_000;
-
 #[derive(Clone, Debug, Default)]
 pub struct PortableOptions {
     /// The only classes and properties that the facts will use; `None` for any.
     pub signature: Option<BTreeSet<TermId>>,
+    /// Take every case of each disjunction. On consistent facts, the rows then include all answers
+    /// where the verdict is complete; `inconsistent` proves nothing, and is left out.
+    pub upper_bound: bool,
 }
 
 /// A function of the axioms, the queries and the options alone. It has no oracle, and treats `same`
@@ -61,16 +63,16 @@ impl KnowledgeBase {
         &self,
         queries: &[ConjunctiveQuery],
         terms: &Terms,
+        reading: Reading,
         budget: &Budget,
     ) -> Result<Rewriting> {
         let mut normalizer = Normalizer::new(terms);
         let context = Context {
             declarations: &self.vocabulary.declarations,
             has_literals: &|_| false,
-            hypothetical: false,
+            reading,
         };
-        normalizer.add_ontology(&self.axioms, &context, budget)?;
-        normalizer.complete();
+        add_ontology_and_rules(&self.axioms, &context, &mut normalizer, budget)?;
         let tbox = normalizer.into_tbox();
 
         let mut normalizer = tbox.extend(terms);
@@ -83,8 +85,7 @@ impl KnowledgeBase {
             };
             answers.push(add_query(query, meaning, &mut normalizer, budget)?);
         }
-        let mut goals =
-            [&answers[..], &equality_goals(&tbox), &[PredicateId::INCONSISTENT]].concat();
+        let mut goals = [&answers[..], &CONSTRAINTS].concat();
         for predicate in tbox.signature.ids().filter(|_| queries.is_empty()) {
             match tbox.signature[predicate].meaning {
                 Meaning::Class(_) | Meaning::Own(_) => goals.push(predicate),
@@ -114,7 +115,8 @@ impl KnowledgeBase {
         options: &PortableOptions,
         budget: &Budget,
     ) -> Result<Portable> {
-        let rewriting = self.rewriting(queries, terms, budget)?;
+        let reading = if options.upper_bound { Reading::AllCases } else { Reading::Horn };
+        let rewriting = self.rewriting(queries, terms, reading, budget)?;
         let (mut program, axioms) = rewriting.saturate(terms, options, budget)?;
         let Rewriting { tbox, extension: Extension { signature, goals, .. }, answers } = &rewriting;
         let mut verdict = self.verdict_for(
@@ -123,11 +125,18 @@ impl KnowledgeBase {
                 .into_iter(),
         );
         verdict.merge(&self.unread);
+        if program.rules.iter().any(|rule| !rule.negated.is_empty()) {
+            verdict = verdict.under_negation();
+        }
         passes::simplify(&mut program, goals, &|predicate| {
             options.allows(&signature[predicate].meaning)
         });
-        axiomatize_equality(&mut program);
-        if self.settings.unique_names {
+        if options.upper_bound {
+            program.rules.retain(|rule| rule.head.predicate != PredicateId::INCONSISTENT);
+        }
+        let uneven = uneven_predicates(&program);
+        axiomatize_equality(&mut program, uneven);
+        if self.settings.unique_names && !options.upper_bound {
             program.rules.extend(unique_names());
         }
         Ok(Portable {
@@ -165,7 +174,7 @@ impl Rewriting {
             roles: &self.tbox.roles,
             terms,
             goals,
-            saturation: Saturation::Rules { max_steps: MAX_STEPS },
+            saturation: Saturation::FOR_ANY_DATA,
         };
         Ok((to_program(axioms.iter().copied(), &plan, budget)?, axioms))
     }

@@ -31,7 +31,12 @@ impl KnowledgeBase {
 
     pub(super) fn verdict_of(&self, theory: &Theory, extension: &Extension) -> Verdict {
         if theory.tbox.axioms.iter().chain(&extension.axioms).any(is_beyond) {
-            self.verdict_for(theory.concerned(extension).axioms.into_iter())
+            let slice = theory.concerned(extension);
+            let verdict = self.verdict_for(slice.axioms.iter().copied());
+            let has_negation = slice.axioms.iter().any(
+                |axiom| matches!(&axiom.form, Normal::Named(rule) if !rule.negated.is_empty()),
+            );
+            if has_negation { verdict.under_negation() } else { verdict }
         } else {
             Verdict::default()
         }
@@ -54,7 +59,7 @@ impl KnowledgeBase {
                         shortened(self.names(&terms).axiom(&stated.axiom)),
                     )
                 }
-                Source::RuleFile(origin) => (Some(self.place(origin)), "this rule".into()),
+
                 Source::Query | Source::Builtin => (None, "the query".into()),
             };
             let detail = match (why, &place) {
@@ -121,7 +126,10 @@ impl KnowledgeBase {
                     .any(|id| matches!(tbox.signature[id].meaning, Meaning::Data(_))),
                 "(D)",
             ),
-            (has_axiom(&|axiom| matches!(axiom, Axiom::Rule(_))), " with rules"),
+            (
+                has_axiom(&|axiom| matches!(axiom, Axiom::Rule(_) | Axiom::FileRule(_))),
+                " with rules",
+            ),
         ];
         letters.into_iter().filter_map(|(is_used, letter)| is_used.then_some(letter)).collect()
     }

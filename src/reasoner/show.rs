@@ -5,7 +5,7 @@ use super::{KnowledgeBase, PortableOptions};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, PredicateNames, Printer, Rule, Signature, Source};
 use crate::error::Result;
-use crate::normalize::{Beyond, EdgeHead, Normal, RoleId, Scope};
+use crate::normalize::{Beyond, EdgeHead, Normal, Reading, RoleId, Scope};
 use crate::rewrite::ConjunctiveQuery;
 use crate::term::Terms;
 
@@ -37,7 +37,7 @@ impl KnowledgeBase {
             rules.sort_by_key(|rule| (rule.source != Source::Query, rule.source));
             lines.extend(rules.into_iter().map(|rule| (rule.source, printer.rule(rule))));
         } else {
-            let rewriting = self.rewriting(queries, terms, budget)?;
+            let rewriting = self.rewriting(queries, terms, Reading::Horn, budget)?;
             let signature = &rewriting.extension.signature;
             let predicates = PredicateNames::new(signature, signature.ids(), terms, |_| false);
             let notation =
@@ -67,7 +67,7 @@ impl KnowledgeBase {
         match source {
             Source::Axiom(id) => axiom(id),
             Source::Successor(id) => format!("by the unnamed successor of: {}", axiom(id)),
-            Source::RuleFile(origin) => format!("the rule on line {} of its file", origin.line),
+
             Source::Query => "the query".into(),
             Source::Builtin => "the meaning of equality and of the built-in vocabulary".into(),
         }

@@ -2,15 +2,20 @@
 
 use crate::datalog::{Builtin, Meaning, PredicateId, Signature};
 use crate::engine::{Host, Relation, Rows, Set, Table};
+use crate::error::{Error, Limit, Result};
 use crate::owl::{ClassName, DataRange, Datatypes, Fact, PropertyName, Value, ValueSpace};
 use crate::read::{Declarations, Facts};
-use crate::term::{Dictionary, TermId, TermKind, Terms, decode};
+use crate::term::{Dictionary, TermId, TermKind, Terms, decode, encode};
 use hashbrown::HashMap;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
 
 const SAME_AS: &str = "http://www.w3.org/2002/07/owl#sameAs";
 const DIFFERENT_FROM: &str = "http://www.w3.org/2002/07/owl#differentFrom";
+
+/// Rules may compute this many new terms beyond one for each fact, of this many bytes each.
+const MAX_COMPUTED_TERMS: usize = 250_000;
+const MAX_COMPUTED_BYTES: usize = 16 << 10;
 
 pub struct Store {
     pub dictionary: Arc<Dictionary>,
@@ -19,6 +24,7 @@ pub struct Store {
     pub properties: BTreeMap<PropertyName, Arc<Relation>>,
     pub stated_individuals: Vec<TermId>,
     individuals: OnceLock<Arc<Relation>>,
+    several_spellings: OnceLock<bool>,
     /// With the terms that rules have computed.
     terms: Arc<Mutex<Terms>>,
     /// The literal that stands for each value met so far.
@@ -65,6 +71,7 @@ impl Store {
                 .collect(),
             stated_individuals: facts.individuals,
             individuals: OnceLock::new(),
+            several_spellings: OnceLock::new(),
             terms,
             values: Mutex::default(),
         }
@@ -98,8 +105,26 @@ impl Store {
         }
     }
 
+    /// `terms` extends those of this store.
+    pub fn with_more_terms(&self, terms: Terms) -> Self {
+        Self { terms: Arc::new(Mutex::new(terms)), ..self.with_individuals(Vec::new()) }
+    }
+
     pub fn terms(&self) -> Terms {
         lock(&self.terms).clone()
+    }
+
+    fn add_computed(&self, term: &oxrdf::Term) -> Result<TermId> {
+        let (mut text, mut terms) = (String::new(), lock(&self.terms));
+        encode(term.as_ref(), &mut text);
+        let beyond = (terms.len() - self.dictionary.len()).checked_sub(MAX_COMPUTED_TERMS);
+        if text.len() > MAX_COMPUTED_BYTES || beyond.is_some_and(|beyond| beyond > self.len()) {
+            let message = format!(
+                "the limit on the values that rules compute was reached ({MAX_COMPUTED_TERMS} more than there are facts, of up to {MAX_COMPUTED_BYTES} bytes); it is fixed, so bound the recursion with a FILTER"
+            );
+            return Err(Error::limit(Limit::Size, message));
+        }
+        Ok(terms.intern(&text))
     }
 
     pub fn members(&self, class: ClassName) -> &[TermId] {
@@ -118,6 +143,23 @@ impl Store {
         self.pairs(property)
             .iter()
             .any(|&[_, object]| self.dictionary.kind(object) == TermKind::Literal)
+    }
+
+    pub fn may_have_literals(&self, property: PropertyName) -> bool {
+        !self.declarations.object_properties.contains(&property) && self.has_literals(property)
+    }
+
+    /// Whether two literals of the input are one value.
+    pub fn has_several_spellings(&self) -> bool {
+        *self.several_spellings.get_or_init(|| {
+            let mut values = hashbrown::HashSet::new();
+            let mut typed = self
+                .dictionary
+                .typed_literals()
+                .into_iter()
+                .filter_map(|id| literal_value(&self.dictionary.text(id)));
+            typed.any(|value| matches!(value, Value::Text(..)) || !values.insert(value))
+        })
     }
 
     /// The property whose facts a predicate holds.
@@ -236,18 +278,20 @@ impl Host for StoreHost<'_> {
         self.store.relation(&self.signature[predicate].meaning).cloned()
     }
 
-    fn call(&self, builtin: &Builtin, arguments: &[TermId]) -> Option<TermId> {
+    fn call(&self, builtin: &Builtin, arguments: &[TermId]) -> Result<Option<TermId>> {
         let passes = match builtin {
             Builtin::InRange(range) => self.contains(range, arguments[0]) == Some(true),
             Builtin::OutOfRange(range) => self.contains(range, arguments[0]) == Some(false),
             Builtin::IsIri => TermKind::of(&self.text(arguments[0])) == TermKind::Iri,
-            Builtin::Value => return Some(self.first_of_value(arguments[0])),
+            Builtin::Value => return Ok(Some(self.first_of_value(arguments[0]))),
             Builtin::Test(function) => function.call(&self.decoded(arguments)).is_some(),
             Builtin::Compute(function) => {
-                let value = function.call(&self.decoded(arguments))?;
-                return Some(lock(&self.store.terms).intern_term(value.as_ref()));
+                return function
+                    .call(&self.decoded(arguments))
+                    .map(|value| self.store.add_computed(&value))
+                    .transpose();
             }
         };
-        passes.then(TermId::default)
+        Ok(passes.then(TermId::default))
     }
 }

@@ -1,18 +1,22 @@
 //! The Horn part of some axioms over some facts: programs for goals, and their evaluation.
 
+use super::by_value;
 use super::store::{Store, StoreHost};
 use crate::budget::Budget;
-use crate::datalog::{Atom, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes};
+use crate::datalog::{
+    Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes,
+};
 use crate::engine::{Database, Relation, Rows, settle_equality};
 use crate::error::Result;
 use crate::normalize::{
-    Context, Normal, NormalAxiom, Normalizer, Slice, Tbox, possible_predicates,
+    Context, NormalAxiom, Normalizer, Reading, Slice, Tbox, possible_predicates,
 };
 use crate::owl::Stated;
 use crate::rewrite::{
-    ConjunctiveQuery, Plan, Saturation, Variables, add_rule_with_pattern, to_program,
+    ConjunctiveQuery, Plan, Saturation, Variables, add_ontology_and_rules, add_rule_with_pattern,
+    to_program,
 };
-use crate::term::{TermKind, Terms};
+use crate::term::{TermId, TermKind, Terms};
 use fixedbitset::FixedBitSet;
 use std::sync::{Arc, OnceLock};
 
@@ -20,6 +24,9 @@ use std::sync::{Arc, OnceLock};
 /// rules then serve faster than an oracle would.
 const SATURATION_STEPS: usize = 200_000;
 const FACTS_PER_STEP: usize = 2;
+
+/// The goals that every result depends on.
+pub const CONSTRAINTS: [PredicateId; 2] = [PredicateId::SAME, PredicateId::INCONSISTENT];
 
 pub struct Theory {
     pub tbox: Arc<Tbox>,
@@ -47,16 +54,15 @@ pub struct Extension {
 pub fn normalize(
     axioms: &[Stated],
     store: &Store,
-    hypothetical: bool,
+    reading: Reading,
     budget: &Budget,
 ) -> Result<Tbox> {
     let terms = store.terms();
     let mut normalizer = Normalizer::new(&terms);
     let has_literals = |property| store.has_literals(property);
     let context =
-        Context { declarations: &store.declarations, has_literals: &has_literals, hypothetical };
-    normalizer.add_ontology(axioms, &context, budget)?;
-    normalizer.complete();
+        Context { declarations: &store.declarations, has_literals: &has_literals, reading };
+    add_ontology_and_rules(axioms, &context, &mut normalizer, budget)?;
     // The relations of all names are then kept from one query to the next.
     store
         .classes
@@ -87,32 +93,6 @@ pub fn add_query(
     Ok(answer)
 }
 
-/// The predicates whose rules can make two terms equal.
-pub fn equality_goals(tbox: &Tbox) -> Vec<PredicateId> {
-    let derived = tbox
-        .axioms
-        .iter()
-        .filter(|axiom| !matches!(&axiom.form, Normal::Named(rule) if rule.body.is_empty()));
-    let asserted = tbox.axioms.iter().filter_map(|axiom| match &axiom.form {
-        Normal::Named(rule) if rule.body.is_empty() => {
-            match (&tbox.signature[rule.head.predicate].meaning, rule.head.terms.first()) {
-                (Meaning::Nominal(own), Some(Term::Constant(member))) if own != member => {
-                    Some(rule.head.predicate)
-                }
-                _ => None,
-            }
-        }
-        _ => None,
-    });
-    let nominals = derived
-        .filter_map(|axiom| axiom.form.head())
-        .filter(|&head| matches!(tbox.signature[head].meaning, Meaning::Nominal(_)));
-    let mut goals: Vec<_> = nominals.chain(asserted).chain([PredicateId::SAME]).collect();
-    goals.sort_unstable();
-    goals.dedup();
-    goals
-}
-
 impl Theory {
     pub fn new(tbox: Arc<Tbox>, store: Arc<Store>) -> Self {
         let mut possible = FixedBitSet::with_capacity(tbox.signature.len());
@@ -125,8 +105,11 @@ impl Theory {
                 .map(PredicateId::index),
         );
         possible_predicates(&tbox.axioms, &mut possible);
-        let saturation = Saturation::RulesOrOracle {
-            max_steps: SATURATION_STEPS + store.len() / FACTS_PER_STEP,
+        // An oracle would tie predicates together that negation must keep apart.
+        let saturation = if tbox.has_negation() {
+            Saturation::FOR_ANY_DATA
+        } else {
+            Saturation::RulesOrOracle { max_steps: SATURATION_STEPS + store.len() / FACTS_PER_STEP }
         };
         Self { tbox, store, saturation, possible, model: OnceLock::new() }
     }
@@ -175,12 +158,7 @@ impl Theory {
 
     /// The axioms that can matter to the goals, to equality or to consistency, Horn or not.
     pub fn concerned<'a>(&'a self, extension: &'a Extension) -> Slice<'a> {
-        let goals = extension
-            .goals
-            .iter()
-            .copied()
-            .chain(equality_goals(&self.tbox))
-            .chain([PredicateId::INCONSISTENT]);
+        let goals = extension.goals.iter().copied().chain(CONSTRAINTS);
         Slice::new(&extension.signature, self.applicable(extension), &self.tbox.roles, goals, true)
     }
 
@@ -194,10 +172,35 @@ impl Theory {
         let plan =
             Plan { signature, roles: &self.tbox.roles, terms, goals, saturation: self.saturation };
         let mut program = to_program(self.applicable(extension), &plan, budget)?;
-        passes::simplify(&mut program, goals, &|predicate| {
+        self.simplify(&mut program, goals);
+        Ok(program)
+    }
+
+    pub fn simplify(&self, program: &mut Program, goals: &[PredicateId]) {
+        let signature = program.signature.clone();
+        passes::simplify(program, goals, &|predicate| {
             self.store.has_facts(&signature[predicate].meaning)
         });
-        Ok(program)
+        by_value::join_literals_by_value(program, &self.tbox.roles, &self.store);
+    }
+
+    /// Those of the facts and those that axioms name.
+    pub fn individuals(&self) -> Vec<TermId> {
+        let stated =
+            self.store.relation(&Meaning::Individual).and_then(|relation| relation.stored_rows());
+        let heads = self
+            .tbox
+            .named_rules()
+            .map(|rule| &rule.head)
+            .filter(|head| head.predicate == PredicateId::INDIVIDUAL);
+        let named = heads.filter_map(|head| {
+            if let Term::Constant(term) = head.terms[0] { Some(term) } else { None }
+        });
+        let mut individuals: Vec<_> =
+            stated.into_iter().flat_map(|rows| rows.cells.clone()).chain(named).collect();
+        individuals.sort_unstable();
+        individuals.dedup();
+        individuals
     }
 
     pub fn model(&self, budget: &Budget) -> Result<&Model> {
@@ -205,9 +208,8 @@ impl Theory {
             return Ok(model);
         }
         let terms = self.store.terms();
-        let mut goals = equality_goals(&self.tbox);
-        goals.push(PredicateId::INCONSISTENT);
-        let program = self.program(&self.goals(goals), &terms, budget)?;
+
+        let program = self.program(&self.goals(CONSTRAINTS.into()), &terms, budget)?;
         let host = StoreHost::new(&self.store, &program.signature, &self.tbox.datatypes, &terms);
         let database = settle_equality(
             &program,
@@ -222,13 +224,42 @@ impl Theory {
         Ok(self.model.get_or_init(|| Model { database, clash }))
     }
 
+    /// Runs the rules that compute terms, so that every query's own terms come after those.
+    pub fn compute_terms(&self, budget: &Budget) -> Result<()> {
+        let computes = |condition: &Condition| {
+            matches!(condition, Condition::Call { builtin: Builtin::Compute(_), .. })
+        };
+        let heads = self
+            .tbox
+            .named_rules()
+            .filter(|rule| rule.conditions.iter().any(computes))
+            .map(|rule| rule.head.predicate);
+        let extension = self.goals(heads.collect());
+        if !extension.goals.is_empty() {
+            let terms = self.store.terms();
+            self.evaluate(
+                &self.program(&extension, &terms, budget)?,
+                &extension.goals,
+                &terms,
+                usize::MAX,
+                budget,
+            )?;
+        }
+        Ok(())
+    }
+
     /// Whether the rules derive a clash, or two IRIs are merged that must not be.
     pub fn is_inconsistent(&self, unique_names: bool, budget: &Budget) -> Result<bool> {
-        let (model, terms) = (self.model(budget)?, self.store.terms());
+        let model = self.model(budget)?;
+        Ok(model.clash || unique_names && self.merges_names(&model.database))
+    }
+
+    pub fn merges_names(&self, database: &Database) -> bool {
+        let terms = self.store.terms();
         let has_two_names = |class: &[_]| {
             class.iter().filter(|&&term| terms.kind(term) == TermKind::Iri).nth(1).is_some()
         };
-        Ok(model.clash || unique_names && model.database.partition().classes().any(has_two_names))
+        database.partition().classes().any(has_two_names)
     }
 
     /// The relations of the goals, over representatives.

@@ -6,10 +6,13 @@ use crate::datalog::{
     TypeFunction,
 };
 use crate::error::{Error, Limit, Result};
-use crate::normalize::{ClassId, Clauses, EdgeHead, Normal, NormalAxiom, Roles, Scope, Slice};
+use crate::normalize::{
+    ClassId, Classes, Clauses, EdgeHead, Normal, NormalAxiom, Roles, Scope, Slice,
+};
 use crate::owl::DataRange;
-use crate::saturate::{Contexts, summarize};
+use crate::saturate::{Chooser, Contexts, Disjunction, summarize};
 use crate::term::Terms;
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 /// How the consequences of unnamed successors get into the program.
@@ -19,6 +22,11 @@ pub enum Saturation {
     Rules { max_steps: usize },
     /// As rules if this many steps do, and otherwise by an oracle.
     RulesOrOracle { max_steps: usize },
+}
+
+impl Saturation {
+    /// About ten seconds of work.
+    pub const FOR_ANY_DATA: Self = Self::Rules { max_steps: 1_000_000_000 };
 }
 
 pub struct Plan<'a> {
@@ -58,7 +66,7 @@ pub fn to_program<'a>(
                 plan.class_rule(&summary.body, summary.head, source)
             })),
             (None, Saturation::RulesOrOracle { .. }) => {
-                oracle = Some(plan.oracle(clauses(), &mut rules, budget)?)
+                oracle = Some(plan.oracle(clauses(), None, &mut rules, budget)?)
             }
             (None, Saturation::Rules { .. }) => {
                 let message = "the program for any data is too large; name the classes and properties that the data uses with --signature, or give a query";
@@ -67,6 +75,33 @@ pub fn to_program<'a>(
         }
     }
     Ok(Program { signature: signature.clone(), rules, oracle })
+}
+
+/// The program for one model: an oracle settles each disjunction by the first of its cases, in
+/// the order of `rank`, that has no clash in sight. Only a clash tells that this has failed.
+pub fn to_choosing_program(
+    slice: &Slice<'_>,
+    plan: &Plan<'_>,
+    rank: &mut dyn FnMut(ClassId) -> u32,
+    budget: &Budget,
+) -> Result<Program> {
+    let mut rules: Vec<_> = slice.axioms.iter().filter_map(|axiom| plan.rule(axiom)).collect();
+    let clauses = || Clauses::new(plan.signature, slice.axioms.iter().copied(), plan.roles);
+    let disjunction = |(body, heads): (&Classes, &Classes)| {
+        let mut heads = heads.clone();
+        heads.sort_by_cached_key(|&head| rank(head));
+        let body = if body.is_empty() {
+            [PredicateId::INDIVIDUAL].into_iter().collect()
+        } else {
+            body.clone()
+        };
+        Disjunction { body, heads }
+    };
+    let disjunctions =
+        slice.axioms.iter().filter_map(|axiom| axiom.form.cases()).map(disjunction).collect();
+    let oracle =
+        plan.oracle(clauses(), Some(Chooser::new(disjunctions, clauses())), &mut rules, budget)?;
+    Ok(Program { signature: plan.signature.clone(), rules, oracle: Some(oracle) })
 }
 
 /// No successor is saturated in fewer steps.
@@ -167,25 +202,45 @@ impl Plan<'_> {
         (!rule.body.contains(&rule.head)).then_some(rule)
     }
 
-    fn oracle(&self, clauses: Clauses, rules: &mut Vec<Rule>, budget: &Budget) -> Result<Oracle> {
+    fn oracle(
+        &self,
+        clauses: Clauses,
+        chooser: Option<Chooser>,
+        rules: &mut Vec<Rule>,
+        budget: &Budget,
+    ) -> Result<Oracle> {
         let is_stored =
             |&class: &ClassId| !matches!(self.signature[class].meaning, Meaning::Data(_));
-        let inputs = clauses.classes_read_of_parents().filter(is_stored).collect();
-        let outputs: Vec<_> = clauses.classes_given_to_parents().filter(is_stored).collect();
+        let mut inputs: BTreeSet<_> = clauses.classes_read_of_parents().filter(is_stored).collect();
+        let mut outputs: BTreeSet<_> =
+            clauses.classes_given_to_parents().filter(is_stored).collect();
+        if let Some(chooser) = &chooser {
+            inputs.extend(chooser.classes_read().filter(is_stored));
+            outputs.extend(chooser.cases());
+        }
+        let stages = chooser.as_ref().map_or(1, Chooser::stages);
         for &class in &outputs {
             if let Meaning::Nominal(individual) = self.signature[class].meaning {
                 let same = Atom::new(PredicateId::SAME, [Term::X, Term::Constant(individual)]);
                 rules.push(Rule::new(same, [Atom::new(class, [Term::X])], Source::Builtin));
             }
         }
-        let function = Mutex::new(Contexts::new(clauses));
-        let everywhere = function.consequences(&[PredicateId::INDIVIDUAL], budget)?;
+        let function = Mutex::new(match chooser {
+            Some(chooser) => Contexts::choosing(clauses, chooser),
+            None => Contexts::new(clauses),
+        });
+        let everywhere = function.consequences(&[PredicateId::INDIVIDUAL], 0, budget)?;
         let propositions = everywhere.into_iter().filter(|&class| self.signature[class].arity == 0);
         rules.extend(
             propositions
                 .map(|proposition| Rule::new(Atom::new(proposition, []), [], Source::Builtin)),
         );
-        Ok(Oracle { inputs, outputs, function: Arc::new(function) })
+        Ok(Oracle {
+            inputs: inputs.into_iter().collect(),
+            outputs: outputs.into_iter().collect(),
+            function: Arc::new(function),
+            stages,
+        })
     }
 }
 

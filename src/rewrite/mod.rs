@@ -5,11 +5,17 @@
 //! left, its forks and cycles, folds up edge by edge ([`folds`]).
 
 mod assemble;
+mod builtins;
+mod dl_atoms;
 mod emit;
+mod expression;
 mod folds;
 mod pattern;
 mod query;
+mod rules;
+mod swrl;
 
 pub use assemble::{Variables, add_rule_with_pattern};
-pub use emit::{Plan, Saturation, to_program};
+pub use emit::{Plan, Saturation, to_choosing_program, to_program};
 pub use query::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
+pub use rules::add_ontology_and_rules;

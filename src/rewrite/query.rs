@@ -49,6 +49,14 @@ impl ConjunctiveQuery {
         })
     }
 
+    /// Whether the variable stands where no literal can.
+    pub fn needs_individual(&self, variable: QueryVariable) -> bool {
+        self.atoms.iter().any(|atom| match atom {
+            QueryAtom::Property(_, subject, _) => *subject == Node::Variable(variable),
+            other => other.nodes().any(|node| node == Node::Variable(variable)),
+        })
+    }
+
     /// Whether its classes are plain names, and `test` holds of those and of all its other terms.
     pub fn all_terms(&self, test: impl Fn(TermId) -> bool) -> bool {
         self.constants().all(&test)

@@ -1,6 +1,7 @@
 //! Saturation on demand, with one context for each successor and set of its parent's classes
 //! (Kazakov, *Consequence-Driven Reasoning for Horn SHIQ Ontologies*, IJCAI 2009).
 
+use super::Chooser;
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, TypeFunction};
 use crate::error::Result;
@@ -33,6 +34,8 @@ pub struct Contexts {
     /// The contexts with something in their inbox. The latest goes first, so that a successor is
     /// mostly finished before its parent goes on.
     stack: Vec<ContextId>,
+    /// Present where disjunctions are settled, with the contexts that may have one open.
+    chooser: Option<(Box<Chooser>, Vec<ContextId>)>,
 }
 
 impl Contexts {
@@ -44,7 +47,13 @@ impl Contexts {
             by_key: HashMap::new(),
             links: HashSet::new(),
             stack: Vec::new(),
+            chooser: None,
         }
+    }
+
+    /// Contexts that settle each disjunction, and so describe one model rather than all.
+    pub fn choosing(clauses: Clauses, chooser: Chooser) -> Self {
+        Self { chooser: Some((Box::new(chooser), Vec::new())), ..Self::new(clauses) }
     }
 
     /// All classes of an element that is known to have these.
@@ -55,7 +64,12 @@ impl Contexts {
     }
 
     /// What the successors of an element with these classes add to them, in one step.
-    fn feedback(&mut self, classes: &[ClassId], budget: &Budget) -> Result<Vec<ClassId>> {
+    fn feedback(
+        &mut self,
+        classes: &[ClassId],
+        stage: usize,
+        budget: &Budget,
+    ) -> Result<Vec<ClassId>> {
         let mut classes = classes.to_vec();
         classes.sort_unstable();
         let successors = self.successors(&classes);
@@ -65,6 +79,9 @@ impl Contexts {
             given.copied().filter(|class| classes.binary_search(class).is_err()).collect();
         new.sort_unstable();
         new.dedup();
+        if let Some((chooser, _)) = self.chooser.as_mut().filter(|_| new.is_empty()) {
+            new = chooser.choose(&classes, stage, budget)?;
+        }
         Ok(new)
     }
 
@@ -102,9 +119,7 @@ impl Contexts {
     }
 
     fn run(&mut self, budget: &Budget) -> Result<()> {
-        while let Some(&id) = self.stack.last() {
-            budget.check()?;
-            self.stack.pop();
+        while let Some(id) = self.next(budget)? {
             let context = &mut self.contexts[id];
             let known = context.slots.len();
             self.closer.extend(
@@ -115,9 +130,25 @@ impl Contexts {
             if context.slots.len() > known {
                 self.propagate_to_parents(id, known);
                 self.link_successors(id);
+                self.chooser.iter_mut().for_each(|(_, open)| open.push(id));
             }
         }
         Ok(())
+    }
+
+    /// A context with something in its inbox. A choice is made only when nothing else follows.
+    fn next(&mut self, budget: &Budget) -> Result<Option<ContextId>> {
+        budget.check()?;
+        while let Some((chooser, open)) = self.chooser.as_mut().filter(|_| self.stack.is_empty()) {
+            let Some(id) = open.pop() else { break };
+            let chosen = chooser.choose(
+                &own_classes(&self.contexts[id].slots),
+                Chooser::LAST_STAGE,
+                budget,
+            )?;
+            self.send(id, &chosen);
+        }
+        Ok(self.stack.pop())
     }
 
     /// `M ⊑ ∃(S ⊓ r⁻).(N ⊓ A)` and `A ⊑ ∀r.B` give `M ⊑ B`: the successor constrains its parent.
@@ -172,7 +203,12 @@ fn own_classes(slots: &[Slot]) -> Vec<ClassId> {
 }
 
 impl TypeFunction for Mutex<Contexts> {
-    fn consequences(&self, known: &[PredicateId], budget: &Budget) -> Result<Vec<PredicateId>> {
-        self.lock().unwrap_or_else(PoisonError::into_inner).feedback(known, budget)
+    fn consequences(
+        &self,
+        known: &[PredicateId],
+        stage: usize,
+        budget: &Budget,
+    ) -> Result<Vec<PredicateId>> {
+        self.lock().unwrap_or_else(PoisonError::into_inner).feedback(known, stage, budget)
     }
 }

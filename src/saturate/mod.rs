@@ -3,8 +3,10 @@
 //! [`summarize`] finds that for any data, as rules. Where those are too many, [`Contexts`] finds it
 //! for the combinations of classes that occur.
 
+mod choices;
 mod contexts;
 mod summaries;
 
+pub use choices::{Chooser, Disjunction};
 pub use contexts::Contexts;
-pub use summaries::{Summary, summarize};
+pub use summaries::summarize;

@@ -179,10 +179,7 @@ impl Saturation<'_> {
 
     /// `M ⊑ ∃S.(N ⊓ N′)` and `N ⊑ A` give `M ⊑ ∃S.(N ⊓ N′ ⊓ A)`, in each context that has `N`.
     fn add_rule(&mut self, rule: Summary) {
-        let clause = Clause {
-            body: rule.body.iter().map(|&class| Slot::own(class)).collect(),
-            head: Slot::own(rule.head),
-        };
+        let clause = Clause::on_classes(&rule.body, rule.head);
         let contexts = clause
             .body
             .iter()

@@ -1,9 +1,9 @@
 //! Text to a query that can be answered.
 
-use super::limits::{self, Token};
 use super::tidy::tidy;
 use super::{STACK_BYTES, stack, walk};
 use crate::error::{Error, InputError, Place, Result};
+use crate::read::sparql_text::{self, Token};
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{NamedNode, NamedNodePattern, TermPattern};
 use spargebra::{Query, SparqlParser};
@@ -22,7 +22,7 @@ impl Parsed {
     /// `file` is the name that errors give the text.
     pub fn new(text: &str, file: &Path) -> Result<Self> {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        limits::check(text)?;
+        sparql_text::check(text)?;
         let source = Source { text, file };
         source.refuse_keywords()?;
         let parse = || match SparqlParser::new().parse_query(text) {
@@ -30,7 +30,7 @@ impl Parsed {
             Err(error) => Err(source.syntax_error(&error.to_string())),
         };
         let parsed = Self { query: stack::on_new(STACK_BYTES, parse)? };
-        limits::check_triples(parsed.pattern())?;
+        super::limits::check_triples(parsed.pattern())?;
         // A keyword that is glued to its neighbours gets past `refuse_keywords`.
         let mut keywords =
             walk::descendants(parsed.pattern()).into_iter().filter_map(|p| match p {
@@ -51,6 +51,23 @@ impl Parsed {
         | Query::Construct { pattern, .. }
         | Query::Describe { pattern, .. }) = &self.query;
         pattern
+    }
+
+    /// Whether it is one basic graph pattern under nothing but solution modifiers.
+    pub fn is_one_pattern(&self) -> bool {
+        use GraphPattern::{Bgp, Distinct, OrderBy, Project, Reduced, Slice};
+        let is_plain = |pattern| {
+            matches!(
+                pattern,
+                &Bgp { .. }
+                    | Project { .. }
+                    | Distinct { .. }
+                    | Reduced { .. }
+                    | OrderBy { .. }
+                    | Slice { .. }
+            )
+        };
+        walk::descendants(self.pattern()).into_iter().all(is_plain)
     }
 
     /// Whether the result is RDF, not a table.
@@ -108,7 +125,7 @@ struct Source<'a> {
 
 impl Source<'_> {
     fn refuse_keywords(&self) -> Result<()> {
-        for (offset, token) in limits::tokens(self.text) {
+        for (offset, token) in sparql_text::tokens(self.text) {
             let Token::Word(word) = token else { continue };
             // A prefixed name or a language tag may hold dots and hyphens.
             let glued = |next: Option<char>| matches!(next, Some('.' | '-'));
@@ -158,7 +175,7 @@ impl Source<'_> {
 
     fn unmatched_bracket(&self) -> Option<usize> {
         let mut open = Vec::new();
-        for (offset, token) in limits::tokens(self.text) {
+        for (offset, token) in sparql_text::tokens(self.text) {
             match token {
                 Token::Sign(b'{') => open.push((offset, b'}')),
                 Token::Sign(b'(') => open.push((offset, b')')),
@@ -176,7 +193,7 @@ impl Source<'_> {
 
     fn undeclared_prefix(&self) -> Option<(usize, &str)> {
         let (mut declared, mut declaring) = (vec!["_"], false);
-        for (offset, token) in limits::tokens(self.text) {
+        for (offset, token) in sparql_text::tokens(self.text) {
             let Token::Word(word) = token else { continue };
             match word.split_once(':') {
                 Some((prefix, _)) if declaring => declared.push(prefix),

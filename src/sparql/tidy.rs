@@ -1,7 +1,7 @@
 //! Undoes two choices of the parser.
 
-use super::limits::{self, Token};
 use super::walk;
+use crate::read::sparql_text::{self, Token};
 use spargebra::Query;
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::TriplePattern;
@@ -56,7 +56,7 @@ fn order_as_written(pattern: &mut GraphPattern, text: &str) {
         | GraphPattern::Distinct { inner }
         | GraphPattern::Reduced { inner } => order_as_written(inner, text),
         GraphPattern::Project { variables, .. } => {
-            let mut tokens = limits::tokens(text).map(|(_, token)| token);
+            let mut tokens = sparql_text::tokens(text).map(|(_, token)| token);
             let is_start = |token: &Token| match token {
                 Token::Sign(sign) => b"*{(".contains(sign),
                 Token::Word(word) => word.starts_with(['?', '$']),

@@ -136,7 +136,10 @@ fn implied_rules(rules: &[Rule]) -> HashSet<usize> {
     }
     for position in order {
         let rule = &rules[position];
-        if counts[&rule.head.predicate] > 1 && chase.dropped.insert(position) && !chase.derives(rule.body.clone(), &rule.head) {
+        if counts[&rule.head.predicate] > 1
+            && chase.dropped.insert(position)
+            && !chase.derives(rule.body.clone(), &rule.head)
+        {
             chase.dropped.remove(&position);
         }
     }

@@ -8,6 +8,7 @@ mod prune;
 mod share;
 
 use super::{PredicateId, Program};
+pub use prune::prune;
 
 /// Runs all passes. `has_facts` says which predicates the data may hold facts of.
 pub fn simplify(

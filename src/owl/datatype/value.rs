@@ -90,6 +90,7 @@ impl Value {
                 (Some("PlainLiteral"), _) => text
                     .rsplit_once('@')
                     .map(|(text, tag)| Self::Text(text.into(), tag.to_ascii_lowercase()))?,
+                (Some("XMLLiteral"), _) => Self::Other(datatype.into(), canonical_xml(text)?),
                 (_, Some("rational")) => rational(trimmed)?,
                 _ => Self::Other(datatype.into(), text.into()),
             });
@@ -156,4 +157,26 @@ fn rational(text: &str) -> Option<Value> {
     let (whole, fraction) = digits.split_at(digits.len() - places as usize);
     Number::parse(&format!("{}{whole}.{fraction}", if top < 0 { "-" } else { "" }))
         .map(Value::Number)
+}
+
+/// With attributes in order, and empty elements written out.
+fn canonical_xml(text: &str) -> Option<String> {
+    use quick_xml::events::Event;
+    let (mut reader, mut canonical) = (quick_xml::Reader::from_str(text), String::new());
+    reader.config_mut().expand_empty_elements = true;
+    loop {
+        match reader.read_event().ok()? {
+            Event::Eof => return Some(canonical),
+            Event::Start(tag) => {
+                let attributes = tag.attributes().map(|attribute| {
+                    attribute.ok().and_then(|it| Some((it.key, it.unescape_value().ok()?)))
+                });
+                let mut attributes = attributes.collect::<Option<Vec<_>>>()?;
+                attributes.sort();
+                canonical += &format!("<{:?} {attributes:?}>", tag.name());
+            }
+            Event::Text(text) => canonical += &format!("{:?}", text.unescape().ok()?),
+            other => canonical += &format!("{other:?}"),
+        }
+    }
 }

@@ -6,7 +6,7 @@
 mod emit;
 mod frames;
 mod keyword;
-mod lexer;
+pub(super) mod lexer;
 mod lisp;
 mod names;
 mod text;

@@ -95,7 +95,10 @@ fn folders_give_their_ontologies_and_data_once() {
         ("empty/.keep", b""),
     ]);
     let input = load(&["", "a.TTL"].map(|name| Source::Path(folder.path().join(name))));
-    assert_eq!(input.as_ref().unwrap().rule_files[0].text, "p(?x) :- q(?x) .");
+    let axioms = &input.as_ref().unwrap().axioms;
+    assert!(
+        matches!(&axioms[0].axiom, crate::owl::Axiom::FileRule(rule) if rule.text == "p(?x) :- q(?x) .")
+    );
     assert_says(input, &["_:f0_x p a", "_:f1_x p c"]);
     assert!(
         fault(load(&[Source::Path(folder.path().join("empty"))])).cause.contains("holds no file")

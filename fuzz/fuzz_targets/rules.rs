@@ -1,0 +1,6 @@
+//! Rule files.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    hornpipe::checks::survives("a.rules", bytes);
+});

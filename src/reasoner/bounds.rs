@@ -1,0 +1,148 @@
+//! Upper bounds on a query's answers, as Datalog on the same engine.
+//!
+//! Any one model bounds the answers from above, and shows that the input is consistent. A model is
+//! sought greedily, with each disjunction settled as far from the query as it can be. Where none is
+//! found, all cases are taken at once (Zhou et al., *PAGOdA*, JAIR 2015).
+
+use super::store::StoreHost;
+use super::theory::{CONSTRAINTS, Extension, Theory};
+use crate::budget::Budget;
+use crate::datalog::PredicateId;
+use crate::engine::{Rows, settle_equality};
+use crate::error::Result;
+use crate::normalize::{Beyond, Normal, Slice};
+use crate::rewrite::{Plan, to_choosing_program};
+use crate::term::Terms;
+use hashbrown::HashMap;
+use std::collections::VecDeque;
+
+/// A choice that merges individuals is avoided like one this many rules from the answer.
+const DISTANCE_OF_EQUALITY: u32 = 3;
+const FAR: u32 = 1 << 16;
+
+pub enum Search {
+    /// The rows of the first goal in a model, under all their names; none without a goal.
+    Model(Rows),
+    Clash,
+    /// Something matters that the rules leave out, so no attempt can succeed.
+    Hopeless,
+}
+
+fn has_gap(slice: &Slice<'_>) -> bool {
+    slice.axioms.iter().any(|axiom| match &axiom.form {
+        Normal::Beyond(beyond) => matches!(**beyond, Beyond::Gap { .. }),
+        Normal::Named(rule) => !rule.negated.is_empty(),
+        _ => false,
+    })
+}
+
+impl Theory {
+    /// For a theory of `Reading::SomeCase`. Each `attempt` prefers other cases.
+    pub fn find_model(
+        &self,
+        extension: &Extension,
+        terms: &Terms,
+        attempt: u64,
+        unique_names: bool,
+        budget: &Budget,
+    ) -> Result<Search> {
+        let slice = self.concerned(extension);
+        if has_gap(&slice) {
+            return Ok(Search::Hopeless);
+        }
+        let distances = distances(&slice, &extension.goals);
+        let cases =
+            slice.axioms.iter().filter_map(|axiom| axiom.form.cases()).flat_map(|(_, heads)| heads);
+        let nearest = cases.filter_map(|head| distances.get(head).copied()).min();
+        let mut random = fastrand::Rng::with_seed(attempt);
+        let mut rank = |head| match (distances.get(&head).copied().unwrap_or(FAR), attempt) {
+            (distance, 0) => FAR - distance,
+            (distance, 1) => distance,
+            (distance, _) if Some(distance) == nearest && attempt.is_multiple_of(2) => FAR,
+            _ => random.u32(..FAR),
+        };
+
+        let goals = [&extension.goals[..], &CONSTRAINTS].concat();
+        let signature = &extension.signature;
+        let plan = Plan {
+            signature,
+            roles: &self.tbox.roles,
+            terms,
+            goals: &goals,
+            saturation: self.saturation,
+        };
+        let mut program = to_choosing_program(&slice, &plan, &mut rank, budget)?;
+        self.simplify(&mut program, &goals);
+        let host = StoreHost::new(&self.store, &program.signature, &self.tbox.datatypes, terms);
+        // Every relation is kept, so that all goals see the same choices.
+        let database = settle_equality(
+            &program,
+            program.signature.len(),
+            self.store.dictionary.len(),
+            &host,
+            budget,
+        )?;
+        let mut relations = database.evaluate(&program, &goals, usize::MAX, &host, budget)?;
+        if relations.pop().is_some_and(|clash| !clash.is_empty())
+            || unique_names && self.merges_names(&database)
+        {
+            return Ok(Search::Clash);
+        }
+        let rows = if extension.goals.is_empty() {
+            Rows::default()
+        } else {
+            relations.swap_remove(0).into_distinct_rows(budget)?
+        };
+        database.partition().expand(rows, usize::MAX, budget).map(Search::Model)
+    }
+
+    /// For a theory of `Reading::AllCases`. It bounds the answers only if the input is consistent.
+    pub fn rows_in_all_cases(
+        &self,
+        extension: &Extension,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Option<Rows>> {
+        if has_gap(&self.concerned(extension)) {
+            return Ok(None);
+        }
+        let rows = self.rows(
+            &self.program(extension, terms, budget)?,
+            extension.goals[0],
+            terms,
+            usize::MAX,
+            budget,
+        )?;
+        self.model(budget)?.database.partition().expand(rows, usize::MAX, budget).map(Some)
+    }
+}
+
+/// How many rules lie between each predicate and the goals.
+fn distances(slice: &Slice<'_>, goals: &[PredicateId]) -> HashMap<PredicateId, u32> {
+    let mut premises = HashMap::<_, Vec<_>>::new();
+    for form in slice.axioms.iter().map(|axiom| &axiom.form) {
+        let head = if let Normal::Exists { successor, .. } = form {
+            Some(successor.role.predicate)
+        } else {
+            form.head()
+        };
+        head.into_iter().for_each(|head| premises.entry(head).or_default().extend(form.premises()));
+    }
+    let mut distances = HashMap::new();
+    for (goals, start) in [(goals, 0), (&[PredicateId::SAME], DISTANCE_OF_EQUALITY)] {
+        let mut queue: VecDeque<_> = goals.iter().map(|&goal| (goal, start)).collect();
+        while let Some((predicate, distance)) = queue.pop_front() {
+            if distances.get(&predicate).is_none_or(|&known| distance < known) {
+                distances.insert(predicate, distance);
+                queue.extend(
+                    premises
+                        .get(&predicate)
+                        .into_iter()
+                        .flatten()
+                        .map(|&premise| (premise, distance + 1)),
+                );
+            }
+        }
+    }
+    distances
+}

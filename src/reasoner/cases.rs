@@ -1,0 +1,322 @@
+//! Reasoning by cases: upper bounds first, and the tableau for what they leave open.
+
+use super::bounds::Search;
+use super::store::Store;
+use super::theory::{Theory, normalize};
+use super::{ClassHierarchy, Consistency, KnowledgeBase, Rows};
+use crate::budget::Budget;
+use crate::datalog::Meaning;
+use crate::error::{Error, Limit, Result};
+use crate::normalize::{Beyond, Normal, Reading, Tbox};
+use crate::owl::{ClassExpression, Stated};
+use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom};
+use crate::tableau::{Data, Prover};
+use crate::term::{TermId, Terms};
+use crate::verdict::{Reason, ReasonKind, Verdict};
+use hashbrown::HashSet;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+/// The default times: where the tableau is sure to decide in the end, and where it may not.
+const DECIDABLE_TIME: Duration = Duration::from_secs(15);
+const OTHER_TIME: Duration = Duration::from_millis(900);
+const TIME_PER_FACT: Duration = Duration::from_micros(30);
+const ATTEMPTS: u64 = 6;
+/// Without any bound, every row is a candidate if there are no more than this.
+const MAX_UNBOUNDED_ROWS: usize = 5_000;
+
+/// Each is made when it is first needed.
+#[derive(Default)]
+pub struct Cases {
+    some_case: OnceLock<Arc<Tbox>>,
+    all_cases: OnceLock<Theory>,
+    prover: OnceLock<Prover>,
+}
+
+/// The rows beyond the Horn ones.
+pub(super) struct Settled {
+    pub proved: Rows,
+    pub undecided: Rows,
+    /// Whether no further row can be an answer.
+    pub is_bounded: bool,
+}
+
+fn made<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(known) => Ok(known),
+        None => make().map(|made| cell.get_or_init(|| made)),
+    }
+}
+
+/// `None` where the time for cases has run out, but not that of the `whole` work.
+pub(super) fn in_time<T>(result: Result<T>, whole: &Budget) -> Result<Option<T>> {
+    match result {
+        Err(Error::Limit(error)) if error.limit == Limit::Time => whole.check().map(|()| None),
+        other => other.map(Some),
+    }
+}
+
+pub(super) fn prover(
+    axioms: &[Stated],
+    store: &Store,
+    unique_names: bool,
+    budget: &Budget,
+) -> Result<Prover> {
+    let data = Data {
+        classes: store.classes.keys().map(|&class| (class, store.members(class))).collect(),
+        properties: store
+            .properties
+            .keys()
+            .map(|&property| (property, store.pairs(property)))
+            .collect(),
+    };
+    Prover::new(axioms, &data, &store.terms(), &store.declarations, unique_names, budget)
+}
+
+impl KnowledgeBase {
+    /// The bounds may use the first half.
+    pub(super) fn case_time(&self) -> Duration {
+        let tbox = &self.theory.tbox;
+        let has_nominals = || {
+            tbox.signature.ids().any(|id| matches!(tbox.signature[id].meaning, Meaning::Nominal(_)))
+        };
+        let has_gaps = || {
+            tbox.axioms.iter().any(|axiom| matches!(&axiom.form, Normal::Beyond(beyond) if matches!(**beyond, Beyond::Gap { .. })))
+        };
+        self.settings.case_time.unwrap_or_else(|| {
+            let time = if has_nominals() || has_gaps() { OTHER_TIME } else { DECIDABLE_TIME };
+            time + TIME_PER_FACT
+                .saturating_mul(self.theory.store.len().try_into().unwrap_or(u32::MAX))
+        })
+    }
+
+    fn prover(&self, budget: &Budget) -> Result<&Prover> {
+        made(&self.cases.prover, || {
+            prover(&self.axioms, &self.theory.store, self.settings.unique_names, budget)
+        })
+    }
+
+    fn some_case(&self, store: &Arc<Store>, budget: &Budget) -> Result<Theory> {
+        let tbox = made(&self.cases.some_case, || {
+            normalize(&self.axioms, &self.theory.store, Reading::SomeCase, budget).map(Arc::new)
+        })?;
+        Ok(Theory::new(tbox.clone(), store.clone()))
+    }
+
+    pub(super) fn finds_model(&self, budget: &Budget) -> Result<bool> {
+        let (limited, terms) = (budget.for_cases(self.case_time() / 2), self.terms());
+        let search = || {
+            let theory = self.some_case(&self.theory.store, &limited)?;
+            for attempt in 0..ATTEMPTS {
+                match theory.find_model(
+                    &theory.goals(Vec::new()),
+                    &terms,
+                    attempt,
+                    self.settings.unique_names,
+                    &limited,
+                )? {
+                    Search::Model(_) => return Ok(true),
+                    Search::Clash => {}
+                    Search::Hopeless => break,
+                }
+            }
+            Ok(false)
+        };
+        Ok(in_time(search(), budget)? == Some(true))
+    }
+
+    pub(super) fn is_consistent_by_tableau(&self, budget: &Budget) -> Result<Option<bool>> {
+        let limited = budget.for_cases(self.case_time());
+        Ok(in_time(
+            self.prover(&limited).and_then(|prover| prover.is_consistent(&limited)),
+            budget,
+        )?
+        .flatten())
+    }
+
+    /// Decides the rows that are not among the `known` answers of the Horn theory.
+    pub(super) fn settle(
+        &self,
+        query: &ConjunctiveQuery,
+        terms: &Terms,
+        theory: &Theory,
+        known: &Rows,
+        budget: &Budget,
+    ) -> Result<Settled> {
+        let known: HashSet<_> = known.iter().collect();
+        let mut open = None;
+        let limited = budget.for_cases(self.case_time() / 2);
+        in_time(self.narrow(query, terms, &theory.store, &known, &mut open, &limited), budget)?;
+        let open =
+            open.or_else(|| Some(filtered(&every_row(query, theory)?, |row| !known.contains(row))));
+        let mut settled = Settled {
+            proved: Rows::new(query.answer.len()),
+            undecided: Rows::new(query.answer.len()),
+            is_bounded: open.is_some(),
+        };
+        let Some(open) = open.filter(|open| open.len > 0) else { return Ok(settled) };
+
+        let (rows, limited) = (open.iter().collect::<Vec<_>>(), budget.for_cases(self.case_time()));
+        let outcomes = in_time(self.prover(&limited), budget)?
+            .map(|prover| prover.entails(query, terms, &rows, &limited));
+        budget.check()?;
+        for (row, outcome) in
+            rows.iter().zip(outcomes.into_iter().flatten().chain(std::iter::repeat(None)))
+        {
+            match outcome {
+                Some(true) => settled.proved.push(row.iter().copied()),
+                Some(false) => {}
+                None => settled.undecided.push(row.iter().copied()),
+            }
+        }
+        Ok(settled)
+    }
+
+    /// Keeps in `open` the rows that are in every upper bound and not `known`.
+    fn narrow(
+        &self,
+        query: &ConjunctiveQuery,
+        terms: &Terms,
+        store: &Arc<Store>,
+        known: &HashSet<&[TermId]>,
+        open: &mut Option<Rows>,
+        budget: &Budget,
+    ) -> Result<()> {
+        let theory = self.some_case(store, budget)?;
+        let mut queries = vec![query.clone(), relaxed(query)];
+        queries.dedup();
+        for query in &queries {
+            let extension = theory.extend(query, terms, budget)?;
+            for attempt in 0..ATTEMPTS {
+                match theory.find_model(
+                    &extension,
+                    terms,
+                    attempt,
+                    self.settings.unique_names,
+                    budget,
+                )? {
+                    Search::Model(rows) => *open = Some(intersection(open.take(), &rows, known)),
+                    Search::Clash => {}
+                    Search::Hopeless => break,
+                }
+                if open.as_ref().is_some_and(|open| open.len == 0) {
+                    return Ok(());
+                }
+            }
+            if open.is_some() {
+                return Ok(());
+            }
+        }
+        if matches!(self.consistency.get(), Some(Consistency::Consistent))
+            && Arc::ptr_eq(store, &self.theory.store)
+        {
+            let normalized = || normalize(&self.axioms, store, Reading::AllCases, budget);
+            let theory = made(&self.cases.all_cases, || {
+                Ok(Theory::new(Arc::new(normalized()?), store.clone()))
+            })?;
+            for query in &queries {
+                if let Some(rows) = theory.rows_in_all_cases(
+                    &theory.extend(query, terms, budget)?,
+                    terms,
+                    budget,
+                )? {
+                    *open = Some(intersection(None, &rows, known));
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn refine_hierarchy(
+        &self,
+        hierarchy: &mut ClassHierarchy,
+        budget: &Budget,
+    ) -> Result<()> {
+        if hierarchy.verdict == self.unread
+            || matches!(self.consistency.get(), Some(Consistency::Inconsistent(_)))
+        {
+            return Ok(());
+        }
+        let limited = budget.for_cases(self.case_time());
+        let Some(prover) = in_time(self.prover(&limited), budget)? else { return Ok(()) };
+        let found = prover.classify(&hierarchy.superclasses, &limited);
+        budget.check()?;
+        for (class, mut superclasses) in found.superclasses {
+            superclasses.extend(hierarchy.superclasses.get(&class).into_iter().flatten());
+            superclasses.sort_unstable();
+            superclasses.dedup();
+            hierarchy.superclasses.insert(class, superclasses);
+        }
+        hierarchy.superclasses.retain(|class, _| !found.unsatisfiable.contains(class));
+        for (known, new) in [
+            (&mut hierarchy.unsatisfiable, found.unsatisfiable),
+            (&mut hierarchy.universal, found.universal),
+        ] {
+            known.extend(new);
+            known.sort_unstable();
+            known.dedup();
+        }
+        if found.undecided > 0 {
+            hierarchy.verdict.add(undecided(found.undecided, "subsumptions"));
+        } else if matches!(self.consistency.get(), Some(Consistency::Consistent)) {
+            hierarchy.verdict = Verdict::default();
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn undecided(count: usize, things: &str) -> Reason {
+    let detail = format!(
+        "{count} {things} are neither proved nor refuted; --case-time gives the search more time"
+    );
+    Reason { kind: ReasonKind::Undecided, place: None, detail }
+}
+
+pub(super) fn filtered(rows: &Rows, mut keep: impl FnMut(&[TermId]) -> bool) -> Rows {
+    let mut kept = Rows::new(rows.width);
+    rows.iter().filter(|row| keep(row)).for_each(|row| kept.push(row.iter().copied()));
+    kept
+}
+
+fn intersection(open: Option<Rows>, bound: &Rows, known: &HashSet<&[TermId]>) -> Rows {
+    let open: Option<HashSet<_>> = open.as_ref().map(|open| open.iter().collect());
+    filtered(bound, |row| {
+        open.as_ref().map_or_else(|| !known.contains(row), |open| open.contains(row))
+    })
+}
+
+/// A query with at least the same answers, and without the atoms that rules cannot decide.
+fn relaxed(query: &ConjunctiveQuery) -> ConjunctiveQuery {
+    let relax = |atom: &QueryAtom| match atom {
+        QueryAtom::Class(ClassExpression::Class(_), _)
+        | QueryAtom::Property(..)
+        | QueryAtom::Same(..) => vec![atom.clone()],
+        _ => atom.nodes().map(|node| QueryAtom::Class(ClassExpression::Thing, node)).collect(),
+    };
+    ConjunctiveQuery {
+        answer: query.answer.clone(),
+        atoms: query.atoms.iter().flat_map(relax).collect(),
+    }
+}
+
+/// All rows of individuals, unless they are too many or a literal could be in one.
+fn every_row(query: &ConjunctiveQuery, theory: &Theory) -> Option<Rows> {
+    let is_object = |variable| {
+        query.atoms.iter().any(|atom| matches!(atom, QueryAtom::Property(property, _, object)
+            if *object == Node::Variable(variable) && theory.store.declarations.object_properties.contains(property) && !theory.store.has_literals(*property)))
+    };
+    let mut rows = Rows { len: 1, ..Rows::new(0) };
+    for &variable in &query.answer {
+        let individuals = (query.needs_individual(variable) || is_object(variable))
+            .then(|| theory.individuals())?;
+        let mut longer = Rows::new(rows.width + 1);
+        for row in
+            Some(&rows).filter(|rows| rows.len * individuals.len() <= MAX_UNBOUNDED_ROWS)?.iter()
+        {
+            individuals.iter().for_each(|&term| longer.push(row.iter().copied().chain([term])));
+        }
+        rows = longer;
+    }
+    Some(rows)
+}
