@@ -16,6 +16,8 @@ mod rows;
 mod set;
 mod shortcuts;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use database::{Database, Host};
 pub use equality::settle_equality;

@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 
 /// Adds to `possible` each predicate that `axioms` can make non-empty, also among unnamed elements
 /// and by cases.
-pub fn possible_predicates(axioms: &[NormalAxiom], possible: &mut FixedBitSet) {
+pub fn possible_predicates<'a>(axioms: impl IntoIterator<Item = &'a NormalAxiom>, possible: &mut FixedBitSet) {
     let mut waiting = HashMap::<PredicateId, SmallVec<[&Normal; 2]>>::new();
-    let mut ready: Vec<_> = axioms.iter().map(|axiom| &axiom.form).collect();
+    let mut ready: Vec<_> = axioms.into_iter().map(|axiom| &axiom.form).collect();
     while let Some(form) = ready.pop() {
         if let Some(&missing) =
             form.premises().iter().find(|premise| !possible.contains(premise.index()))

@@ -16,8 +16,7 @@ use crate::term::Terms;
 use hashbrown::HashMap;
 use std::collections::VecDeque;
 
-/// A choice that merges individuals is avoided like one this many rules from the answer.
-const DISTANCE_OF_EQUALITY: u32 = 3;
+
 const FAR: u32 = 1 << 16;
 
 pub enum Search {
@@ -117,7 +116,7 @@ impl Theory {
     }
 }
 
-/// How many rules lie between each predicate and the goals.
+/// How many rules lie between each predicate and the goals or equality, which can change anything.
 fn distances(slice: &Slice<'_>, goals: &[PredicateId]) -> HashMap<PredicateId, u32> {
     let mut premises = HashMap::<_, Vec<_>>::new();
     for form in slice.axioms.iter().map(|axiom| &axiom.form) {
@@ -129,20 +128,12 @@ fn distances(slice: &Slice<'_>, goals: &[PredicateId]) -> HashMap<PredicateId, u
         head.into_iter().for_each(|head| premises.entry(head).or_default().extend(form.premises()));
     }
     let mut distances = HashMap::new();
-    for (goals, start) in [(goals, 0), (&[PredicateId::SAME], DISTANCE_OF_EQUALITY)] {
-        let mut queue: VecDeque<_> = goals.iter().map(|&goal| (goal, start)).collect();
-        while let Some((predicate, distance)) = queue.pop_front() {
-            if distances.get(&predicate).is_none_or(|&known| distance < known) {
-                distances.insert(predicate, distance);
-                queue.extend(
-                    premises
-                        .get(&predicate)
-                        .into_iter()
-                        .flatten()
-                        .map(|&premise| (premise, distance + 1)),
-                );
-            }
-        }
+    let mut queue: VecDeque<_> = goals.iter().chain([&PredicateId::SAME]).map(|&goal| (goal, 0)).collect();
+    while let Some((predicate, distance)) = queue.pop_front() {
+        distances.entry(predicate).or_insert_with(|| {
+            queue.extend(premises.get(&predicate).into_iter().flatten().map(|&premise| (premise, distance + 1)));
+            distance
+        });
     }
     distances
 }

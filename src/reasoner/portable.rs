@@ -163,8 +163,7 @@ impl Rewriting {
         possible.extend(
             signature.ids().filter(|&id| has_facts(&signature[id].meaning)).map(PredicateId::index),
         );
-        possible_predicates(&self.tbox.axioms, &mut possible);
-        possible_predicates(axioms, &mut possible);
+        possible_predicates(self.tbox.axioms.iter().chain(axioms), &mut possible);
         let is_applicable = |axiom: &&NormalAxiom| {
             axiom.form.premises().iter().all(|premise| possible.contains(premise.index()))
         };

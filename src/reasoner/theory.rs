@@ -151,6 +151,9 @@ impl Theory {
         );
         possible_predicates(&extension.axioms, &mut possible);
         let axioms = self.tbox.axioms.iter().chain(&extension.axioms);
+        if possible.count_ones(..self.possible.len()) > self.possible.count_ones(..) {
+            possible_predicates(axioms.clone(), &mut possible);
+        }
         axioms.filter(move |axiom| {
             axiom.form.premises().iter().all(|premise| possible.contains(premise.index()))
         })

@@ -3,5 +3,7 @@
 mod bench;
 mod command_line;
 mod generate;
+mod reasoning;
+mod rules;
 mod sparql;
 mod support;

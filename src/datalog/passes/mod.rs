@@ -19,10 +19,10 @@ pub fn simplify(
     prune::prune(program, goals, has_facts);
     minimize::drop_implied_atoms(program);
     prune::prune(program, goals, has_facts);
-    share::share_inclusions(program);
+    share::share_inclusions(program, has_facts);
     minimize::drop_implied_rules(program);
     prune::prune(program, goals, has_facts);
-    inline::inline(program, goals);
+    inline::inline(program, goals, has_facts);
     minimize::drop_implied_atoms(program);
     prune::prune(program, goals, has_facts);
 }

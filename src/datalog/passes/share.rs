@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 const MAX_CLASSES: usize = 64;
 
-pub fn share_inclusions(program: &mut Program) {
+pub fn share_inclusions(program: &mut Program, has_facts: &dyn Fn(PredicateId) -> bool) {
     let mut rules_of = BTreeMap::<PredicateId, Vec<&Rule>>::new();
     let is_local_class = |rule: &&Rule| {
         rule.head.terms.len() == 1 && !program.signature.is_shared(rule.head.predicate)
@@ -19,7 +19,7 @@ pub fn share_inclusions(program: &mut Program) {
         .iter()
         .filter(is_local_class)
         .for_each(|rule| rules_of.entry(rule.head.predicate).or_default().push(rule));
-    rules_of.retain(|_, rules| rules.len() > 2 && rules.iter().all(|rule| rule.is_plain()));
+    rules_of.retain(|&class, rules| !has_facts(class) && rules.len() > 2 && rules.iter().all(|rule| rule.is_plain()));
     if program.oracle.is_some() || rules_of.len() > MAX_CLASSES {
         return;
     }

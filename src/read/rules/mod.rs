@@ -7,7 +7,7 @@ pub mod syntax;
 use super::forms::lexer::number_type;
 use super::iri::Base;
 use super::stream::line_ends;
-use super::vocabulary::XSD;
+
 use super::{Input, fault, literal, sparql_text};
 use crate::error::{Error, InputError, Place, Result};
 use crate::owl::{
@@ -219,12 +219,12 @@ impl Reader<'_> {
         let text = match *term {
             Term::Variable(name) => return Ok(self.variable(name)),
             Term::Name(Name::Own(truth @ ("true" | "false"))) => {
-                literal::typed(truth, &format!("{XSD}boolean"))
+                literal::typed(truth, "boolean")
             }
             Term::Name(name) => return self.intern(name).map(RuleTerm::Constant),
             Term::Number(number) => literal::typed(
                 number,
-                &format!("{XSD}{}", number_type(number).ok_or("this is no number")?),
+                number_type(number).ok_or("this is no number")?,
             ),
             Term::Text(quoted, language, datatype) => {
                 let datatype = datatype.map(|name| self.iri(name)).transpose()?;

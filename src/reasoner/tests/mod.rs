@@ -1,5 +1,6 @@
 //! The reasoner against plain procedures, on random inputs.
 
+mod cases;
 mod chase;
 mod random;
 
