@@ -1,12 +1,37 @@
 //! Reasoning by cases, for what the Horn part leaves open. `None` always means "not decided".
 
+mod absorb;
+mod algebra;
+mod axioms;
+mod blocking;
+mod classify;
+mod concept;
+mod counting;
+mod expand;
+mod facts;
+mod graph;
+mod memory;
+mod query;
+mod ranges;
+mod roles;
+mod search;
+mod terminology;
+mod translate;
+mod values;
+mod worker;
+
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{ClassExpression, ClassName, PropertyName, Stated};
 use crate::read::Declarations;
 use crate::rewrite::ConjunctiveQuery;
 use crate::term::{TermId, Terms};
+use facts::{ANYONE, Facts};
+use search::Assumption;
 use std::collections::BTreeMap;
+use terminology::Terminology;
+use translate::Side;
+use worker::Team;
 
 /// Stated facts, with repeats. `owl:sameAs` and `owl:differentFrom` are among the properties.
 #[derive(Default)]
@@ -27,51 +52,65 @@ pub struct Classification {
     pub undecided: usize,
 }
 
-pub struct Prover;
+pub struct Prover {
+    terminology: Terminology,
+    facts: Facts,
+}
 
+/// All but [`Self::is_consistent`] assume that the input is consistent.
 impl Prover {
     pub fn new(
-        _axioms: &[Stated],
-        _data: &Data<'_>,
-        _terms: &Terms,
-        _declarations: &Declarations,
-        _unique_names: bool,
-        _budget: &Budget,
+        axioms: &[Stated],
+        data: &Data<'_>,
+        terms: &Terms,
+        declarations: &Declarations,
+        unique_names: bool,
+        budget: &Budget,
     ) -> Result<Self> {
-        Ok(Self)
+        let (mut terminology, assertions) = axioms::read(axioms, terms, declarations, budget)?;
+        let facts = Facts::new(data, assertions, &mut terminology, terms, unique_names, budget)?;
+        terminology.finish(budget)?;
+        Ok(Self { terminology, facts })
     }
 
-    pub fn is_consistent(&self, _budget: &Budget) -> Result<Option<bool>> {
-        Ok(None)
+    pub fn is_consistent(&self, budget: &Budget) -> Result<Option<bool>> {
+        Team::new(&self.terminology, &self.facts, self.facts.unique_names()).is_consistent(budget)
     }
 
-    /// Whether each row, in the order of `query.answer`, is an answer.
+    /// Whether each row, in the order of `query.answer`, is an answer. When the budget ends, the
+    /// rows that are left are not decided.
     pub fn entails(
         &self,
-        _query: &ConjunctiveQuery,
-        _terms: &Terms,
+        query: &ConjunctiveQuery,
+        terms: &Terms,
         rows: &[&[TermId]],
-        _budget: &Budget,
+        budget: &Budget,
     ) -> Vec<Option<bool>> {
-        vec![None; rows.len()]
+        query::entails(&self.terminology, &self.facts, query, terms, rows, budget)
+            .unwrap_or_else(|_| vec![None; rows.len()])
     }
 
     pub fn is_satisfiable(
         &self,
-        _class: &ClassExpression,
-        _terms: &Terms,
-        _budget: &Budget,
+        class: &ClassExpression,
+        terms: &Terms,
+        budget: &Budget,
     ) -> Result<Option<bool>> {
-        Ok(None)
+        let mut terminology = self.terminology.clone();
+        let concept = terminology.concept(class, Side::Wider, terms);
+        let is_new = |property| self.terminology.roles.find(property).is_none();
+        self.facts.add_literals(&mut terminology, terms, is_new);
+        terminology.finish(budget)?;
+        let team = Team::new(&terminology, &self.facts, self.facts.unique_names().and(Some(terms)));
+        Ok(team.decide(&vec![Assumption::Label(ANYONE, concept)], budget)?.is_satisfiable())
     }
 
     /// Classifies the keys of `known`, whose values are superclasses that are already proved.
     pub fn classify(
         &self,
         known: &BTreeMap<ClassName, Vec<ClassName>>,
-        _budget: &Budget,
+        budget: &Budget,
     ) -> Classification {
-        let undecided = known.len() * known.len();
-        Classification { superclasses: known.clone(), undecided, ..Classification::default() }
+        classify::classify(&self.terminology, &self.facts, known, budget)
     }
 }

@@ -1,0 +1,136 @@
+//! The class hierarchy. Each model that is found rules out what its root's label lacks.
+
+use super::Classification;
+use super::concept::{Concept, Shape};
+use super::facts::{ANYONE, Facts};
+use super::graph::{Graph, Node, Reasons};
+use super::search::{Assumption, Outcome};
+use super::terminology::Terminology;
+use super::worker::Team;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::owl::ClassName;
+use hashbrown::HashMap;
+use rayon::prelude::*;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// How far into definitions a label is compared with them.
+const DEPTH: usize = 4;
+
+struct Classifier<'a> {
+    team: Team<'a>,
+    terminology: &'a Terminology,
+    names: HashMap<Concept, ClassName>,
+    budget: &'a Budget,
+}
+
+#[derive(Default)]
+struct Placement {
+    superclasses: BTreeSet<ClassName>,
+    is_unsatisfiable: bool,
+    /// Whether every class that is not among the superclasses is known not to be one.
+    is_complete: bool,
+}
+
+pub fn classify(
+    terminology: &Terminology,
+    facts: &Facts,
+    known: &BTreeMap<ClassName, Vec<ClassName>>,
+    budget: &Budget,
+) -> Classification {
+    let mut terminology = terminology.clone();
+    let mut asked: Vec<_> =
+        known.iter().map(|(&it, told)| (Some(it), terminology.class(it), &told[..])).collect();
+    asked.push((None, Concept::TOP, &[]));
+    let is_ready = terminology.finish(budget).is_ok();
+    let classifier = Classifier {
+        team: Team::new(&terminology, facts, facts.unique_names()),
+        terminology: &terminology,
+        names: terminology.classes.iter().map(|(&name, &atom)| (atom, name)).collect(),
+        budget,
+    };
+    let place = |&(name, concept, told): &(Option<ClassName>, Concept, &[ClassName])| {
+        let superclasses = told.iter().copied().chain(name).collect();
+        let mut placement = Placement { superclasses, ..Placement::default() };
+        placement.is_complete =
+            is_ready && classifier.place(concept, &mut placement).unwrap_or(false);
+        (name, placement)
+    };
+    let mut result = Classification::default();
+    for (name, placement) in asked.par_iter().map(place).collect::<Vec<_>>() {
+        if !placement.is_complete {
+            result.undecided += known.len().saturating_sub(placement.superclasses.len()).max(1);
+        }
+        let others =
+            placement.superclasses.into_iter().filter(|&other| Some(other) != name).collect();
+        match name {
+            Some(name) if placement.is_unsatisfiable => result.unsatisfiable.push(name),
+            Some(name) => _ = result.superclasses.insert(name, others),
+            None => result.universal = others,
+        }
+    }
+    result
+}
+
+impl Classifier<'_> {
+    /// Adds what it proves, and says whether that is all.
+    fn place(&self, concept: Concept, placement: &mut Placement) -> Result<bool> {
+        let goal = vec![Assumption::Label(ANYONE, concept)];
+        let (outcome, candidates) = self.team.inspect(&goal, self.budget, |graph, node| {
+            let mut merges = Reasons::new();
+            let root = &graph[graph.representative(node, &mut merges)];
+            let is_own = graph.level_of(&merges) == 0;
+            let held = root.concepts.iter().filter(|(atom, _)| self.names.contains_key(atom));
+            let (sure, open): (Vec<_>, Vec<_>) =
+                held.partition(|it| is_own && graph[it.1].level == 0);
+            placement.superclasses.extend(sure.iter().map(|(atom, _)| self.names[atom]));
+            let defined = self.terminology.definitions.keys().copied();
+            let defined = defined.filter(|&it| !root.has(it) && self.may_hold(root, it, DEPTH));
+            open.into_iter().map(|(atom, _): (Concept, _)| atom).chain(defined).collect::<Vec<_>>()
+        })?;
+        placement.is_unsatisfiable = outcome == Outcome::Unsatisfiable;
+        let mut is_complete = outcome.is_satisfiable().is_some();
+        let mut candidates = candidates.unwrap_or_default();
+        while let Some(candidate) = candidates.pop() {
+            let name = self.names[&candidate];
+            if placement.superclasses.contains(&name) {
+                continue;
+            }
+            let goal = vec![goal[0], Assumption::Label(ANYONE, !candidate)];
+            let prune = |graph: &Graph<'_>, node| {
+                let root = &graph[graph.representative(node, &mut Reasons::new())];
+                candidates.retain(|&other| self.may_hold(root, other, DEPTH));
+            };
+            match self.team.inspect(&goal, self.budget, prune)?.0.is_satisfiable() {
+                Some(false) => _ = placement.superclasses.insert(name),
+                Some(true) => {}
+                None => is_complete = false,
+            }
+        }
+        Ok(is_complete)
+    }
+
+    /// False only if the root is no instance of the concept in the model that was found.
+    fn may_hold(&self, root: &Node, concept: Concept, depth: usize) -> bool {
+        let Terminology { concepts, definitions, roles, .. } = self.terminology;
+        if let Some((holds, _)) = root.status(concept) {
+            return holds;
+        }
+        match (concepts.shape(concept), concept.is_positive()) {
+            (Shape::Atom, true) => definitions
+                .get(&concept)
+                .is_some_and(|&body| depth == 0 || self.may_hold(root, body, depth - 1)),
+            (Shape::And(parts), true) => parts.iter().all(|&it| self.may_hold(root, it, depth)),
+            (Shape::And(parts), false) => parts.iter().any(|&it| self.may_hold(root, !it, depth)),
+            (&Shape::AtLeast(_, role, _), true) if roles.starts_with_edge(role) => {
+                let demanded = root.demands.iter().filter_map(|it| match concepts.shape(it.0) {
+                    Shape::AtLeast(_, role, _) => Some(*role),
+                    _ => None,
+                });
+                let mut present = root.edges.iter().map(|edge| edge.role).chain(demanded);
+                self.terminology.has_nominals() || present.any(|own| roles.is_below(own, role))
+            }
+            _ => true,
+        }
+    }
+}

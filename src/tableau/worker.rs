@@ -1,0 +1,256 @@
+//! Decides goals on as little of the data as will do.
+
+use super::facts::{ANYONE, Facts, Fragment, Region};
+use super::graph::{Expansion, Fact, Graph, Group, NodeId, Reasons};
+use super::memory::Memory;
+use super::search::{Assumption, Outcome};
+use super::terminology::Terminology;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::term::{TermId, Terms};
+use hashbrown::{HashMap, HashSet};
+use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
+
+/// A component up to this size is taken whole at once.
+const SMALL: usize = 100;
+/// A neighbourhood above this size is not worth a graph of its own.
+const LARGE: usize = 2_000;
+const RADIUS: usize = 2;
+
+/// Assumptions about individuals. What they deny is entailed if they are unsatisfiable.
+pub type Goal = Vec<Assumption<TermId>>;
+
+/// One terminology with the facts, and workers that keep what they learn of them.
+pub struct Team<'a> {
+    terminology: &'a Terminology,
+    facts: &'a Facts,
+    /// Present if IRIs are all different.
+    names: Option<&'a Terms>,
+    /// Individuals that goals have, but the facts may not.
+    guests: Vec<TermId>,
+    idle: Mutex<Vec<Worker<'a>>>,
+}
+
+/// The graph of whole components, which later goals about them start from.
+struct Model<'a> {
+    graph: Graph<'a>,
+    region: Region,
+    is_refuted: bool,
+}
+
+pub struct Worker<'a> {
+    memory: Memory,
+    model: Option<Model<'a>>,
+}
+
+fn subjects(goal: &Goal) -> impl Iterator<Item = TermId> + '_ {
+    goal.iter().flat_map(|assumption| match *assumption {
+        Assumption::Label(individual, _) => [individual; 2],
+        Assumption::Same(a, b) => [a, b],
+    })
+}
+
+impl<'a> Team<'a> {
+    pub fn new(terminology: &'a Terminology, facts: &'a Facts, names: Option<&'a Terms>) -> Self {
+        Self { terminology, facts, names, guests: vec![ANYONE], idle: Mutex::default() }
+    }
+
+    pub fn expecting<'g>(mut self, goals: impl Iterator<Item = &'g Goal>) -> Self {
+        self.guests.extend(goals.flat_map(subjects));
+        self
+    }
+
+    fn with_worker<T>(&self, work: impl FnOnce(&mut Worker<'a>) -> Result<T>) -> Result<T> {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = idle().pop();
+        let mut worker = known.unwrap_or_else(|| Worker {
+            memory: Memory::new(self.terminology.concepts.len()),
+            model: None,
+        });
+        let result = work(&mut worker)?;
+        idle().push(worker);
+        Ok(result)
+    }
+
+    fn region(&self, individuals: impl Iterator<Item = TermId>) -> Region {
+        let mut region = Region::default();
+        individuals.for_each(|individual| region.add(individual));
+        region
+    }
+
+    /// Adds all that can bear on the region. Nominals can tie anything to anything.
+    fn complete(&self, region: &mut Region) {
+        self.facts.close(region, self.terminology);
+        if self.terminology.has_nominals() {
+            let nominals = self.terminology.nominals.iter().map(|(individual, _)| individual);
+            for &individual in nominals.chain(self.facts.individuals()).chain(&self.guests) {
+                region.add(individual);
+                self.facts.close(region, self.terminology);
+            }
+        }
+    }
+
+    fn model(&self, mut region: Region) -> Model<'a> {
+        self.terminology.nominals.iter().for_each(|&(individual, _)| region.add(individual));
+        let mut graph = Graph::new(self.terminology, Memory::default());
+        let is_refuted =
+            graph.load(&self.facts.fragment(&region, self.terminology, self.names)).is_err();
+        Model { graph, region, is_refuted }
+    }
+
+    pub fn is_consistent(&self, budget: &Budget) -> Result<Option<bool>> {
+        let (mut seen, mut fragments, mut order) = (HashSet::new(), HashMap::new(), 0);
+        for &individual in self.facts.individuals().iter().chain(&[ANYONE]) {
+            if !seen.contains(&individual) {
+                budget.check()?;
+                let mut region = self.region([individual].into_iter());
+                self.complete(&mut region);
+                let fragment = self.facts.fragment(&region, self.terminology, self.names);
+                fragments.entry(fragment).or_insert(order);
+                order += 1;
+                seen.extend(region.individuals);
+            }
+        }
+        let mut fragments = Vec::from_iter(fragments);
+        fragments.sort_unstable_by_key(|(fragment, order)| (fragment.size, *order));
+        let decide = |worker: &mut Worker<'a>, fragment| {
+            let mut graph = Graph::new(self.terminology, std::mem::take(&mut worker.memory));
+            let outcome = match graph.load(fragment) {
+                Ok(()) => graph.solve(&[], budget)?,
+                Err(_) => Outcome::Unsatisfiable,
+            };
+            worker.memory = graph.memory;
+            Ok(outcome.is_satisfiable())
+        };
+        // An inconsistent component ends the work as an error does.
+        let answers = fragments.par_iter().map(|(fragment, _)| {
+            match self.with_worker(|worker| decide(worker, fragment)) {
+                Ok(Some(true)) => Ok(true),
+                Ok(None) => Ok(false),
+                last_word => Err(last_word),
+            }
+        });
+        match answers.try_reduce(|| true, |a, b| Ok(a && b)) {
+            Ok(are_all_sure) => Ok(are_all_sure.then_some(true)),
+            Err(last_word) => last_word,
+        }
+    }
+
+    pub fn decide(&self, goal: &Goal, budget: &Budget) -> Result<Outcome> {
+        self.inspect(goal, budget, |_, _| ()).map(|(outcome, _)| outcome)
+    }
+
+    /// Where no clash is left, `read` sees the graph and the node of the goal's first individual.
+    pub fn inspect<T>(
+        &self,
+        goal: &Goal,
+        budget: &Budget,
+        read: impl FnOnce(&Graph<'a>, NodeId) -> T,
+    ) -> Result<(Outcome, Option<T>)> {
+        budget.check()?;
+        self.with_worker(|worker| {
+            let covers =
+                |model: &Model<'_>| subjects(goal).all(|it| model.region.numbers.contains_key(&it));
+            let known = worker.model.take().filter(covers);
+            let mut region = self.region(subjects(goal));
+            let is_small = match &known {
+                Some(model) => model.region.individuals.len() <= SMALL,
+                None => self.is_small(self.region(subjects(goal))),
+            };
+            for _ in 0..if is_small { 0 } else { RADIUS + 1 } {
+                let mut near = self.model(self.region(region.individuals.iter().copied()));
+                if near.try_goal(goal, &mut worker.memory, budget)? == Outcome::Unsatisfiable {
+                    worker.model = known;
+                    return Ok((Outcome::Unsatisfiable, None));
+                }
+                self.facts.widen(&mut region, self.terminology);
+                if region.is_closed() || region.individuals.len() > LARGE {
+                    break;
+                }
+            }
+            let model = worker.model.insert(known.unwrap_or_else(|| {
+                self.complete(&mut region);
+                self.model(region)
+            }));
+            // A model without the assumptions is worth finishing only if other goals can use it.
+            if !is_small || self.terminology.has_nominals() {
+                let outcome = model.try_goal(&Goal::new(), &mut worker.memory, budget)?;
+                model.is_refuted = outcome == Outcome::Unsatisfiable;
+            }
+            let outcome = model.try_goal(goal, &mut worker.memory, budget)?;
+            let first = subjects(goal).next().map(|it| NodeId(model.region.numbers[&it]));
+            let first =
+                first.filter(|_| matches!(outcome, Outcome::Satisfiable | Outcome::Doubtful));
+            Ok((outcome, first.map(|node| read(&model.graph, node))))
+        })
+    }
+
+    fn is_small(&self, mut region: Region) -> bool {
+        if self.terminology.has_nominals() {
+            return self.facts.individuals().len() <= SMALL;
+        }
+        while !region.is_closed() && region.individuals.len() <= SMALL {
+            self.facts.widen(&mut region, self.terminology);
+        }
+        region.individuals.len() <= SMALL
+    }
+}
+
+impl Model<'_> {
+    fn try_goal(&mut self, goal: &Goal, memory: &mut Memory, budget: &Budget) -> Result<Outcome> {
+        if self.is_refuted {
+            return Ok(Outcome::Unsatisfiable);
+        }
+        let node = |individual| NodeId(self.region.numbers[&individual]);
+        let assumptions = goal.iter().map(|assumption| match *assumption {
+            Assumption::Label(individual, concept) => Assumption::Label(node(individual), concept),
+            Assumption::Same(a, b) => Assumption::Same(node(a), node(b)),
+        });
+        let assumptions: Vec<_> = assumptions.collect();
+        self.graph.drop_assumptions();
+        std::mem::swap(&mut self.graph.memory, memory);
+        let outcome = self.graph.solve(&assumptions, budget);
+        std::mem::swap(&mut self.graph.memory, memory);
+        self.is_refuted =
+            matches!(outcome, Ok(Outcome::Unsatisfiable)) && self.graph.assumed.is_none();
+        outcome
+    }
+}
+
+impl Graph<'_> {
+    fn load(&mut self, fragment: &Fragment) -> Expansion {
+        let given = [self.push(Fact::Given, &[])];
+        self.individuals = fragment.size;
+        for _ in 0..fragment.size {
+            self.add_node(None, false)?;
+        }
+        let nominals = self.terminology.nominals.len();
+        // Each nominal's own individual comes last, after those that are stated to be it.
+        for &(own, nominal) in &fragment.labels[fragment.labels.len() - nominals..] {
+            self.nominals.insert(nominal, NodeId(own));
+        }
+        for &(own, concept) in &fragment.labels {
+            self.add_label(NodeId(own), concept, &given)?;
+        }
+        for &(from, role, to) in &fragment.edges {
+            self.progress.is_doubtful |= self.terminology.roles.is_data(role);
+            self.add_edge(NodeId(from), role, NodeId(to), &given);
+        }
+        for &(own, role, value) in &fragment.values {
+            let child = self.add_node(Some(NodeId(own)), true)?;
+            self.add_edge(NodeId(own), role, child, &given);
+            self.add_label(child, value, &given)?;
+        }
+        let mut groups = HashMap::new();
+        for &(own, number) in &fragment.members {
+            let group = *groups.entry(number).or_insert(Group(self.next_fact()));
+            self.add_member(NodeId(own), group, &given)?;
+        }
+        fragment.same.iter().try_for_each(|&(a, b)| {
+            let mut reasons = Reasons::from_slice(&given);
+            let [a, b] = [a, b].map(|own| self.representative(NodeId(own), &mut reasons));
+            self.merge(a, b, &reasons)
+        })
+    }
+}
