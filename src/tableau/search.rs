@@ -212,7 +212,6 @@ impl Graph<'_> {
         let mut blamed = Vec::new();
         while let Some(&last) = facts.last() {
             let is_alone = facts.iter().nth_back(1).is_none_or(|it| (it.0 as usize) < before.trail);
-            let is_old = |node: NodeId| (self[node].birth as usize) < before.trail;
             let fact = self[last].fact;
             if let Fact::Label(_, concept) = fact {
                 blamed.push(concept);
@@ -223,8 +222,7 @@ impl Graph<'_> {
                     self.restore(before);
                     return Ok(());
                 }
-                Fact::Label(node, _) => is_old(node),
-                Fact::Same(a, b) => is_old(a) && is_old(b),
+                Fact::Label(node, _) => (self[node].birth as usize) < before.trail,
                 _ => last.0 as usize == before.trail,
             };
             if is_alone && can_deny {
