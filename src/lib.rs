@@ -11,6 +11,9 @@ pub mod cli;
 mod datalog;
 mod engine;
 mod error;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod normalize;
 mod owl;
 mod read;

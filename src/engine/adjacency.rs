@@ -1,6 +1,8 @@
 //! A binary relation indexed by one column.
 
+use super::rows::PARALLEL_ROWS;
 use crate::term::TermId;
+use rayon::prelude::*;
 
 /// A bitmap may take this many bits for each row; sparser keys are searched.
 const BITS_PER_ROW: usize = 256;
@@ -90,15 +92,15 @@ pub struct Lists {
 
 impl Lists {
     pub fn of(pairs: &[[TermId; 2]], column: usize, keys: &Keys) -> Self {
-        let rank = |pair: &[TermId; 2]| keys.rank(pair[column]).unwrap_or_default();
+        let rank = |pair: &[TermId; 2]| keys.rank(pair[column]).unwrap_or_default() as u32;
+        let ranks: Vec<_> = pairs.par_iter().with_min_len(PARALLEL_ROWS).map(rank).collect();
         let mut starts = vec![0u32; keys.len() + 2];
-        pairs.iter().for_each(|pair| starts[rank(pair) + 2] += 1);
+        ranks.iter().for_each(|&rank| starts[rank as usize + 2] += 1);
         for position in 2..starts.len() {
             starts[position] += starts[position - 1];
         }
         let mut partners = vec![TermId::default(); pairs.len()];
-        for pair in pairs {
-            let next = &mut starts[rank(pair) + 1];
+        for (pair, rank) in pairs.iter().zip(ranks) { let next = &mut starts[rank as usize + 1];
             partners[*next as usize] = pair[1 - column];
             *next += 1;
         }

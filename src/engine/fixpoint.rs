@@ -3,6 +3,7 @@
 use super::join::Join;
 use super::oracle::Types;
 use super::plan::{Delta, Plan};
+use super::reduce::reduce;
 use super::shortcuts::{Recursion, projected_column};
 use super::{Database, Host, Relation, Rows, Table};
 use crate::budget::Budget;
@@ -258,13 +259,16 @@ impl<'a> Evaluation<'a> {
         if relations[..rule.body.len()].iter().any(|relation| relation.is_empty()) {
             return Ok((Vec::new(), true));
         }
-        let plan = Plan::new(rule, &relations, delta, &self.database.partition);
+        let Database { partition, universe, .. } = self.database;
+        let reduced = if delta.is_none() { reduce(rule, &relations, partition, *universe) } else { Vec::new() };
+        let narrowest = relations.iter().enumerate().map(|(atom, &whole)| reduced.get(atom).and_then(Option::as_ref).unwrap_or(whole));
+        let plan = Plan::new(rule, &narrowest.collect::<SmallVec<[_; 8]>>(), delta, partition);
         let join = Join {
             plan: &plan,
             known,
             limit,
             host: self.host,
-            partition: &self.database.partition,
+            partition,
             budget: self.budget,
         };
         Ok((join.run()?, plan.distinct))

@@ -11,6 +11,7 @@ mod oracle;
 mod order;
 mod partition;
 mod plan;
+mod reduce;
 mod relation;
 mod rows;
 mod set;

@@ -161,7 +161,9 @@ fn build_indexes(inputs: &[Input<'_>], indexes: &[(usize, usize)]) {
         Relation::Table(table) if table.rows().len >= PARALLEL_ROWS => Some((table, column)),
         _ => None,
     });
-    let large: Vec<(&Table, usize)> = large.collect();
+    let mut large: Vec<(&Table, usize)> = large.collect();
+large.sort_by_key(|&(table, column)| (std::ptr::from_ref(table), column));
+large.dedup_by_key(|&mut (table, column)| (std::ptr::from_ref(table), column));
     if large.len() > 1 {
         large.into_par_iter().for_each(|(table, column)| _ = table.adjacency(column));
     }

@@ -23,7 +23,10 @@ impl Set {
         Self { members: Rows::new(1), universe, bits: Vec::new(), sparse: HashSet::new() }
     }
 
-    pub fn rows(&self) -> &Rows {
+    /// A bitset from the start, for a set that is tested far more often than it has members.
+pub fn dense(universe: usize) -> Self { Self { bits: vec![0; universe / 64 + 1], ..Self::new(universe) } }
+
+pub fn rows(&self) -> &Rows {
         &self.members
     }
 

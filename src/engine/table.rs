@@ -138,7 +138,11 @@ impl Table {
 
     pub fn adjacency(&self, column: usize) -> Adjacency<'_> {
         let keys = self.keys(column);
-        let lists = self.lists[column].get_or_init(|| Lists::of(self.rows.pairs(), column, keys));
+        // No thread may wait for another here: the one that builds could be waiting for it in turn.
+        let lists = self.lists[column].get().unwrap_or_else(|| {
+            let built = Lists::of(self.rows.pairs(), column, keys);
+            self.lists[column].get_or_init(|| built)
+        });
         Adjacency { keys, lists }
     }
 

@@ -12,6 +12,8 @@ mod negation;
 mod portable;
 mod reasons;
 mod show;
+#[cfg(feature = "internals")]
+mod stages;
 mod store;
 #[cfg(test)]
 mod tests;

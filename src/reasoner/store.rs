@@ -105,6 +105,13 @@ impl Store {
         }
     }
 
+    #[cfg(feature = "internals")]
+    pub fn without_indexes(&self) -> Self {
+        let mut store = self.with_individuals(Vec::new());
+        store.properties.values_mut().for_each(|relation| *relation = stated(rows_of(relation).clone()));
+        store
+    }
+
     /// `terms` extends those of this store.
     pub fn with_more_terms(&self, terms: Terms) -> Self {
         Self { terms: Arc::new(Mutex::new(terms)), ..self.with_individuals(Vec::new()) }
