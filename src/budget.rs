@@ -47,15 +47,15 @@ impl Budget {
             return Err(Error::limit(Limit::Cancelled, "the work was cancelled"));
         }
         match self.deadline {
-            Some((end, time)) if Instant::now() >= end => Err(Error::limit(
-                Limit::Time,
-                format!(
-                    "the time limit of {} s was reached; raise it with --timeout",
-                    time.as_secs_f64()
-                ),
-            )),
+            Some((end, time)) if Instant::now() >= end => Err(Self::out_of_time(time)),
             _ => Ok(()),
         }
+    }
+
+    pub fn out_of_time(time: Duration) -> Error {
+        let seconds = time.as_secs_f64();
+        let message = format!("the time limit of {seconds} s was reached; raise it with --timeout");
+        Error::limit(Limit::Time, message)
     }
 
     /// Accounts for `bytes` of memory that grows with the data, and checks the time too.

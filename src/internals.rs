@@ -27,20 +27,26 @@ pub type Atom = (u32, Vec<Term>);
 /// The number of rules that derive every class and property from any facts.
 pub fn saturate(reasoner: &Reasoner) -> Result<usize> {
     let knowledge = &reasoner.store.knowledge;
-    Ok(knowledge.portable(&[], &knowledge.terms(), &PortableOptions::default(), &Budget::default())?.program.rules.len())
+    Ok(knowledge
+        .portable(&[], &knowledge.terms(), &PortableOptions::default(), &Budget::default())?
+        .program
+        .rules
+        .len())
 }
 
 impl<'a> Compiled<'a> {
     pub fn new(reasoner: &'a Reasoner, query: &Query) -> Result<Self> {
         let (queries, terms) = reasoner.solver(&Budget::default()).conjunctive_queries(&query.0)?;
-        let query = queries.first().ok_or_else(|| Error::Unsupported("the query has no pattern".into()))?;
+        let query =
+            queries.first().ok_or_else(|| Error::Unsupported("the query has no pattern".into()))?;
         let (program, answer) = reasoner.store.knowledge.compile(query, &terms)?;
         Ok(Self { reasoner, program, answer, terms })
     }
 
     /// Evaluates the program from the stated facts alone.
     pub fn count_rows(&self) -> Result<usize> {
-        self.reasoner.run(|store| store.knowledge.count_afresh(&self.program, self.answer, &self.terms))
+        self.reasoner
+            .run(|store| store.knowledge.count_afresh(&self.program, self.answer, &self.terms))
     }
 
     pub fn answer_predicate(&self) -> u32 {
@@ -54,7 +60,11 @@ impl<'a> Compiled<'a> {
             datalog::Term::Constant(constant) => Term::Constant(constant.0),
         };
         let atom = |atom: &datalog::Atom| (atom.predicate.0, atom.terms.iter().map(term).collect());
-        self.program.rules.iter().map(|rule| (atom(&rule.head), rule.body.iter().map(atom).collect())).collect()
+        self.program
+            .rules
+            .iter()
+            .map(|rule| (atom(&rule.head), rule.body.iter().map(atom).collect()))
+            .collect()
     }
 
     pub fn facts(&self, predicate: u32) -> impl Iterator<Item = impl Iterator<Item = u32>> {

@@ -20,6 +20,8 @@ mod read;
 mod reasoner;
 mod rewrite;
 mod saturate;
+#[cfg(feature = "cli")]
+mod serve;
 mod sparql;
 mod tableau;
 mod term;

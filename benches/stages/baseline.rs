@@ -61,18 +61,31 @@ pub fn count_rows(compiled: &Compiled<'_>) -> usize {
         steps.push(mapped(&relations[&first], &values, move |fact| bind(&terms, fact)));
         while !body.is_empty() {
             let is_shared = |term: &Term| matches!(term, Term::Variable(_)) && bound.contains(term);
-            let (predicate, terms): Atom = body.remove(body.iter().position(|(_, terms)| terms.iter().any(is_shared)).unwrap_or(0));
+            let (predicate, terms): Atom = body.remove(
+                body.iter().position(|(_, terms)| terms.iter().any(is_shared)).unwrap_or(0),
+            );
             let shared: Vec<_> = terms.iter().copied().filter(is_shared).collect();
             bound.extend(&terms);
-            let keyed = move |values: &Row| Some((row(shared.iter().map(|&term| value(term, values))), *values));
-            let (left, right) = (iteration.variable_indistinct("left"), iteration.variable_indistinct("right"));
+            let keyed = move |values: &Row| {
+                Some((row(shared.iter().map(|&term| value(term, values))), *values))
+            };
+            let (left, right) =
+                (iteration.variable_indistinct("left"), iteration.variable_indistinct("right"));
             steps.push(mapped(&values, &left, keyed.clone()));
-            steps.push(mapped(&relations[&predicate], &right, move |fact| keyed(&bind(&terms, fact)?)));
+            steps.push(mapped(&relations[&predicate], &right, move |fact| {
+                keyed(&bind(&terms, fact)?)
+            }));
             values = iteration.variable_indistinct("values");
             let joined = values.clone();
-            steps.push(Box::new(move || joined.from_join(&left, &right, |_, a: &Row, b: &Row| row(a.iter().zip(b).map(|(a, b)| a | b)))));
+            steps.push(Box::new(move || {
+                joined.from_join(&left, &right, |_, a: &Row, b: &Row| {
+                    row(a.iter().zip(b).map(|(a, b)| a | b))
+                })
+            }));
         }
-        steps.push(mapped(&values, &relations[&head], move |values| Some(row(head_terms.iter().map(|&term| value(term, values))))));
+        steps.push(mapped(&values, &relations[&head], move |values| {
+            Some(row(head_terms.iter().map(|&term| value(term, values))))
+        }));
     }
     while iteration.changed() {
         steps.iter().for_each(|step| step());

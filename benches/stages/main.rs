@@ -18,7 +18,14 @@ const LUBM: &str = "datasets/lubm.ttl";
 fn generate(folder: &Path, name: &str) -> PathBuf {
     let path = folder.join(name);
     let mut command = Command::new(env!("CARGO_BIN_EXE_hornpipe"));
-    assert!(command.args(["generate", "lubm", "--universities", "5", "-o"]).arg(&path).status().unwrap().success());
+    assert!(
+        command
+            .args(["generate", "lubm", "--universities", "5", "-o"])
+            .arg(&path)
+            .status()
+            .unwrap()
+            .success()
+    );
     path
 }
 
@@ -59,8 +66,15 @@ fn lubm(criterion: &mut Criterion) {
     let reasoner = load(&[LUBM.as_ref(), &generate(folder.path(), "lubm5.nt")]);
     for name in ["q02", "q06", "q08", "q09"] {
         let query = Query::read(format!("queries/lubm/{name}.rq")).unwrap();
-        criterion.bench_function(&format!("rewrite/lubm-{name}"), |bencher| bencher.iter(|| Compiled::new(&reasoner, &query).unwrap()));
-        compare(criterion, &format!("lubm-{name}"), &Compiled::new(&reasoner, &query).unwrap(), true);
+        criterion.bench_function(&format!("rewrite/lubm-{name}"), |bencher| {
+            bencher.iter(|| Compiled::new(&reasoner, &query).unwrap())
+        });
+        compare(
+            criterion,
+            &format!("lubm-{name}"),
+            &Compiled::new(&reasoner, &query).unwrap(),
+            true,
+        );
     }
 }
 
@@ -68,7 +82,11 @@ fn engine(criterion: &mut Criterion) {
     for workload in workloads::all() {
         let reasoner = Reasoner::from_texts(workload.files, &Options::default()).unwrap();
         let compiled = Compiled::new(&reasoner, &Query::parse(&workload.query).unwrap()).unwrap();
-        assert!(workload.rows.is_none_or(|rows| rows == compiled.count_rows().unwrap()), "{}", workload.name);
+        assert!(
+            workload.rows.is_none_or(|rows| rows == compiled.count_rows().unwrap()),
+            "{}",
+            workload.name
+        );
         compare(criterion, workload.name, &compiled, workload.has_baseline);
     }
 }

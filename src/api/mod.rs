@@ -4,6 +4,8 @@ mod answer;
 mod options;
 mod query;
 mod reasoner;
+#[cfg(feature = "cli")]
+mod spelling;
 mod write;
 
 pub use answer::{Answer, Results, Row};
@@ -14,3 +16,5 @@ pub use write::Format;
 
 #[cfg(feature = "cli")]
 pub(crate) use reasoner::Loading;
+#[cfg(feature = "cli")]
+pub(crate) use spelling::unknown_names;

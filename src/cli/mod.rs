@@ -11,8 +11,8 @@ mod process;
 mod query;
 mod report;
 mod rewrite;
+mod serve;
 mod shared;
-mod spelling;
 mod table;
 
 pub use allocator::Allocator;
@@ -39,6 +39,7 @@ enum Command {
     Classify(classify::Arguments),
     Materialize(materialize::Arguments),
     Rewrite(rewrite::Arguments),
+    Serve(serve::Arguments),
     Bench(bench::Arguments),
     Generate(generate::Arguments),
 }
@@ -62,12 +63,16 @@ struct Usage(String);
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     let Arguments { command, shared } = Arguments::parse();
-    let outcome = shared.limit_process().and_then(|()| match command {
+    // A server holds each request to the limits instead.
+    let limited =
+        if matches!(command, Command::Serve(_)) { Ok(()) } else { shared.limit_process() };
+    let outcome = limited.and_then(|()| match command {
         Command::Query(arguments) => arguments.run(&shared),
         Command::Check(arguments) => arguments.run(&shared),
         Command::Classify(arguments) => arguments.run(&shared),
         Command::Materialize(arguments) => arguments.run(&shared),
         Command::Rewrite(arguments) => arguments.run(&shared),
+        Command::Serve(arguments) => arguments.run(&shared),
         Command::Bench(arguments) => arguments.run(&shared),
         Command::Generate(arguments) => arguments.run(&shared),
     });

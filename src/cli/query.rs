@@ -2,7 +2,8 @@
 
 use super::output::Output;
 use super::shared::{Files, Shared};
-use super::{Status, Usage, spelling, table};
+use super::{Status, Usage, table};
+use crate::api::unknown_names;
 use crate::{Answer, Format, Options, Query, Reasoner};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
@@ -138,7 +139,7 @@ impl Arguments {
         let options = Options { undecided_rows: self.possible, ..shared.options() };
         let reasoner = shared.load_with(&self.files.sources(), &options)?;
         if !shared.is_quiet() {
-            let unknown = reasoner.run(|_| spelling::unknown_names(reasoner, &query));
+            let unknown = reasoner.run(|_| unknown_names(reasoner, &query));
             unknown.iter().for_each(|warning| shared.warn(warning));
         }
         let answer = shared.timed("answer", || reasoner.query(&query))?;

@@ -41,13 +41,13 @@ pub struct Shared {
     threads: Option<u16>,
     /// Stop with status 5 after this time
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
     /// Give up reasoning by cases after this time, and count the open rows
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     case_time: Option<Duration>,
     /// Stop with status 5 at this much memory, such as 500M or 4G
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
-    max_memory: Option<usize>,
+    pub max_memory: Option<usize>,
     /// Print no warnings and no progress
     #[arg(long, global = true)]
     quiet: bool,
@@ -192,7 +192,7 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// Bytes, or K, M, G or T as powers of 1024, with or without `B` or `iB`.
-fn size(text: &str) -> Result<usize, &'static str> {
+pub fn size(text: &str) -> Result<usize, &'static str> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.to_ascii_uppercase();
     let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);

@@ -100,7 +100,8 @@ impl Lists {
             starts[position] += starts[position - 1];
         }
         let mut partners = vec![TermId::default(); pairs.len()];
-        for (pair, rank) in pairs.iter().zip(ranks) { let next = &mut starts[rank as usize + 1];
+        for (pair, rank) in pairs.iter().zip(ranks) {
+            let next = &mut starts[rank as usize + 1];
             partners[*next as usize] = pair[1 - column];
             *next += 1;
         }

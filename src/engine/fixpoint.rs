@@ -260,17 +260,18 @@ impl<'a> Evaluation<'a> {
             return Ok((Vec::new(), true));
         }
         let Database { partition, universe, .. } = self.database;
-        let reduced = if delta.is_none() { reduce(rule, &relations, partition, *universe) } else { Vec::new() };
-        let narrowest = relations.iter().enumerate().map(|(atom, &whole)| reduced.get(atom).and_then(Option::as_ref).unwrap_or(whole));
-        let plan = Plan::new(rule, &narrowest.collect::<SmallVec<[_; 8]>>(), delta, partition);
-        let join = Join {
-            plan: &plan,
-            known,
-            limit,
-            host: self.host,
-            partition,
-            budget: self.budget,
+        let reduced = if delta.is_none() {
+            reduce(rule, &relations, partition, *universe)
+        } else {
+            Vec::new()
         };
+        let narrowest = relations
+            .iter()
+            .enumerate()
+            .map(|(atom, &whole)| reduced.get(atom).and_then(Option::as_ref).unwrap_or(whole));
+        let plan = Plan::new(rule, &narrowest.collect::<SmallVec<[_; 8]>>(), delta, partition);
+        let join =
+            Join { plan: &plan, known, limit, host: self.host, partition, budget: self.budget };
         Ok((join.run()?, plan.distinct))
     }
 }

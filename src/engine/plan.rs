@@ -162,8 +162,8 @@ fn build_indexes(inputs: &[Input<'_>], indexes: &[(usize, usize)]) {
         _ => None,
     });
     let mut large: Vec<(&Table, usize)> = large.collect();
-large.sort_by_key(|&(table, column)| (std::ptr::from_ref(table), column));
-large.dedup_by_key(|&mut (table, column)| (std::ptr::from_ref(table), column));
+    large.sort_by_key(|&(table, column)| (std::ptr::from_ref(table), column));
+    large.dedup_by_key(|&mut (table, column)| (std::ptr::from_ref(table), column));
     if large.len() > 1 {
         large.into_par_iter().for_each(|(table, column)| _ = table.adjacency(column));
     }

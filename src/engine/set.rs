@@ -24,9 +24,11 @@ impl Set {
     }
 
     /// A bitset from the start, for a set that is tested far more often than it has members.
-pub fn dense(universe: usize) -> Self { Self { bits: vec![0; universe / 64 + 1], ..Self::new(universe) } }
+    pub fn dense(universe: usize) -> Self {
+        Self { bits: vec![0; universe / 64 + 1], ..Self::new(universe) }
+    }
 
-pub fn rows(&self) -> &Rows {
+    pub fn rows(&self) -> &Rows {
         &self.members
     }
 

@@ -3,7 +3,8 @@
 use super::{Database, Host, Partition, Relation, Rows, Table, settle_equality};
 use crate::budget::Budget;
 use crate::datalog::{
-    Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Signature, Source, Term, axiomatize_equality, passes, stratify,
+    Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Signature, Source, Term,
+    axiomatize_equality, passes, stratify,
 };
 use crate::error::Result;
 use crate::term::TermId;
@@ -47,14 +48,25 @@ fn naive(program: &Program, mut facts: Facts) -> Facts {
                         });
                         fits.then_some(binding)
                     };
-                    bindings = bindings.iter().flat_map(|binding| rows().filter_map(move |row| extend(binding, row))).collect();
+                    bindings = bindings
+                        .iter()
+                        .flat_map(|binding| rows().filter_map(move |row| extend(binding, row)))
+                        .collect();
                 }
                 for binding in bindings {
-                    let value = |term: &Term| if let Term::Constant(constant) = term { *constant } else { binding[term] };
+                    let value = |term: &Term| {
+                        if let Term::Constant(constant) = term { *constant } else { binding[term] }
+                    };
                     let row = |atom: &Atom| atom.terms.iter().map(value).collect::<Vec<_>>();
-                    let is_blocked = rule.negated.iter().any(|atom| facts.get(&atom.predicate).is_some_and(|rows| rows.contains(&row(atom))))
-                        || rule.conditions.iter().map(Condition::terms).any(|terms| value(&terms[0]) == value(&terms[1]));
-                    changed |= !is_blocked && facts.entry(rule.head.predicate).or_default().insert(row(&rule.head));
+                    let is_blocked = rule.negated.iter().any(|atom| {
+                        facts.get(&atom.predicate).is_some_and(|rows| rows.contains(&row(atom)))
+                    }) || rule
+                        .conditions
+                        .iter()
+                        .map(Condition::terms)
+                        .any(|terms| value(&terms[0]) == value(&terms[1]));
+                    changed |= !is_blocked
+                        && facts.entry(rule.head.predicate).or_default().insert(row(&rule.head));
                 }
             }
         }
@@ -63,13 +75,21 @@ fn naive(program: &Program, mut facts: Facts) -> Facts {
 }
 
 /// The terms are `spread` apart, which decides between dense and sparse structures.
-fn random_case(rng: &mut Rng, spread: u32, with_equality: bool) -> (Program, Vec<PredicateId>, Facts) {
+fn random_case(
+    rng: &mut Rng,
+    spread: u32,
+    with_equality: bool,
+) -> (Program, Vec<PredicateId>, Facts) {
     let mut signature = Signature::default();
-    let predicates: Vec<_> = ARITIES.iter().map(|&arity| signature.add(arity, Meaning::Auxiliary(Vec::new()))).collect();
+    let predicates: Vec<_> =
+        ARITIES.iter().map(|&arity| signature.add(arity, Meaning::Auxiliary(Vec::new()))).collect();
     let term = |rng: &mut Rng| TermId(rng.u32(..9) * spread);
     let mut facts = Facts::new();
     for (&predicate, arity) in predicates.iter().zip(ARITIES).take(rng.usize(4..6)) {
-        facts.insert(predicate, (0..rng.usize(3..13)).map(|_| (0..arity).map(|_| term(rng)).collect()).collect());
+        facts.insert(
+            predicate,
+            (0..rng.usize(3..13)).map(|_| (0..arity).map(|_| term(rng)).collect()).collect(),
+        );
     }
     let (x, y, z) = (Term::X, Term::Y, Term::Z);
     let mut rules = Vec::new();
@@ -77,7 +97,12 @@ fn random_case(rng: &mut Rng, spread: u32, with_equality: bool) -> (Program, Vec
         // Predicates come in threes that may depend on each other, and negate earlier threes.
         let head = rng.usize(3..ARITIES.len());
         let atom = |rng: &mut Rng, predicate: usize, variables: &[Term]| {
-            let choose = |_| rng.choice(variables).copied().filter(|_| rng.u8(..9) > 0).unwrap_or_else(|| Term::Constant(term(rng)));
+            let choose = |_| {
+                rng.choice(variables)
+                    .copied()
+                    .filter(|_| rng.u8(..9) > 0)
+                    .unwrap_or_else(|| Term::Constant(term(rng)))
+            };
             Atom::new(predicates[predicate], (0..ARITIES[predicate]).map(choose))
         };
         let pair = |predicate: usize, a, b| Atom::new(predicates[predicate], [a, b]);
@@ -86,19 +111,29 @@ fn random_case(rng: &mut Rng, spread: u32, with_equality: bool) -> (Program, Vec
             0 if ARITIES[head] == 2 => add(pair(head, x, y), vec![pair(head, y, x)]),
             1 | 2 if ARITIES[head] == 2 => {
                 add(pair(head, x, y), vec![pair(1, x, y)]);
-                add(pair(head, x, z), vec![pair(head, x, y), pair([1, 2, head][rng.usize(..3)], y, z)]);
+                add(
+                    pair(head, x, z),
+                    vec![pair(head, x, y), pair([1, 2, head][rng.usize(..3)], y, z)],
+                );
             }
-            3 if with_equality => add(Atom::new(PredicateId::SAME, [y, z]), vec![pair(4, x, y), pair(4, x, z)]),
+            3 if with_equality => {
+                add(Atom::new(PredicateId::SAME, [y, z]), vec![pair(4, x, y), pair(4, x, z)])
+            }
             _ => {
                 let variables: Vec<_> = (0..rng.usize(2..6)).map(Term::numbered).collect();
                 let readable = (head / 3 + 1) * 3;
-                let body: Vec<_> = (0..rng.usize(1..5)).map(|_| (rng.usize(..readable), rng.fork())).map(|(predicate, mut rng)| atom(&mut rng, predicate, &variables)).collect();
+                let body: Vec<_> = (0..rng.usize(1..5))
+                    .map(|_| (rng.usize(..readable), rng.fork()))
+                    .map(|(predicate, mut rng)| atom(&mut rng, predicate, &variables))
+                    .collect();
                 let bound: Vec<_> = body.iter().flat_map(|atom| atom.terms.clone()).collect();
                 let mut rule = Rule::new(atom(rng, head, &bound), body, Source::Query);
                 let negated = rng.usize(..head / 3 * 3);
                 match rng.u8(..6) {
                     0 | 1 if !with_equality => rule.negated.push(atom(rng, negated, &bound)),
-                    2 if !with_equality && bound.len() > 1 => rule.conditions.push(Condition::Distinct(bound[0], bound[1])),
+                    2 if !with_equality && bound.len() > 1 => {
+                        rule.conditions.push(Condition::Distinct(bound[0], bound[1]))
+                    }
                     0 if rule.head.terms.len() == 2 => rule.head.predicate = PredicateId::SAME,
                     _ => {}
                 }
@@ -109,10 +144,20 @@ fn random_case(rng: &mut Rng, spread: u32, with_equality: bool) -> (Program, Vec
     (Program { signature, rules, oracle: None }, predicates, facts)
 }
 
-fn rows_of(database: &Database, program: &Program, goal: PredicateId, facts: &Facts, limit: usize) -> BTreeSet<Vec<TermId>> {
+fn rows_of(
+    database: &Database,
+    program: &Program,
+    goal: PredicateId,
+    facts: &Facts,
+    limit: usize,
+) -> BTreeSet<Vec<TermId>> {
     let budget = Budget::default();
-    let relation = database.evaluate(program, &[goal], limit, &Stated(facts), &budget).unwrap().remove(0);
-    let rows = database.partition().expand(relation.into_distinct_rows(&budget).unwrap(), limit, &budget).unwrap();
+    let relation =
+        database.evaluate(program, &[goal], limit, &Stated(facts), &budget).unwrap().remove(0);
+    let rows = database
+        .partition()
+        .expand(relation.into_distinct_rows(&budget).unwrap(), limit, &budget)
+        .unwrap();
     let set: BTreeSet<_> = rows.iter().map(<[_]>::to_vec).collect();
     assert_eq!(set.len(), rows.len, "a row is repeated");
     set
@@ -128,12 +173,23 @@ fn stratified_programs_agree_with_naive_evaluation_before_and_after_the_passes()
         let keeping = database(program.signature.len());
         for &goal in &predicates {
             let expected = expected.get(&goal).cloned().unwrap_or_default();
-            assert_eq!(rows_of(&keeping, &program, goal, &facts, usize::MAX), expected, "seed {seed}");
+            assert_eq!(
+                rows_of(&keeping, &program, goal, &facts, usize::MAX),
+                expected,
+                "seed {seed}"
+            );
             let some = rows_of(&database(0), &program, goal, &facts, 2);
-            assert!(some.is_subset(&expected) && some.len() >= expected.len().min(2), "seed {seed}");
+            assert!(
+                some.is_subset(&expected) && some.len() >= expected.len().min(2),
+                "seed {seed}"
+            );
             let mut simplified = program.clone();
             passes::simplify(&mut simplified, &[goal], &|predicate| facts.contains_key(&predicate));
-            assert_eq!(rows_of(&database(0), &simplified, goal, &facts, usize::MAX), expected, "seed {seed}");
+            assert_eq!(
+                rows_of(&database(0), &simplified, goal, &facts, usize::MAX),
+                expected,
+                "seed {seed}"
+            );
         }
     }
 }
@@ -143,13 +199,24 @@ fn representatives_agree_with_equality_as_rules() {
     let mut merges = 0;
     for seed in 0..200 {
         let (program, predicates, facts) = random_case(&mut Rng::with_seed(seed), 1, true);
-        let database = settle_equality(&program, program.signature.len(), 9, &Stated(&facts), &Budget::default()).unwrap();
+        let database = settle_equality(
+            &program,
+            program.signature.len(),
+            9,
+            &Stated(&facts),
+            &Budget::default(),
+        )
+        .unwrap();
         merges += usize::from(!database.partition().is_trivial());
         let mut axiomatized = program.clone();
         axiomatize_equality(&mut axiomatized, predicates.iter().copied().collect());
         let expected = naive(&axiomatized, facts.clone());
         for &goal in &predicates {
-            assert_eq!(rows_of(&database, &program, goal, &facts, usize::MAX), expected.get(&goal).cloned().unwrap_or_default(), "seed {seed}");
+            assert_eq!(
+                rows_of(&database, &program, goal, &facts, usize::MAX),
+                expected.get(&goal).cloned().unwrap_or_default(),
+                "seed {seed}"
+            );
         }
     }
     assert!(merges > 30);
@@ -160,16 +227,34 @@ fn a_join_that_threads_share_finds_every_triangle() {
     let mut signature = Signature::default();
     let [edge, triangle] = [2, 3].map(|arity| signature.add(arity, Meaning::Auxiliary(Vec::new())));
     let mut rng = Rng::with_seed(1);
-    let edges: BTreeSet<_> = (0..20_000).map(|_| vec![TermId(rng.u32(..40) * rng.u32(..40)), TermId(rng.u32(..1_000))]).collect();
+    let edges: BTreeSet<_> = (0..20_000)
+        .map(|_| vec![TermId(rng.u32(..40) * rng.u32(..40)), TermId(rng.u32(..1_000))])
+        .collect();
     let mut expected = BTreeSet::new();
     for first in &edges {
         for second in edges.range(vec![first[1]]..vec![TermId(first[1].0 + 1)]) {
-            expected.extend(edges.contains(&vec![first[0], second[1]]).then(|| vec![first[0], first[1], second[1]]));
+            expected.extend(
+                edges
+                    .contains(&vec![first[0], second[1]])
+                    .then(|| vec![first[0], first[1], second[1]]),
+            );
         }
     }
-    let body = [[Term::X, Term::Y], [Term::Y, Term::Z], [Term::X, Term::Z]].map(|terms| Atom::new(edge, terms));
-    let rules = vec![Rule::new(Atom::new(triangle, [Term::X, Term::Y, Term::Z]), body, Source::Query)];
-    let (program, facts) = (Program { signature, rules, oracle: None }, Facts::from([(edge, edges)]));
+    let body = [[Term::X, Term::Y], [Term::Y, Term::Z], [Term::X, Term::Z]]
+        .map(|terms| Atom::new(edge, terms));
+    let rules =
+        vec![Rule::new(Atom::new(triangle, [Term::X, Term::Y, Term::Z]), body, Source::Query)];
+    let (program, facts) =
+        (Program { signature, rules, oracle: None }, Facts::from([(edge, edges)]));
     assert!(expected.len() > 1_000);
-    assert_eq!(rows_of(&Database::new(0, 1_600, Partition::default()), &program, triangle, &facts, usize::MAX), expected);
+    assert_eq!(
+        rows_of(
+            &Database::new(0, 1_600, Partition::default()),
+            &program,
+            triangle,
+            &facts,
+            usize::MAX
+        ),
+        expected
+    );
 }

@@ -212,10 +212,10 @@ impl Clauses {
     }
 
     pub fn is_trigger(&self, class: ClassId) -> bool {
-!self.readers[Slot::parent(class).index()].is_empty()
-}
+        !self.readers[Slot::parent(class).index()].is_empty()
+    }
 
-/// The classes that demand a successor or can matter to one.
+    /// The classes that demand a successor or can matter to one.
     pub fn classes_read_of_parents(&self) -> impl Iterator<Item = ClassId> + use<> {
         let mut read: FixedBitSet =
             (0..self.demands.len()).filter(|&class| !self.demands[class].is_empty()).collect();

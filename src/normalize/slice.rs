@@ -8,7 +8,10 @@ use smallvec::SmallVec;
 
 /// Adds to `possible` each predicate that `axioms` can make non-empty, also among unnamed elements
 /// and by cases.
-pub fn possible_predicates<'a>(axioms: impl IntoIterator<Item = &'a NormalAxiom>, possible: &mut FixedBitSet) {
+pub fn possible_predicates<'a>(
+    axioms: impl IntoIterator<Item = &'a NormalAxiom>,
+    possible: &mut FixedBitSet,
+) {
     let mut waiting = HashMap::<PredicateId, SmallVec<[&Normal; 2]>>::new();
     let mut ready: Vec<_> = axioms.into_iter().map(|axiom| &axiom.form).collect();
     while let Some(form) = ready.pop() {

@@ -3,7 +3,7 @@
 use super::{Axiom, Characteristic, ClassExpression, DataRange, Fact, Role, SwrlAtom, SwrlTerm};
 use crate::term::{TermId, TermKind, Terms};
 
-const WELL_KNOWN: [(&str, &str); 4] = [
+pub const WELL_KNOWN: [(&str, &str); 4] = [
     ("owl", "http://www.w3.org/2002/07/owl#"),
     ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
     ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),

@@ -16,7 +16,6 @@ use crate::term::Terms;
 use hashbrown::HashMap;
 use std::collections::VecDeque;
 
-
 const FAR: u32 = 1 << 16;
 
 pub enum Search {
@@ -128,10 +127,17 @@ fn distances(slice: &Slice<'_>, goals: &[PredicateId]) -> HashMap<PredicateId, u
         head.into_iter().for_each(|head| premises.entry(head).or_default().extend(form.premises()));
     }
     let mut distances = HashMap::new();
-    let mut queue: VecDeque<_> = goals.iter().chain([&PredicateId::SAME]).map(|&goal| (goal, 0)).collect();
+    let mut queue: VecDeque<_> =
+        goals.iter().chain([&PredicateId::SAME]).map(|&goal| (goal, 0)).collect();
     while let Some((predicate, distance)) = queue.pop_front() {
         distances.entry(predicate).or_insert_with(|| {
-            queue.extend(premises.get(&predicate).into_iter().flatten().map(|&premise| (premise, distance + 1)));
+            queue.extend(
+                premises
+                    .get(&predicate)
+                    .into_iter()
+                    .flatten()
+                    .map(|&premise| (premise, distance + 1)),
+            );
             distance
         });
     }

@@ -12,7 +12,11 @@ use crate::term::Terms;
 
 impl KnowledgeBase {
     /// The program for the query and for equality, and the predicate of its rows.
-    pub fn compile(&self, query: &ConjunctiveQuery, terms: &Terms) -> Result<(Program, PredicateId)> {
+    pub fn compile(
+        &self,
+        query: &ConjunctiveQuery,
+        terms: &Terms,
+    ) -> Result<(Program, PredicateId)> {
         let mut extension = self.theory.extend(query, terms, &Budget::default())?;
         extension.goals.extend(CONSTRAINTS);
         Ok((self.theory.program(&extension, terms, &Budget::default())?, extension.goals[0]))
@@ -23,11 +27,25 @@ impl KnowledgeBase {
     }
 
     /// Evaluates with no relation or index of an earlier run.
-    pub fn count_afresh(&self, program: &Program, answer: PredicateId, terms: &Terms) -> Result<usize> {
+    pub fn count_afresh(
+        &self,
+        program: &Program,
+        answer: PredicateId,
+        terms: &Terms,
+    ) -> Result<usize> {
         let (store, budget) = (self.theory.store.without_indexes(), Budget::default());
         let host = StoreHost::new(&store, &program.signature, &self.theory.tbox.datatypes, terms);
-        let database = settle_equality(program, self.theory.tbox.signature.len(), terms.len(), &host, &budget)?;
-        let rows = database.evaluate(program, &[answer], usize::MAX, &host, &budget)?.swap_remove(0).into_distinct_rows(&budget)?;
+        let database = settle_equality(
+            program,
+            self.theory.tbox.signature.len(),
+            terms.len(),
+            &host,
+            &budget,
+        )?;
+        let rows = database
+            .evaluate(program, &[answer], usize::MAX, &host, &budget)?
+            .swap_remove(0)
+            .into_distinct_rows(&budget)?;
         Ok(database.partition().expand(rows, usize::MAX, &budget)?.len)
     }
 }

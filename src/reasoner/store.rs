@@ -108,7 +108,10 @@ impl Store {
     #[cfg(feature = "internals")]
     pub fn without_indexes(&self) -> Self {
         let mut store = self.with_individuals(Vec::new());
-        store.properties.values_mut().for_each(|relation| *relation = stated(rows_of(relation).clone()));
+        store
+            .properties
+            .values_mut()
+            .for_each(|relation| *relation = stated(rows_of(relation).clone()));
         store
     }
 

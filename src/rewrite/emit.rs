@@ -217,8 +217,8 @@ impl Plan<'_> {
         if let Some(chooser) = &chooser {
             inputs.extend(chooser.classes_read().filter(is_stored));
             outputs.extend(chooser.cases());
-// The oracle chooses only once it sees that all it has said is known.
-inputs.extend(&outputs);
+            // The oracle chooses only once it sees that all it has said is known.
+            inputs.extend(&outputs);
         }
         let stages = chooser.as_ref().map_or(1, Chooser::stages);
         for &class in &outputs {

@@ -31,8 +31,8 @@ pub struct Contexts {
     contexts: Vec<Context>,
     by_key: HashMap<Key, ContextId>,
     links: HashSet<(ContextId, ContextId)>,
-/// The sets of classes to which successors are known to add nothing.
-closed: HashSet<Vec<ClassId>>,
+    /// The sets of classes to which successors are known to add nothing.
+    closed: HashSet<Vec<ClassId>>,
     /// The contexts with something in their inbox. The latest goes first, so that a successor is
     /// mostly finished before its parent goes on.
     stack: Vec<ContextId>,
@@ -48,7 +48,7 @@ impl Contexts {
             contexts: Vec::new(),
             by_key: HashMap::new(),
             links: HashSet::new(),
-closed: HashSet::new(),
+            closed: HashSet::new(),
             stack: Vec::new(),
             chooser: None,
         }
@@ -67,7 +67,12 @@ closed: HashSet::new(),
     }
 
     /// What the successors of an element with these classes add to them, in one step.
-    fn feedback(&mut self, classes: &[ClassId], stage: usize, budget: &Budget) -> Result<Vec<ClassId>> {
+    fn feedback(
+        &mut self,
+        classes: &[ClassId],
+        stage: usize,
+        budget: &Budget,
+    ) -> Result<Vec<ClassId>> {
         let mut classes = classes.to_vec();
         classes.sort_unstable();
         let mut new = Vec::new();
@@ -94,17 +99,22 @@ closed: HashSet::new(),
 
     /// `M ⊑ ∃S.N` and `A ⊑ ∀r.B` give a successor for `M ⊓ A`: the parent constrains it.
     fn successors(&mut self, sorted_classes: &[ClassId]) -> Vec<ContextId> {
-        let mut demanded: SmallVec<[_; 16]> = sorted_classes.iter().flat_map(|&class| self.clauses.demands(class)).collect();
+        let mut demanded: SmallVec<[_; 16]> =
+            sorted_classes.iter().flat_map(|&class| self.clauses.demands(class)).collect();
         demanded.sort_unstable();
         demanded.dedup();
         let mut read = SmallVec::<[ClassId; 16]>::new();
         read.extend(sorted_classes.iter().copied().filter(|&class| self.clauses.is_trigger(class)));
         let context = |demanded: usize| {
             let triggers = self.clauses.triggers(demanded);
-            let key = (demanded, read.iter().copied().filter(|class| triggers.contains(class.index())).collect());
+            let key = (
+                demanded,
+                read.iter().copied().filter(|class| triggers.contains(class.index())).collect(),
+            );
             self.by_key.get(&key).copied().unwrap_or_else(|| {
                 let start = self.clauses.demanded[demanded].start.iter().copied();
-                let context = self.create(start.chain(key.1.iter().map(|&class| Slot::parent(class))).collect());
+                let context = self
+                    .create(start.chain(key.1.iter().map(|&class| Slot::parent(class))).collect());
                 self.by_key.insert(key, context);
                 context
             })

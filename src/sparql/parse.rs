@@ -21,15 +21,19 @@ pub struct Parsed {
 impl Parsed {
     /// `file` is the name that errors give the text.
     pub fn new(text: &str, file: &Path) -> Result<Self> {
+        stack::on_new(STACK_BYTES, || Self::on_this_stack(text, file))
+    }
+
+    /// For a thread that has a stack of [`STACK_BYTES`].
+    pub fn on_this_stack(text: &str, file: &Path) -> Result<Self> {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         sparql_text::check(text)?;
         let source = Source { text, file };
         source.refuse_keywords()?;
-        let parse = || match SparqlParser::new().parse_query(text) {
-            Ok(query) => Ok(tidy(query, text)),
-            Err(error) => Err(source.syntax_error(&error.to_string())),
+        let parsed = match SparqlParser::new().parse_query(text) {
+            Ok(query) => Self { query: tidy(query, text) },
+            Err(error) => return Err(source.syntax_error(&error.to_string())),
         };
-        let parsed = Self { query: stack::on_new(STACK_BYTES, parse)? };
         super::limits::check_triples(parsed.pattern())?;
         // A keyword that is glued to its neighbours gets past `refuse_keywords`.
         let mut keywords =

@@ -5,5 +5,6 @@ mod command_line;
 mod generate;
 mod reasoning;
 mod rules;
+mod serve;
 mod sparql;
 mod support;

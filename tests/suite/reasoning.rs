@@ -21,11 +21,15 @@ pub fn ontology(axioms: &str) -> String {
         ("Has", "ObjectPropertyAssertion"),
     ];
     let expand = |piece: &str| {
-        let (before, word) = piece.split_at(piece.rfind(char::is_whitespace).map_or(0, |space| space + 1));
+        let (before, word) =
+            piece.split_at(piece.rfind(char::is_whitespace).map_or(0, |space| space + 1));
         let long = words.iter().find(|(short, _)| word.strip_suffix('(') == Some(short));
         long.map_or(piece.to_owned(), |(_, long)| format!("{before}{long}("))
     };
-    format!("Prefix(:=<http://example.org/>) Ontology(\n{}\n)", axioms.split_inclusive('(').map(expand).collect::<String>())
+    format!(
+        "Prefix(:=<http://example.org/>) Ontology(\n{}\n)",
+        axioms.split_inclusive('(').map(expand).collect::<String>()
+    )
 }
 
 fn load(axioms: &str) -> Reasoner {
@@ -48,7 +52,11 @@ fn is_consistent(axioms: &str) -> bool {
 #[test]
 fn a_successor_gains_classes_and_roles() {
     gives("Sub(:A Some(:r :B)) Sub(:B :C) Is(:A :a)", "?x { ?x :r [ a :C ] }", &["a"]);
-    gives("Sub(:A Some(:r :B)) SubObjectPropertyOf(:r Inv(:s)) Is(:A :a)", "?x { [] :s ?x }", &["a"]);
+    gives(
+        "Sub(:A Some(:r :B)) SubObjectPropertyOf(:r Inv(:s)) Is(:A :a)",
+        "?x { [] :s ?x }",
+        &["a"],
+    );
 }
 
 #[test]
@@ -59,17 +67,26 @@ fn a_clash_in_a_successor_reaches_its_parent() {
 
 #[test]
 fn universals_pass_down_and_up() {
-    gives("Sub(:A Some(:r :B)) Sub(:C All(:r :D)) Is(:A :a) Is(:A :b) Is(:C :b)", "?x { ?x :r [ a :B, :D ] }", &["b"]);
+    gives(
+        "Sub(:A Some(:r :B)) Sub(:C All(:r :D)) Is(:A :a) Is(:A :b) Is(:C :b)",
+        "?x { ?x :r [ a :B, :D ] }",
+        &["b"],
+    );
     gives("Sub(:A Some(:r :B)) Sub(:B All(Inv(:r) :C)) Is(:A :a)", "?x { ?x a :C }", &["a"]);
 }
 
 #[test]
 fn at_most_one_merges_siblings_parents_and_individuals() {
-    let siblings = "Sub(:A Some(:r :B)) Sub(:A Some(:r :C)) Sub(:F Max(1 :r)) Is(:A :a) Is(:A :b) Is(:F :b)";
+    let siblings =
+        "Sub(:A Some(:r :B)) Sub(:A Some(:r :C)) Sub(:F Max(1 :r)) Is(:A :a) Is(:A :b) Is(:F :b)";
     gives(siblings, "?x { ?x :r [ a :B, :C ] }", &["b"]);
     let parent = "Sub(:A Some(Inv(:r) :B)) Sub(:B Some(:s :C)) SubObjectPropertyOf(:s :r) Sub(:B Max(1 :r)) Is(:A :a)";
     gives(parent, "?x { ?x a :C . [] :s ?x }", &["a"]);
-    gives("Sub(:A Some(:r :B)) Sub(:A Max(1 :r)) Is(:A :a) Has(:r :a :b) Has(:r :a :c)", "?x { ?x a :B ; owl:sameAs :b }", &["b", "c"]);
+    gives(
+        "Sub(:A Some(:r :B)) Sub(:A Max(1 :r)) Is(:A :a) Has(:r :a :b) Has(:r :a :c)",
+        "?x { ?x a :B ; owl:sameAs :b }",
+        &["b", "c"],
+    );
     assert!(!is_consistent("Is(And(Min(2 :r :B) Max(1 :r)) :a)"));
     assert!(is_consistent("Is(And(Min(2 :r :B) Max(1 :r :C)) :a)"));
 }
@@ -85,7 +102,9 @@ fn example_2_2_12_only_professors_share_a_department() {
 
 #[test]
 fn examples_2_3_4_and_2_3_5_find_clashes_among_successors() {
-    assert!(!is_consistent("Sub(:A Some(:R And(:B :C))) Sub(:B All(:S :D)) Sub(:C Some(:S :E)) DisjointClasses(:D :E) Is(:A :a)"));
+    assert!(!is_consistent(
+        "Sub(:A Some(:R And(:B :C))) Sub(:B All(:S :D)) Sub(:C Some(:S :E)) DisjointClasses(:D :E) Is(:A :a)"
+    ));
     let axioms = "Sub(:C Some(:r :D)) Sub(:A All(:r :B)) DisjointClasses(:D :B) Is(:C :a)";
     assert!(is_consistent(axioms) && !is_consistent(&format!("{axioms} Is(:A :a)")));
 }
@@ -100,7 +119,11 @@ fn example_2_3_9_reuses_the_parent_as_a_witness() {
 #[test]
 fn example_2_3_16_rolls_a_path_up() {
     let axioms = "Sub(:Master Some(:studyAt :University)) Sub(:University Some(:locatedAt :City)) Is(:Student :d) Is(:Master :d) Is(:Student :e)";
-    gives(axioms, "?x { ?x a :Student ; :studyAt [ a :University ; :locatedAt [ a :City ] ] }", &["d"]);
+    gives(
+        axioms,
+        "?x { ?x a :Student ; :studyAt [ a :University ; :locatedAt [ a :City ] ] }",
+        &["d"],
+    );
 }
 
 #[test]
@@ -138,7 +161,11 @@ fn unnamed_elements_reach_nominals() {
     let axioms = "Sub(:A Some(:r ObjectHasValue(:s :o))) Sub(Some(:s :C) :D) ObjectPropertyRange(:s :C) Is(:A :a)";
     gives(axioms, "?x { ?x a :C }", &["o"]);
     gives(axioms, "?x ?y { ?x :r [ a :D ; :s ?y ] }", &["a o"]);
-    gives(&format!("{axioms} SubObjectPropertyOf(ObjectPropertyChain(:r :s) :t)"), "?x ?y { ?x :t ?y }", &["a o"]);
+    gives(
+        &format!("{axioms} SubObjectPropertyOf(ObjectPropertyChain(:r :s) :t)"),
+        "?x ?y { ?x :t ?y }",
+        &["a o"],
+    );
 }
 
 #[test]
@@ -146,17 +173,29 @@ fn literals_are_compared_by_value() {
     let facts = r#"DataPropertyAssertion(:p :a "01"^^xsd:int) DataPropertyAssertion(:q :b "1.0"^^xsd:decimal)"#;
     gives(facts, "?x ?y { ?x :p ?v . ?y :q ?v }", &["a b"]);
     gives(facts, "?x { ?x :p 1 }", &["a"]);
-    assert!(is_consistent(&format!(r#"{facts} FunctionalDataProperty(:p) DataPropertyAssertion(:p :a "1"^^xsd:integer)"#)));
-    assert!(!is_consistent(&format!(r#"{facts} FunctionalDataProperty(:p) DataPropertyAssertion(:p :a "1"^^xsd:double)"#)));
+    assert!(is_consistent(&format!(
+        r#"{facts} FunctionalDataProperty(:p) DataPropertyAssertion(:p :a "1"^^xsd:integer)"#
+    )));
+    assert!(!is_consistent(&format!(
+        r#"{facts} FunctionalDataProperty(:p) DataPropertyAssertion(:p :a "1"^^xsd:double)"#
+    )));
     assert!(!is_consistent(&format!("{facts} DataPropertyRange(:p xsd:negativeInteger)")));
 }
 
 #[test]
 fn unnamed_values_have_ranges() {
     let axioms = "Sub(:A DataSomeValuesFrom(:p xsd:nonNegativeInteger)) Is(:A :a)";
-    gives(&format!("{axioms} Sub(DataSomeValuesFrom(:p xsd:decimal) :B)"), "?x { ?x a :B }", &["a"]);
+    gives(
+        &format!("{axioms} Sub(DataSomeValuesFrom(:p xsd:decimal) :B)"),
+        "?x { ?x a :B }",
+        &["a"],
+    );
     assert!(!is_consistent(&format!("{axioms} DataPropertyRange(:p xsd:string)")));
-    gives(r#"Sub(:A Some(:r DataHasValue(:p "v"))) Is(:A :a)"#, "?x ?v { ?x :r [ :p ?v ] }", &["a v"]);
+    gives(
+        r#"Sub(:A Some(:r DataHasValue(:p "v"))) Is(:A :a)"#,
+        "?x ?v { ?x :r [ :p ?v ] }",
+        &["a v"],
+    );
 }
 
 #[test]
@@ -170,7 +209,11 @@ fn cases_are_settled_where_they_matter() {
     let axioms = "Sub(:A Or(:B :C)) Sub(:B :D) Sub(:C :D) Is(:A :a) Is(:B :b)";
     gives(axioms, "?x { ?x a :D }", &["a", "b"]);
     gives(axioms, "?x { ?x a :B }", &["b"]);
-    gives("Sub(:P Or(:M :W)) Sub(:K All(:r Not(:M))) Is(:K :k) Is(:P :a) Is(:P :b) Has(:r :k :a)", "?x { ?x a :W }", &["a"]);
+    gives(
+        "Sub(:P Or(:M :W)) Sub(:K All(:r Not(:M))) Is(:K :k) Is(:P :a) Is(:P :b) Has(:r :k :a)",
+        "?x { ?x a :W }",
+        &["a"],
+    );
     assert!(!is_consistent("Is(And(Min(1000 :r) Max(999 :r)) :a)"));
 }
 
@@ -192,8 +235,17 @@ fn only_an_axiom_that_can_matter_spoils_the_verdict() {
 
 #[test]
 fn an_inconsistency_names_exactly_what_clashes() {
-    let reasoner = load("DisjointClasses(:Cat :Dog)\nObjectPropertyRange(:walks :Dog)\nSub(:Cat :Pet)\nIs(:Cat :tom)\nIs(:Cat :kitty)\nHas(:walks :ann :tom)");
-    let Err(Error::Inconsistent(why)) = reasoner.query(&parse("ASK {?x a :Pet}")) else { panic!("no clash") };
-    let expected = ["kb.ofn:2: :Cat DisjointWith :Dog", "kb.ofn:3: :walks Range :Dog", "kb.ofn:5: :tom a :Cat", "kb.ofn:7: :ann :walks :tom"];
+    let reasoner = load(
+        "DisjointClasses(:Cat :Dog)\nObjectPropertyRange(:walks :Dog)\nSub(:Cat :Pet)\nIs(:Cat :tom)\nIs(:Cat :kitty)\nHas(:walks :ann :tom)",
+    );
+    let Err(Error::Inconsistent(why)) = reasoner.query(&parse("ASK {?x a :Pet}")) else {
+        panic!("no clash")
+    };
+    let expected = [
+        "kb.ofn:2: :Cat DisjointWith :Dog",
+        "kb.ofn:3: :walks Range :Dog",
+        "kb.ofn:5: :tom a :Cat",
+        "kb.ofn:7: :ann :walks :tom",
+    ];
     assert_eq!(why.lines().map(str::trim).collect::<Vec<_>>(), expected);
 }

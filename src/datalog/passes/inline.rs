@@ -4,7 +4,11 @@
 use crate::datalog::{PredicateId, Program, Rule, Term};
 use hashbrown::HashMap;
 
-pub fn inline(program: &mut Program, goals: &[PredicateId], has_facts: &dyn Fn(PredicateId) -> bool) {
+pub fn inline(
+    program: &mut Program,
+    goals: &[PredicateId],
+    has_facts: &dyn Fn(PredicateId) -> bool,
+) {
     let mut counts = HashMap::<PredicateId, (usize, usize)>::new();
     for rule in &program.rules {
         counts.entry(rule.head.predicate).or_default().0 += 1;
@@ -19,7 +23,9 @@ pub fn inline(program: &mut Program, goals: &[PredicateId], has_facts: &dyn Fn(P
     pinned.for_each(|predicate| _ = counts.remove(predicate));
     let mut candidates: Vec<_> = counts
         .into_iter()
-        .filter(|&(predicate, (_, uses))| uses == 1 && !program.signature.is_shared(predicate) && !has_facts(predicate))
+        .filter(|&(predicate, (_, uses))| {
+            uses == 1 && !program.signature.is_shared(predicate) && !has_facts(predicate)
+        })
         .collect();
     candidates.sort_unstable();
 

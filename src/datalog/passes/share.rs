@@ -19,7 +19,9 @@ pub fn share_inclusions(program: &mut Program, has_facts: &dyn Fn(PredicateId) -
         .iter()
         .filter(is_local_class)
         .for_each(|rule| rules_of.entry(rule.head.predicate).or_default().push(rule));
-    rules_of.retain(|&class, rules| !has_facts(class) && rules.len() > 2 && rules.iter().all(|rule| rule.is_plain()));
+    rules_of.retain(|&class, rules| {
+        !has_facts(class) && rules.len() > 2 && rules.iter().all(|rule| rule.is_plain())
+    });
     if program.oracle.is_some() || rules_of.len() > MAX_CLASSES {
         return;
     }

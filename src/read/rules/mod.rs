@@ -218,14 +218,11 @@ impl Reader<'_> {
     fn term(&mut self, term: &Term<'_>) -> Result<RuleTerm, String> {
         let text = match *term {
             Term::Variable(name) => return Ok(self.variable(name)),
-            Term::Name(Name::Own(truth @ ("true" | "false"))) => {
-                literal::typed(truth, "boolean")
-            }
+            Term::Name(Name::Own(truth @ ("true" | "false"))) => literal::typed(truth, "boolean"),
             Term::Name(name) => return self.intern(name).map(RuleTerm::Constant),
-            Term::Number(number) => literal::typed(
-                number,
-                number_type(number).ok_or("this is no number")?,
-            ),
+            Term::Number(number) => {
+                literal::typed(number, number_type(number).ok_or("this is no number")?)
+            }
             Term::Text(quoted, language, datatype) => {
                 let datatype = datatype.map(|name| self.iri(name)).transpose()?;
                 literal::text(&unquoted(quoted)?, language, datatype.as_deref())?

@@ -1,0 +1,98 @@
+// Ties the parts of the page together.
+
+import { byId, counted, element, failure, note, view } from "./common.js";
+import { Editor } from "./editor.js";
+import { downloads, program, results, status } from "./results.js";
+import { tree } from "./tree.js";
+
+const FIRST_QUERY = "SELECT ?thing ?class {\n  ?thing a ?class .\n}\nLIMIT 100";
+
+const editor = new Editor(run);
+/** The query that was run last. Aborting its requests makes the server stop their work. */
+let current = null;
+
+async function run() {
+  current?.controller.abort();
+  editor.declarePrefixes();
+  const [query, controller] = [editor.text, new AbortController()];
+  const mine = (current = { query, controller, hasProgram: false });
+  history.replaceState(null, "", `#${new URLSearchParams({ query })}`);
+  byId("stop").hidden = false;
+  byId("status").replaceChildren(element("span", { className: "quiet" }, "Running…"));
+  byId("results").ariaBusy = true;
+  byId("downloads").replaceChildren();
+  showProgram();
+  try {
+    const answer = await view("rows", { query }, controller.signal);
+    const report = (error) => byId("results").prepend(failure(error));
+    byId("status").replaceChildren(...status(answer));
+    byId("results").replaceChildren(...results(query, answer, controller.signal));
+    byId("downloads").replaceChildren(...downloads(query, answer, report));
+  } catch (error) {
+    if (mine !== current) return;
+    byId("status").replaceChildren();
+    byId("results").replaceChildren(controller.signal.aborted ? note("Stopped.") : failure(error));
+    select("results");
+  }
+  byId("stop").hidden = true;
+  byId("results").ariaBusy = false;
+}
+
+async function showProgram() {
+  const mine = current;
+  if (!mine || mine.hasProgram || byId("program").hidden) return;
+  mine.hasProgram = true;
+  byId("program").replaceChildren(note("Rewriting…"));
+  const asked = view("program", { query: mine.query }, mine.controller.signal);
+  const shown = await asked.then(program, (error) => note(error.message));
+  if (mine === current) byId("program").replaceChildren(shown);
+}
+
+function select(chosen) {
+  for (const panel of ["results", "program"]) {
+    byId(panel).hidden = panel !== chosen;
+    byId(`${panel}-tab`).ariaSelected = panel === chosen;
+  }
+  showProgram();
+}
+
+function showMembers(name) {
+  const query = `SELECT ?member {\n  ?member a ${name} .\n}`;
+  editor.text = editor.missingPrefixes(query) + query;
+  select("results");
+  run();
+}
+
+async function loadVocabulary() {
+  const vocabulary = await view("vocabulary");
+  editor.learn(vocabulary);
+  byId("summary").textContent = [
+    counted(vocabulary.statements, "statement"),
+    counted(vocabulary.classes.length, "class", "classes"),
+    counted(vocabulary.properties.length, "property", "properties"),
+  ].join(" · ");
+}
+
+async function loadClasses() {
+  const [classes, filter] = [await view("classes"), byId("class-filter")];
+  filter.oninput = () => {
+    const shown = element("div", {}, tree(classes, filter.value.trim(), showMembers));
+    byId("classes").replaceChildren(shown);
+  };
+  filter.oninput();
+}
+
+/** A link fills the editor, but runs nothing. */
+function followLink() {
+  editor.text = new URLSearchParams(location.hash.slice(1)).get("query") ?? FIRST_QUERY;
+}
+
+byId("run").onclick = run;
+byId("stop").onclick = () => current.controller.abort();
+byId("results-tab").onclick = () => select("results");
+byId("program-tab").onclick = () => select("program");
+byId("endpoint").textContent = new URL("sparql", location.href).href;
+addEventListener("hashchange", followLink);
+followLink();
+loadVocabulary().catch((error) => byId("results").replaceChildren(failure(error)));
+loadClasses().catch((error) => byId("classes").replaceChildren(failure(error)));

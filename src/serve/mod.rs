@@ -1,0 +1,104 @@
+//! The SPARQL 1.1 Protocol endpoint and the query page.
+//!
+//! One thread speaks HTTP (`connection`), decides who may ask (`access`) and reads what they ask
+//! (`parameters`). All that depends on a query's size is done by `workers`, within a budget.
+
+mod access;
+mod connection;
+mod negotiate;
+mod page;
+mod parameters;
+mod protocol;
+mod reply;
+mod workers;
+
+pub use access::Access;
+
+use crate::Reasoner;
+use hyper::body::Incoming;
+use hyper::{Method, Request, StatusCode, header};
+use parameters::Parameters;
+use reply::{Refusal, Reply};
+use std::io;
+use std::net::TcpListener;
+use std::time::Duration;
+use workers::Workers;
+
+const ENDPOINT: &str = "/sparql";
+const METHODS: &str = "GET, HEAD, POST, OPTIONS";
+
+/// What requests may spend.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// For one request, with its wait for a worker.
+    pub time: Duration,
+    /// For one request, with its response.
+    pub memory: usize,
+    pub body_bytes: usize,
+    /// How many requests are worked on at once.
+    pub workers: usize,
+    /// How many threads one of them may use.
+    pub threads: usize,
+}
+
+pub struct Server {
+    reasoner: &'static Reasoner,
+    access: Access,
+    limits: Limits,
+    workers: Workers,
+}
+
+impl Server {
+    pub fn new(reasoner: &'static Reasoner, access: Access, limits: Limits) -> crate::Result<Self> {
+        Ok(Self { reasoner, access, limits, workers: Workers::start(limits)? })
+    }
+
+    /// Serves until the process is interrupted. Calls `ready` once that would be a clean end.
+    pub fn run(self, listener: TcpListener, ready: impl FnOnce()) -> io::Result<()> {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        runtime.block_on(connection::serve(self.into(), listener, ready))
+    }
+
+    async fn respond(&self, request: Request<Incoming>) -> Reply {
+        let (mut reply, origin) = match self.access.admit(request.headers()) {
+            Ok(origin) => (self.route(request).await.unwrap_or_else(Refusal::reply), origin),
+            Err(refusal) => (refusal.reply(), None),
+        };
+        access::label(reply.headers_mut(), origin);
+        reply
+    }
+
+    async fn route(&self, request: Request<Incoming>) -> Result<Reply, Refusal> {
+        let (head, body) = request.into_parts();
+        let (path, reasoner) = (head.uri.path(), self.reasoner);
+        if ![Method::GET, Method::HEAD, Method::POST].contains(&head.method) {
+            let mut reply = match head.method {
+                Method::OPTIONS => access::preflight(),
+                _ => Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "use GET or POST").reply(),
+            };
+            reply.headers_mut().insert(header::ALLOW, header::HeaderValue::from_static(METHODS));
+            return Ok(reply);
+        }
+        if let Some(asset) = page::asset(path) {
+            return Ok(asset);
+        }
+        let view = page::view(path);
+        if view.is_none() && path != ENDPOINT {
+            let message = format!("nothing is here; the endpoint is {ENDPOINT}, and the page is /");
+            return Err(Refusal::new(StatusCode::NOT_FOUND, message));
+        }
+        let parameters = Parameters::read(&head, body, self.limits).await?;
+        let accept = negotiate::Accept::of(&head.headers);
+        match view {
+            Some(view) => self.workers.run(move |budget| view(reasoner, &parameters, budget)).await,
+            None if head.method != Method::POST && head.uri.query().is_none_or(str::is_empty) => {
+                protocol::describe(&head.headers, &accept)
+            }
+            None => {
+                let work =
+                    move |budget: &_| protocol::answer(reasoner, &parameters, &accept, budget);
+                self.workers.run(work).await
+            }
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! What a request asks, from its URL and its body.
+
+use super::Limits;
+use super::negotiate::{essence, parameter};
+use super::reply::Refusal;
+use crate::Query;
+use crate::sparql::Parsed;
+use bytes::Bytes;
+use http_body_util::BodyExt;
+use hyper::body::Incoming;
+use hyper::http::request::Parts;
+use hyper::{Method, StatusCode, header};
+use percent_encoding::percent_decode;
+use std::path::Path;
+use std::time::Duration;
+
+const BODY_TIME: Duration = Duration::from_secs(30);
+/// So much of a body past the limit is read and dropped: a client that is cut off while it sends
+/// never sees the refusal.
+const DRAINED_BYTES: usize = 64 << 20;
+const NO_UPDATES: &str = "updates are not supported: the input is read-only";
+
+/// Nothing is decoded until a worker asks for it.
+pub struct Parameters {
+    /// The URL's query string and the posted form.
+    forms: [Bytes; 2],
+    /// A query that was posted as it is.
+    direct: Option<Bytes>,
+}
+
+impl Parameters {
+    pub async fn read(head: &Parts, body: Incoming, limits: Limits) -> Result<Self, Refusal> {
+        let url = Bytes::copy_from_slice(head.uri.query().unwrap_or_default().as_bytes());
+        if url.len() > limits.body_bytes {
+            return Err(too_large(StatusCode::URI_TOO_LONG, limits.body_bytes));
+        }
+        if head.method != Method::POST {
+            return Ok(Self { forms: [url, Bytes::new()], direct: None });
+        }
+        let late = |_| Refusal::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly");
+        let body = tokio::time::timeout(BODY_TIME, collect(body, limits.body_bytes));
+        let body = body.await.map_err(late)??;
+        let media_type = head.headers.get(header::CONTENT_TYPE).and_then(|v| v.to_str().ok());
+        let media_type = media_type.unwrap_or_default().to_ascii_lowercase();
+        let unsupported = |message| Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, message));
+        match essence(&media_type) {
+            "application/sparql-update" => Err(Refusal::bad_request(NO_UPDATES)),
+            _ if parameter(&media_type, "charset").is_some_and(|charset| charset != "utf-8") => {
+                unsupported("the charset must be UTF-8")
+            }
+            "application/x-www-form-urlencoded" => Ok(Self { forms: [url, body], direct: None }),
+            "application/sparql-query" => {
+                Ok(Self { forms: [url, Bytes::new()], direct: Some(body) })
+            }
+            _ => unsupported("post application/sparql-query or application/x-www-form-urlencoded"),
+        }
+    }
+
+    pub fn all(&self, name: &str) -> Result<Vec<String>, Refusal> {
+        let pairs = self.forms.iter().flat_map(|form| form.split(|&byte| byte == b'&'));
+        let values = pairs.filter_map(|pair| {
+            let mut parts = pair.splitn(2, |&byte| byte == b'=');
+            let is_wanted = percent_decode(parts.next()?).eq(name.bytes());
+            is_wanted.then(|| parts.next().unwrap_or_default())
+        });
+        let decode = |value: &[u8]| {
+            let spaced: Vec<_> = value.iter().map(|&b| if b == b'+' { b' ' } else { b }).collect();
+            text(percent_decode(&spaced).collect(), name)
+        };
+        values.map(decode).collect()
+    }
+
+    /// Only for a worker, whose stack has room for the parser.
+    pub fn query(&self) -> Result<Query, Refusal> {
+        if !self.all("update")?.is_empty() {
+            return Err(Refusal::bad_request(NO_UPDATES));
+        }
+        for name in ["default-graph-uri", "named-graph-uri"] {
+            // Forms send the field even when it is left blank.
+            if self.all(name)?.iter().any(|graph| !graph.is_empty()) {
+                let message = format!("{name} is not supported: all inputs form one default graph");
+                return Err(Refusal::bad_request(message));
+            }
+        }
+        let mut queries = self.all("query")?;
+        queries.extend(self.direct.as_ref().map(|body| text(body.to_vec(), "query")).transpose()?);
+        match &queries[..] {
+            [text] => Ok(Query(Parsed::on_this_stack(text, Path::new("query"))?.into())),
+            [] => Err(Refusal::bad_request("the parameter `query` is missing")),
+            _ => Err(Refusal::bad_request("a request takes only one query")),
+        }
+    }
+}
+
+fn text(bytes: Vec<u8>, name: &str) -> Result<String, Refusal> {
+    String::from_utf8(bytes).map_err(|_| Refusal::bad_request(format!("`{name}` is not UTF-8")))
+}
+
+async fn collect(mut body: Incoming, limit: usize) -> Result<Bytes, Refusal> {
+    let (mut bytes, mut size) = (Vec::new(), 0);
+    while size <= limit.saturating_add(DRAINED_BYTES)
+        && let Some(frame) = body.frame().await
+    {
+        let broken = |error| Refusal::bad_request(format!("the body cannot be read: {error}"));
+        let data = frame.map_err(broken)?.into_data().unwrap_or_default();
+        size += data.len();
+        if size <= limit {
+            bytes.extend_from_slice(&data);
+        }
+    }
+    if size > limit {
+        Err(too_large(StatusCode::PAYLOAD_TOO_LARGE, limit))
+    } else {
+        Ok(bytes.into())
+    }
+}
+
+fn too_large(status: StatusCode, limit: usize) -> Refusal {
+    let message =
+        format!("the query passes the size limit of {limit} bytes; raise it with --max-query-size");
+    Refusal::new(status, message)
+}

@@ -1,0 +1,110 @@
+//! The query operation and the service description.
+
+use super::ENDPOINT;
+use super::negotiate::{Accept, FOR_ROWS, FOR_TRIPLES};
+use super::parameters::Parameters;
+use super::reply::{self, Refusal, Reply, add_header};
+use crate::budget::Budget;
+use crate::{Answer, Format, Query, Reason, ReasonKind, Reasoner, Results, Verdict};
+use hyper::header::{self, HeaderMap};
+use oxrdf::{BlankNode, NamedNode, Triple, vocab::rdf};
+use oxrdfio::{RdfFormat, RdfSerializer};
+use std::time::Instant;
+
+const REASONS_IN_HEADERS: usize = 5;
+const SD: &str = "http://www.w3.org/ns/sparql-service-description#";
+const FORMATS: [&str; 7] = [
+    "SPARQL_Results_JSON",
+    "SPARQL_Results_XML",
+    "SPARQL_Results_CSV",
+    "SPARQL_Results_TSV",
+    "Turtle",
+    "N-Triples",
+    "RDF_XML",
+];
+
+pub fn answer(
+    reasoner: &Reasoner,
+    parameters: &Parameters,
+    accept: &Accept,
+    budget: &Budget,
+) -> Result<Reply, Refusal> {
+    let start = Instant::now();
+    let query = parameters.query()?;
+    let offers = if query.0.gives_triples() { FOR_TRIPLES } else { FOR_ROWS };
+    let (mut format, media_type) = accept.choose(offers)?;
+    if format == Format::Csv && parameters.all("guarded")?.iter().any(|value| value != "false") {
+        format = Format::GuardedCsv;
+    }
+    let (results, verdict) = evaluate(reasoner, &query, budget)?;
+    let time = format!("query;dur={:.3}", start.elapsed().as_secs_f64() * 1e3);
+    let prefixes = &reasoner.store.knowledge.vocabulary().prefixes;
+    let body = reply::written(budget, |out| results.write_with_prefixes(format, prefixes, out))?;
+
+    let mut reply = reply::with_body(media_type, body);
+    add_header(&mut reply, "server-timing", &time);
+    add_header(&mut reply, "hornpipe-verdict", keyword(&verdict));
+    for reason in reasons(&verdict).into_iter().take(REASONS_IN_HEADERS) {
+        add_header(&mut reply, "hornpipe-reason", &reason.to_string());
+    }
+    if format == Format::Csv && results.has_formula() {
+        let warning = "a spreadsheet would run some cells as formulas; add guarded=true";
+        add_header(&mut reply, "hornpipe-warning", warning);
+    }
+    Ok(reply)
+}
+
+/// On the worker's own threads, where no other request can hold it up.
+pub fn evaluate(
+    reasoner: &Reasoner,
+    query: &Query,
+    budget: &Budget,
+) -> crate::Result<(Results, Verdict)> {
+    Ok(Answer(reasoner.solver(budget).evaluate(&query.0)?).with_verdict())
+}
+
+pub fn keyword(verdict: &Verdict) -> &'static str {
+    match (verdict.is_complete(), verdict.is_sound()) {
+        (true, _) => "complete",
+        (false, true) => "incomplete",
+        (false, false) => "uncertain",
+    }
+}
+
+/// Those that concern the whole input or the query come before single axioms.
+pub fn reasons(verdict: &Verdict) -> Vec<&Reason> {
+    let mut reasons: Vec<_> = verdict.reasons().iter().collect();
+    reasons.sort_by_key(|reason| reason.kind < ReasonKind::MissingImport);
+    reasons
+}
+
+pub fn describe(headers: &HeaderMap, accept: &Accept) -> Result<Reply, Refusal> {
+    let (format, media_type) = accept.choose(FOR_TRIPLES)?;
+    let host = headers.get(header::HOST).and_then(|host| host.to_str().ok());
+    let endpoint = NamedNode::new(format!("http://{}{ENDPOINT}", host.unwrap_or("localhost")))
+        .map_err(|_| Refusal::bad_request("the Host header names no host"))?;
+    let iri = |namespace: &str, name: &str| NamedNode::new_unchecked([namespace, name].concat());
+    let mut statements = vec![
+        (rdf::TYPE.into_owned(), iri(SD, "Service")),
+        (iri(SD, "endpoint"), endpoint),
+        (iri(SD, "supportedLanguage"), iri(SD, "SPARQL11Query")),
+        (iri(SD, "defaultEntailmentRegime"), iri("http://www.w3.org/ns/entailment/", "OWL-Direct")),
+    ];
+    let format_of = |name| (iri(SD, "resultFormat"), iri("http://www.w3.org/ns/formats/", name));
+    statements.extend(FORMATS.map(format_of));
+    let syntax = match format {
+        Format::Turtle => RdfFormat::Turtle,
+        Format::Xml => RdfFormat::RdfXml,
+        _ => RdfFormat::NTriples,
+    };
+    let body = reply::written(&Budget::default(), |out| {
+        let serializer = RdfSerializer::from_format(syntax).with_prefix("sd", SD);
+        let mut writer = serializer.map_err(std::io::Error::other)?.for_writer(out);
+        for (property, value) in statements {
+            let service = BlankNode::new_unchecked("service");
+            writer.serialize_triple(&Triple::new(service, property, value))?;
+        }
+        writer.finish().map(drop)
+    })?;
+    Ok(reply::with_body(media_type, body))
+}
