@@ -30,6 +30,7 @@ mod verdict;
 pub use api::{Answer, Check, Consistency, Format, Options, Query, Reasoner, Results, Row};
 pub use error::{Error, InputError, Limit, LimitError, Place, Result};
 pub use oxrdf;
+pub use reasoner::{Ground, Proof};
 pub use verdict::{Reason, ReasonKind, Verdict};
 
 #[cfg(fuzzing)]

@@ -1,6 +1,7 @@
 //! What users of the library see.
 
 mod answer;
+mod explain;
 mod options;
 mod query;
 mod reasoner;

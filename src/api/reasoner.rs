@@ -29,7 +29,7 @@ use std::time::{Duration, Instant};
 pub struct Reasoner {
     pub(crate) store: Store,
     pub(crate) loading: Loading,
-    options: Options,
+    pub(super) options: Options,
     /// Its threads have stacks for deeply nested input, which a caller's may lack.
     pool: ThreadPool,
 }

@@ -4,6 +4,7 @@ mod allocator;
 mod bench;
 mod check;
 mod classify;
+mod explain;
 mod generate;
 mod materialize;
 mod output;
@@ -38,6 +39,7 @@ enum Command {
     Check(check::Arguments),
     Classify(classify::Arguments),
     Materialize(materialize::Arguments),
+    Explain(explain::Arguments),
     Rewrite(rewrite::Arguments),
     Serve(serve::Arguments),
     Bench(bench::Arguments),
@@ -71,6 +73,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => arguments.run(&shared),
         Command::Classify(arguments) => arguments.run(&shared),
         Command::Materialize(arguments) => arguments.run(&shared),
+        Command::Explain(arguments) => arguments.run(&shared),
         Command::Rewrite(arguments) => arguments.run(&shared),
         Command::Serve(arguments) => arguments.run(&shared),
         Command::Bench(arguments) => arguments.run(&shared),

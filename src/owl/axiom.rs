@@ -92,3 +92,13 @@ pub enum Fact {
     Class(ClassName, TermId),
     Property(PropertyName, TermId, TermId),
 }
+
+impl Fact {
+    /// The terms that it is about; the one member twice.
+    pub fn ends(&self) -> [TermId; 2] {
+        match *self {
+            Self::Class(_, member) => [member, member],
+            Self::Property(_, subject, object) => [subject, object],
+        }
+    }
+}

@@ -19,8 +19,7 @@ pub enum Consistency {
 const FEW_FACTS: usize = 4;
 
 pub(super) enum Decision {
-    HornClash,
-    TableauClash,
+    Clash,
     /// With the reasons why one could be hidden.
     NoClash(Verdict),
 }
@@ -32,12 +31,9 @@ impl KnowledgeBase {
             return Ok(known.clone());
         }
         let consistency = match self.decide_consistency(budget)? {
-            Decision::HornClash => {
+            Decision::Clash => {
                 Consistency::Inconsistent(self.describe(&self.justify_inconsistency(budget)?))
             }
-            Decision::TableauClash => Consistency::Inconsistent(
-                self.describe(&self.justify_inconsistency_by_cases(budget)?),
-            ),
             Decision::NoClash(mut verdict) => {
                 verdict.merge(&self.unread);
                 if verdict.is_complete() {
@@ -53,18 +49,14 @@ impl KnowledgeBase {
     pub(super) fn decide_consistency(&self, budget: &Budget) -> Result<Decision> {
         let horn = self.verdict_of(&self.theory, &self.theory.goals(Vec::new()));
         let decided = |is_consistent| {
-            if is_consistent {
-                Decision::NoClash(Verdict::default())
-            } else {
-                Decision::TableauClash
-            }
+            if is_consistent { Decision::NoClash(Verdict::default()) } else { Decision::Clash }
         };
         let tableau_first = !horn.is_complete() && self.theory.store.len() <= FEW_FACTS;
         if tableau_first && let Some(is_consistent) = self.is_consistent_by_tableau(budget)? {
             return Ok(decided(is_consistent));
         }
         if self.theory.is_inconsistent(self.settings.unique_names, budget)? {
-            return Ok(Decision::HornClash);
+            return Ok(Decision::Clash);
         }
         if horn.is_complete() || self.finds_model(budget)? {
             return Ok(decided(true));

@@ -1,23 +1,28 @@
 //! A small set of axioms and facts that has some consequence, found by leaving parts out.
 
-use super::KnowledgeBase;
 use super::cases::{in_time, prover};
 use super::reasons::shortened;
 use super::theory::{Extension, Theory, normalize};
+use super::{Ground, KnowledgeBase};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Source};
 use crate::error::Result;
 use crate::normalize::Reading;
 use crate::owl::{AxiomId, Fact, Stated};
+use crate::rewrite::ConjunctiveQuery;
 use crate::tableau::Prover;
-use crate::term::TermId;
+use crate::term::{TermId, TermKind, Terms};
+use hashbrown::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
 /// Shrinking stops after this many attempts, or after trying this many items in all.
 const MAX_ATTEMPTS: usize = 3_000;
 const MAX_ITEMS_TRIED: usize = 200_000_000;
-const TIME_BY_CASES: Duration = Duration::from_secs(2);
+/// The time for shrinking what only the tableau proves.
+const TIME_IN_MESSAGES: Duration = Duration::from_secs(2);
+const TIME_IN_PROOFS: Duration = Duration::from_secs(15);
+const MAX_RADIUS: usize = 3;
 /// A message lists this many axioms, and as many facts.
 const MAX_LISTED: usize = 30;
 
@@ -29,7 +34,7 @@ pub struct Justification {
 }
 
 /// Drops ever smaller runs of `items` for as long as the rest still `holds`.
-pub(super) fn shrink<T: Copy>(
+fn shrink<T: Copy>(
     mut items: Vec<T>,
     mut holds: impl FnMut(&[T]) -> Result<bool>,
 ) -> Result<Vec<T>> {
@@ -56,42 +61,98 @@ pub(super) fn shrink<T: Copy>(
 
 impl KnowledgeBase {
     pub(super) fn justify_inconsistency(&self, budget: &Budget) -> Result<Justification> {
-        let goals = |theory: &Theory| Ok(theory.goals(Vec::new()));
-        self.justify(
-            &goals,
-            &|theory| theory.is_inconsistent(self.settings.unique_names, budget),
-            Vec::new(),
-            budget,
-        )
+        let (terms, limited) = (self.terms(), budget.for_at_most(TIME_IN_MESSAGES));
+        Ok(self.justify_within(None, true, &terms, &limited, budget)?.0)
     }
 
-    pub(super) fn justify_inconsistency_by_cases(&self, budget: &Budget) -> Result<Justification> {
-        self.justify_by_cases(
-            &|prover, budget| Ok(prover.is_consistent(budget)? == Some(false)),
-            budget,
-        )
-    }
-
-    /// For what only the tableau proves. What it has no time to rule out stays in.
-    pub(super) fn justify_by_cases(
+    /// For a query without answer variables that holds. Without a query, or with `or_clash`, an
+    /// inconsistency does as well.
+    pub(super) fn justify_goal(
         &self,
-        holds: &dyn Fn(&Prover, &Budget) -> Result<bool>,
+        query: Option<&ConjunctiveQuery>,
+        or_clash: bool,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<(Justification, Ground)> {
+        let limited = budget.for_at_most(self.case_time().max(TIME_IN_PROOFS));
+        self.justify_within(query, or_clash || query.is_none(), terms, &limited, budget)
+    }
+
+    /// The tableau has only the `limited` budget.
+    fn justify_within(
+        &self,
+        query: Option<&ConjunctiveQuery>,
+        or_clash: bool,
+        terms: &Terms,
+        limited: &Budget,
+        budget: &Budget,
+    ) -> Result<(Justification, Ground)> {
+        let constants = query.into_iter().flat_map(ConjunctiveQuery::constants);
+        let individuals: Vec<_> =
+            constants.filter(|&term| terms.kind(term) != TermKind::Literal).collect();
+        let goals = |theory: &Theory| match query {
+            Some(query) => theory.extend(query, terms, budget),
+            None => Ok(theory.goals(Vec::new())),
+        };
+        let by_rules = |theory: &Theory| -> Result<bool> {
+            let matches = |extension: Extension| -> Result<bool> {
+                let program = theory.program(&extension, terms, budget)?;
+                Ok(theory.rows(&program, extension.goals[0], terms, 1, budget)?.len > 0)
+            };
+            Ok(or_clash && theory.is_inconsistent(self.settings.unique_names, budget)?
+                || query.is_some() && matches(goals(theory)?)?)
+        };
+        let with_individuals = || {
+            Theory::new(
+                self.theory.tbox.clone(),
+                Arc::new(self.theory.store.with_individuals(individuals.clone())),
+            )
+        };
+        if by_rules(&self.theory)? || query.is_some() && by_rules(&with_individuals())? {
+            return Ok((
+                self.justify_by_rules(&goals, &by_rules, individuals, budget)?,
+                Ground::Entailed,
+            ));
+        }
+        let by_cases = |prover: &Prover| {
+            Ok(or_clash && prover.is_consistent(limited)? == Some(false)
+                || query.is_some_and(|query| {
+                    prover.entails(query, terms, &[&[]], limited) == [Some(true)]
+                }))
+        };
+        Ok((self.justify_by_cases(&by_cases, individuals, limited, budget)?, Ground::ByCases))
+    }
+
+    /// What there is no time to rule out stays in.
+    fn justify_by_cases(
+        &self,
+        holds: &dyn Fn(&Prover) -> Result<bool>,
+        individuals: Vec<TermId>,
+        limited: &Budget,
         budget: &Budget,
     ) -> Result<Justification> {
-        let (store, limited) = (&self.theory.store, budget.for_at_most(TIME_BY_CASES));
         let holds_with = |axioms: &[AxiomId], facts: &[Fact]| {
             let test = || {
                 limited.check()?;
-                let store = store.with_facts(facts.iter().copied(), Vec::new());
-                holds(
-                    &prover(&self.stated(axioms), &store, self.settings.unique_names, &limited)?,
-                    &limited,
-                )
+                let store = self.theory.store.with_facts(facts.iter().copied(), Vec::new());
+                holds(&prover(&self.stated(axioms), &store, self.settings.unique_names, limited)?)
             };
             Ok(in_time(test(), budget)? == Some(true))
         };
         let axioms: Vec<_> = (0..self.axioms.len() as u32).map(AxiomId).collect();
-        let facts = shrink(self.facts_of(|_| true), |facts| holds_with(&axioms, facts))?;
+        let mut facts = self.facts_of(|_| true);
+        // Most proofs need only facts that are a few steps from the individuals in question.
+        let mut near: HashSet<_> = individuals.into_iter().collect();
+        for _ in 0..MAX_RADIUS {
+            let touches = |fact: &Fact| fact.ends().iter().any(|end| near.contains(end));
+            let nearby: Vec<_> = facts.iter().copied().filter(touches).collect();
+            if !nearby.is_empty() && holds_with(&axioms, &nearby)? {
+                facts = nearby;
+                break;
+            }
+            near.extend(nearby.iter().flat_map(Fact::ends));
+        }
+        let facts = shrink(facts, |facts| holds_with(&axioms, facts))?;
         Ok(Justification { axioms: shrink(axioms, |axioms| holds_with(axioms, &facts))?, facts })
     }
 
@@ -122,7 +183,7 @@ impl KnowledgeBase {
 
     /// `holds` is true of the whole input, and depends only on what `goals` do. The `individuals`
     /// stay such when their facts are left out.
-    pub(super) fn justify(
+    fn justify_by_rules(
         &self,
         goals: &dyn Fn(&Theory) -> Result<Extension>,
         holds: &dyn Fn(&Theory) -> Result<bool>,

@@ -23,6 +23,8 @@ pub struct Store {
     pub classes: BTreeMap<ClassName, Arc<Relation>>,
     pub properties: BTreeMap<PropertyName, Arc<Relation>>,
     pub stated_individuals: Vec<TermId>,
+    /// Rows for predicates of rule files, which proofs fix beforehand.
+    own: BTreeMap<Arc<str>, Arc<Relation>>,
     individuals: OnceLock<Arc<Relation>>,
     several_spellings: OnceLock<bool>,
     /// With the terms that rules have computed.
@@ -70,6 +72,7 @@ impl Store {
                 .map(|(property, pairs)| (property, stated(Rows::from_pairs(pairs))))
                 .collect(),
             stated_individuals: facts.individuals,
+            own: BTreeMap::new(),
             individuals: OnceLock::new(),
             several_spellings: OnceLock::new(),
             terms,
@@ -88,12 +91,18 @@ impl Store {
                 }
             }
         }
-        Self::with_terms(
-            self.dictionary.clone(),
-            self.declarations.clone(),
-            self.terms.clone(),
-            facts,
-        )
+        let (dictionary, declarations) = (self.dictionary.clone(), self.declarations.clone());
+        Self {
+            own: self.own.clone(),
+            ..Self::with_terms(dictionary, declarations, self.terms.clone(), facts)
+        }
+    }
+
+    pub fn with_relations(&self, own: impl Iterator<Item = (Arc<str>, Rows)>) -> Self {
+        Self {
+            own: own.map(|(name, rows)| (name, stated(rows))).collect(),
+            ..self.with_individuals(Vec::new())
+        }
     }
 
     pub fn with_individuals(&self, further: Vec<TermId>) -> Self {
@@ -189,6 +198,7 @@ impl Store {
     pub fn relation(&self, meaning: &Meaning) -> Option<&Arc<Relation>> {
         match meaning {
             Meaning::Class(class) => self.classes.get(class),
+            Meaning::Own(name) => self.own.get(name),
             Meaning::Individual => {
                 Some(self.individuals.get_or_init(|| stated(self.find_individuals())))
             }
@@ -252,17 +262,19 @@ impl<'a> StoreHost<'a> {
     }
 
     fn contains(&self, range: &DataRange, id: TermId) -> Option<bool> {
-        let value = literal_value(&self.text(id))?;
+        self.space(range).contains(&literal_value(&self.text(id))?)
+    }
+
+    pub fn space(&self, range: &DataRange) -> Arc<ValueSpace> {
         let known = self.spaces.read().unwrap_or_else(PoisonError::into_inner).get(range).cloned();
-        let space = known.unwrap_or_else(|| {
+        known.unwrap_or_else(|| {
             let space = Arc::new(self.datatypes.space(range, self.terms));
             self.spaces
                 .write()
                 .unwrap_or_else(PoisonError::into_inner)
                 .insert(range.clone(), space.clone());
             space
-        });
-        space.contains(&value)
+        })
     }
 
     fn first_of_value(&self, id: TermId) -> TermId {

@@ -12,6 +12,7 @@ mod expression;
 mod folds;
 mod pattern;
 mod query;
+pub mod rule_parts;
 mod rules;
 mod swrl;
 

@@ -1,21 +1,18 @@
 //! An ontology together with its rules.
 
 use super::dl_atoms::add_dl_atom;
-use super::expression::condition;
+use super::rule_parts::{self, node, query_atom};
 use super::swrl::add_swrl_rule;
-use super::{Node, QueryAtom, QueryVariable, Variables, add_rule_with_pattern};
+use super::{QueryAtom, Variables, add_rule_with_pattern};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Source, Term, Word};
 use crate::error::Result;
 use crate::normalize::{Context, Normalizer, with_sources};
 use crate::owl::{
-    Axiom, ClassExpression, ClassName, FileRule, PropertyName, RuleAtom, RuleLiteral,
-    RulePredicate, RuleTerm, Stated,
+    Axiom, ClassExpression, FileRule, RuleAtom, RuleLiteral, RulePredicate, RuleTerm, Stated,
 };
 use crate::term::{TermId, TermKind};
 use hashbrown::HashMap;
-
-const OWL: &str = "<http://www.w3.org/2002/07/owl#";
 
 pub fn add_ontology_and_rules(
     axioms: &[Stated],
@@ -99,7 +96,7 @@ fn add_file_rule<'r>(
                 negated: false,
                 atom: RuleAtom { predicate: RulePredicate::Iri(iri), terms },
             } => {
-                pattern.push(query_atom(*iri, terms, normalizer));
+                pattern.push(query_atom(*iri, terms, normalizer.terms));
                 continue;
             }
             RuleLiteral::Atom { negated, atom } => (negated, relation(atom, normalizer, budget)?),
@@ -107,11 +104,7 @@ fn add_file_rule<'r>(
                 (negated, Atom::new(dl_atom(inputs, query), terms(&query.terms)))
             }
             RuleLiteral::Formula { formula, arguments, result } => {
-                compiled.conditions.push(condition(
-                    formula,
-                    terms(arguments).collect(),
-                    result.map(|term| node(term).into()),
-                ));
+                compiled.conditions.push(rule_parts::formula(formula, arguments, *result));
                 continue;
             }
         };
@@ -120,35 +113,15 @@ fn add_file_rule<'r>(
     add_rule_with_pattern(compiled, &pattern, Variables::Existential, normalizer, budget)
 }
 
-fn node(term: RuleTerm) -> Node {
-    match term {
-        RuleTerm::Variable(number) => Node::Variable(QueryVariable(number as u32)),
-        RuleTerm::Constant(constant) => Node::Constant(constant),
-    }
-}
-
 fn terms(terms: &[RuleTerm]) -> impl Iterator<Item = Term> + '_ {
     terms.iter().map(|&term| node(term).into())
-}
-
-fn query_atom(iri: TermId, terms: &[RuleTerm], normalizer: &Normalizer<'_>) -> QueryAtom {
-    match (normalizer.terms.text(iri).strip_prefix(OWL), terms) {
-        (Some("sameAs>"), &[left, right]) => QueryAtom::Same(node(left), node(right)),
-        (Some("differentFrom>"), &[left, right]) => QueryAtom::Different(node(left), node(right)),
-        (_, &[subject, object]) => {
-            QueryAtom::Property(PropertyName(iri), node(subject), node(object))
-        }
-        (Some("Thing>"), _) => QueryAtom::Class(ClassExpression::Thing, node(terms[0])),
-        (Some("Nothing>"), _) => QueryAtom::Class(ClassExpression::Nothing, node(terms[0])),
-        _ => QueryAtom::Class(ClassExpression::Class(ClassName(iri)), node(terms[0])),
-    }
 }
 
 /// The atom to derive in order to state this one.
 fn head(atom: &RuleAtom, normalizer: &mut Normalizer<'_>) -> Atom {
     let predicate = match &atom.predicate {
         RulePredicate::Own(name) => normalizer.named(atom.terms.len(), Meaning::Own(name.clone())),
-        RulePredicate::Iri(iri) => match query_atom(*iri, &atom.terms, normalizer) {
+        RulePredicate::Iri(iri) => match query_atom(*iri, &atom.terms, normalizer.terms) {
             QueryAtom::Class(class, _) => normalizer.class_for(&class),
             QueryAtom::Property(property, from, to) => {
                 return normalizer.role(property.into()).atom(from.into(), to.into());
@@ -163,7 +136,7 @@ fn head(atom: &RuleAtom, normalizer: &mut Normalizer<'_>) -> Atom {
 /// An atom that holds exactly where this one is entailed.
 fn relation(atom: &RuleAtom, normalizer: &mut Normalizer<'_>, budget: &Budget) -> Result<Atom> {
     let RulePredicate::Iri(iri) = atom.predicate else { return Ok(head(atom, normalizer)) };
-    let pattern = query_atom(iri, &atom.terms, normalizer);
+    let pattern = query_atom(iri, &atom.terms, normalizer.terms);
     if let QueryAtom::Class(ClassExpression::Class(_), _) = pattern {
         return Ok(head(atom, normalizer));
     }

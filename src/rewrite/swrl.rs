@@ -8,7 +8,7 @@ use crate::datalog::{Atom, Builtin, Condition, PredicateId, Rule, Term};
 use crate::error::Result;
 use crate::normalize::Normalizer;
 use crate::owl::{SwrlAtom, SwrlRule, SwrlTerm};
-use crate::term::TermId;
+use crate::term::{TermId, Terms};
 use crate::verdict::ReasonKind;
 
 #[derive(Default)]
@@ -31,6 +31,39 @@ impl Numbering {
     fn term(&mut self, term: SwrlTerm) -> Term {
         self.node(term).into()
     }
+
+    /// Without the data ranges and built-ins.
+    fn atoms(&mut self, atoms: &[SwrlAtom]) -> Vec<QueryAtom> {
+        let atom = |atom: &SwrlAtom| {
+            Some(match *atom {
+                SwrlAtom::Class(ref class, term) => {
+                    QueryAtom::Class(class.clone(), self.node(term))
+                }
+                SwrlAtom::Property(role, from, to) => {
+                    let (from, to) = if role.inverted { (to, from) } else { (from, to) };
+                    QueryAtom::Property(role.property, self.node(from), self.node(to))
+                }
+                SwrlAtom::Same(left, right) => QueryAtom::Same(self.node(left), self.node(right)),
+                SwrlAtom::Different(left, right) => {
+                    QueryAtom::Different(self.node(left), self.node(right))
+                }
+                SwrlAtom::DataRange(..) | SwrlAtom::BuiltIn(..) => return None,
+            })
+        };
+        atoms.iter().filter_map(atom).collect()
+    }
+}
+
+/// The atoms and conditions of the body, and the atoms of the head; `None` if it cannot be applied.
+pub fn parts(
+    rule: &SwrlRule,
+    terms: &Terms,
+) -> Option<(Vec<QueryAtom>, Vec<Condition>, Vec<QueryAtom>)> {
+    let mut numbering = Numbering::default();
+    let body = numbering.atoms(&rule.body);
+    let mut bound = (0..numbering.0.len()).map(Term::numbered).collect();
+    let conditions = conditions(&rule.body, &mut numbering, &mut bound, terms).ok()?;
+    Some((body, conditions, numbering.atoms(&rule.head)))
 }
 
 /// A rule that cannot be applied leaves a gap in what its head derives.
@@ -40,27 +73,9 @@ pub fn add_swrl_rule(
     budget: &Budget,
 ) -> Result<()> {
     let (mut numbering, source) = (Numbering::default(), normalizer.source);
-    let mut atoms = Vec::new();
-    for atom in &rule.body {
-        atoms.push(match *atom {
-            SwrlAtom::Class(ref class, term) => {
-                QueryAtom::Class(class.clone(), numbering.node(term))
-            }
-            SwrlAtom::Property(role, from, to) => {
-                let (from, to) = if role.inverted { (to, from) } else { (from, to) };
-                QueryAtom::Property(role.property, numbering.node(from), numbering.node(to))
-            }
-            SwrlAtom::Same(left, right) => {
-                QueryAtom::Same(numbering.node(left), numbering.node(right))
-            }
-            SwrlAtom::Different(left, right) => {
-                QueryAtom::Different(numbering.node(left), numbering.node(right))
-            }
-            SwrlAtom::DataRange(..) | SwrlAtom::BuiltIn(..) => continue,
-        });
-    }
+    let atoms = numbering.atoms(&rule.body);
     let mut bound: Vec<_> = (0..numbering.0.len()).map(Term::numbered).collect();
-    let conditions = conditions(&rule.body, &mut numbering, &mut bound, normalizer);
+    let conditions = conditions(&rule.body, &mut numbering, &mut bound, normalizer.terms);
 
     let mut heads: Vec<_> =
         rule.head.iter().map(|atom| head(atom, &mut numbering, normalizer)).collect();
@@ -114,15 +129,14 @@ fn conditions(
     body: &[SwrlAtom],
     numbering: &mut Numbering,
     bound: &mut Vec<Term>,
-    normalizer: &Normalizer<'_>,
+    names: &Terms,
 ) -> Result<Vec<Condition>, &'static str> {
     let unsupported = "one of its built-ins is not supported";
     let (mut waiting, mut conditions) = (Vec::new(), Vec::new());
     for atom in body {
         match atom {
             SwrlAtom::BuiltIn(name, terms) => {
-                let meaning =
-                    meaning(&normalizer.terms.text(*name), terms.len()).ok_or(unsupported)?;
+                let meaning = meaning(&names.text(*name), terms.len()).ok_or(unsupported)?;
                 waiting.push((
                     meaning,
                     terms.iter().map(|&term| numbering.term(term)).collect::<Vec<_>>(),

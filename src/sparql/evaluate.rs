@@ -78,7 +78,7 @@ impl<'a> Plain<'a> {
 }
 
 /// The query's pattern, under a projection to the variables that its result shows.
-fn projected(query: &Parsed) -> GraphPattern {
+pub(super) fn projected(query: &Parsed) -> GraphPattern {
     fn select(pattern: &mut GraphPattern, shown: Vec<Variable>) {
         match pattern {
             GraphPattern::Slice { inner, .. } => select(inner, shown),
@@ -159,7 +159,11 @@ impl Solver<'_> {
         table::rearrange(rows, &positions, self.budget)
     }
 
-    fn algebra(&mut self, query: &Query, mut pattern: GraphPattern) -> Result<(Form, Rows)> {
+    pub(super) fn algebra(
+        &mut self,
+        query: &Query,
+        mut pattern: GraphPattern,
+    ) -> Result<(Form, Rows)> {
         let scope = Scope::new(&pattern, &[]);
         let triples = Lowering::run(self, &mut pattern, &scope)?;
         let needed = stack::needed_for(&pattern);

@@ -7,6 +7,7 @@
 mod class_expression;
 mod dataset;
 mod evaluate;
+mod explain;
 mod facts;
 mod limits;
 mod lower;
@@ -28,7 +29,7 @@ mod walk;
 pub use evaluate::{Evaluation, Form};
 pub use facts::Selection;
 pub use parse::Parsed;
-pub use reserved::{OWL, RDF, RDFS, is_reserved};
+pub use reserved::{OWL, RDF, RDFS, XSD, is_reserved};
 pub use solve::Solver;
 pub use table::UNBOUND;
 pub use taxonomy::Taxonomy;

@@ -4,7 +4,7 @@ use super::class_expression;
 use crate::owl::ClassExpression;
 use crate::read::Declarations;
 use crate::rewrite::{Node, QueryVariable};
-use crate::term::Terms;
+use crate::term::{TermId, Terms};
 use hashbrown::HashMap;
 use spargebra::term::{TermPattern, TriplePattern};
 
@@ -48,6 +48,16 @@ impl Pattern {
         };
         let expressions = class_expression::extract(&mut triples, is_blank, declarations, terms);
         Self { triples, expressions, names }
+    }
+
+    pub fn of_constants(triples: Vec<Triple>) -> Self {
+        Self { triples, expressions: Expressions::new(), names: Vec::new() }
+    }
+
+    pub fn fill(&mut self, variable: QueryVariable, term: TermId) {
+        let places =
+            self.triples.iter_mut().flatten().filter(|node| **node == Node::Variable(variable));
+        places.for_each(|node| *node = Node::Constant(term));
     }
 
     pub fn name(&self, variable: QueryVariable) -> &TermPattern {

@@ -270,7 +270,7 @@ fn atoms(group: Group) -> Vec<QueryAtom> {
 ///
 /// Triples that share an existential variable must stay together. Plain ones that share any variable
 /// do too, since the engine joins them best.
-fn groups(triples: Group, named: &[QueryVariable]) -> Vec<Group> {
+pub(super) fn groups(triples: Group, named: &[QueryVariable]) -> Vec<Group> {
     let is_plain = |(_, reading): &(Triple, Reading)| matches!(reading, Reading::Atom(_));
     let mut sets = UnionFind::new(triples.len());
     let mut first_use = HashMap::new();

@@ -2,6 +2,7 @@
 
 mod bench;
 mod command_line;
+mod explain;
 mod generate;
 mod reasoning;
 mod rules;

@@ -2,6 +2,7 @@
 
 mod cases;
 mod chase;
+mod proofs;
 mod random;
 
 use super::{Consistency, KnowledgeBase, Settings};

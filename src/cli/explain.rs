@@ -1,0 +1,90 @@
+//! `hornpipe explain`.
+
+use super::query::QueryText;
+use super::report::{self, printable_lines};
+use super::shared::{Files, Shared};
+use super::{Status, Usage, output};
+use crate::sparql::{OWL, RDF, RDFS, XSD};
+use crate::{Consistency, Reasoner};
+use anyhow::{Result, bail};
+use oxrdf::{Term, Triple};
+use oxttl::TurtleParser;
+
+/// Say why a fact, an answer or, with neither, an inconsistency follows from the input
+#[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("source").args(["query", "expression"])))]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+    /// A triple in Turtle, with the input's prefixes
+    #[arg(long, value_name = "'S P O'", conflicts_with = "source")]
+    fact: Option<String>,
+    #[command(flatten)]
+    query: QueryText,
+    /// A term in Turtle for each selected variable, or UNDEF where it is unbound
+    #[arg(long, value_name = "TERM", num_args = 0.., requires = "source", allow_negative_numbers = true)]
+    answer: Vec<String>,
+    #[arg(long, default_value = "text")]
+    format: Layout,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Layout {
+    Text,
+    Json,
+}
+
+impl Arguments {
+    pub fn run(self, shared: &Shared) -> Result<Status> {
+        let query = self.query.parse(&self.files)?;
+        let reasoner = shared.load(&self.files.sources())?;
+        let (proof, lack) = if let Some(fact) = &self.fact {
+            let fact = triple(fact.trim_end().trim_end_matches('.'), fact, "one triple", reasoner)?;
+            (reasoner.explain_fact(fact)?, "the fact was not found to follow from the input")
+        } else if let Some(query) = &query {
+            let row: Result<Vec<_>> = self.answer.iter().map(|text| term(text, reasoner)).collect();
+            (reasoner.explain(query, &row?)?, "this is not among the results of the query")
+        } else {
+            let proof = reasoner.explain_inconsistency()?;
+            if proof.is_none() && reasoner.check()?.consistency != Consistency::Consistent {
+                report::say("no clash was found, but consistency is not proved; `check` says why");
+                return Ok(Status::Incomplete);
+            }
+            (proof, "the input is consistent")
+        };
+        output::print(&match (proof, self.format) {
+            (Some(proof), Layout::Text) => printable_lines(&proof.to_string()),
+            (Some(proof), Layout::Json) => proof.to_json() + "\n",
+            (None, Layout::Text) => format!("no proof: {lack}\n"),
+            (None, Layout::Json) => "null\n".into(),
+        })?;
+        Ok(Status::Done)
+    }
+}
+
+fn term(text: &str, reasoner: &Reasoner) -> Result<Option<Term>> {
+    if text.is_empty() || text == "UNDEF" {
+        return Ok(None);
+    }
+    Ok(Some(triple(&format!("[] a {text}"), text, "one term", reasoner)?.object))
+}
+
+/// Errors show what the user `wrote`, and say what was `expected`.
+fn triple(text: &str, wrote: &str, expected: &str, reasoner: &Reasoner) -> Result<Triple> {
+    let stated = reasoner.store.knowledge.vocabulary().prefixes.iter().rev();
+    let stated = stated.map(|(name, namespace)| (name.as_str(), namespace.as_str()));
+    let mut parser = TurtleParser::new();
+    for (name, namespace) in
+        [("owl", OWL), ("rdf", RDF), ("rdfs", RDFS), ("xsd", XSD)].into_iter().chain(stated)
+    {
+        parser = parser.clone().with_prefix(name, namespace).unwrap_or(parser);
+    }
+    let triples: Result<Vec<_>, _> = parser.for_slice(&format!("{text} .")).collect();
+    match triples {
+        Ok(mut triples) if triples.len() == 1 => Ok(triples.swap_remove(0)),
+        Ok(_) => bail!(Usage(format!("`{wrote}` is not {expected}"))),
+        Err(error) => {
+            bail!(Usage(format!("`{wrote}` is not {expected} in Turtle: {}", error.message())))
+        }
+    }
+}

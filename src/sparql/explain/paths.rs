@@ -1,0 +1,72 @@
+//! The triples that a property path passes through.
+
+use crate::error::Result;
+use crate::rewrite::{Node, QueryVariable};
+use crate::sparql::pattern::{Expressions, Triple};
+use crate::sparql::solve::Solver;
+use crate::term::TermId;
+use spargebra::algebra::PropertyPathExpression as Path;
+use std::collections::{BTreeMap, VecDeque};
+
+/// One route to each term that is reached.
+type Routes = BTreeMap<TermId, Vec<Triple>>;
+
+impl Solver<'_> {
+    pub(super) fn routes(&mut self, path: &Path, start: TermId, reversed: bool) -> Result<Routes> {
+        let mut routes = Routes::new();
+        match path {
+            Path::NamedNode(name) => {
+                let property = self.terms.intern_term(name.into());
+                routes = self.steps(property, start, reversed)?;
+            }
+            Path::NegatedPropertySet(excluded) => {
+                let excluded: Vec<_> =
+                    excluded.iter().map(|it| self.terms.intern_term(it.into())).collect();
+                for property in self.predicates().into_iter().filter(|it| !excluded.contains(it)) {
+                    routes.extend(self.steps(property, start, reversed)?);
+                }
+            }
+            Path::Reverse(inner) => routes = self.routes(inner, start, !reversed)?,
+            Path::Alternative(first, second) => {
+                routes = self.routes(second, start, reversed)?;
+                routes.extend(self.routes(first, start, reversed)?);
+            }
+            Path::Sequence(first, second) => {
+                let (first, second) = if reversed { (second, first) } else { (first, second) };
+                for (middle, before) in self.routes(first, start, reversed)? {
+                    for (end, after) in self.routes(second, middle, reversed)? {
+                        routes.entry(end).or_insert_with(|| [&before[..], &after].concat());
+                    }
+                }
+            }
+            Path::ZeroOrOne(inner) => routes = self.routes(inner, start, reversed)?,
+            Path::ZeroOrMore(inner) | Path::OneOrMore(inner) => {
+                let mut pending = VecDeque::from([(start, Vec::new())]);
+                while let Some((middle, before)) = pending.pop_front() {
+                    for (end, after) in self.routes(inner, middle, reversed)? {
+                        if !routes.contains_key(&end) {
+                            let route = [&before[..], &after].concat();
+                            self.budget.charge(size_of_val(&route[..]))?;
+                            pending.push_back((end, route.clone()));
+                            routes.insert(end, route);
+                        }
+                    }
+                }
+            }
+        }
+        if let Path::ZeroOrOne(_) | Path::ZeroOrMore(_) = path {
+            routes.insert(start, Vec::new());
+        }
+        Ok(routes)
+    }
+
+    fn steps(&mut self, property: TermId, start: TermId, reversed: bool) -> Result<Routes> {
+        let triple = |end| {
+            let [start, property] = [start, property].map(Node::Constant);
+            if reversed { [end, property, start] } else { [start, property, end] }
+        };
+        let end = QueryVariable(0);
+        let ends = self.solve(&[triple(Node::Variable(end))], &Expressions::new(), &[end], None)?;
+        Ok(ends.rows.cells.iter().map(|&end| (end, vec![triple(Node::Constant(end))])).collect())
+    }
+}
