@@ -225,6 +225,7 @@ impl Reader<'_> {
             }
             Term::Text(quoted, language, datatype) => {
                 let datatype = datatype.map(|name| self.iri(name)).transpose()?;
+                let datatype = datatype.map(|iri| format!("<{iri}>"));
                 literal::text(&unquoted(quoted)?, language, datatype.as_deref())?
             }
         };
