@@ -11,6 +11,7 @@ pub mod cli;
 mod datalog;
 mod engine;
 mod error;
+mod export;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
@@ -27,8 +28,9 @@ mod tableau;
 mod term;
 mod verdict;
 
-pub use api::{Answer, Check, Consistency, Format, Options, Query, Reasoner, Results, Row};
+pub use api::{Answer, Check, Consistency, Export, Format, Options, Query, Reasoner, Results, Row};
 pub use error::{Error, InputError, Limit, LimitError, Place, Result};
+pub use export::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
 pub use oxrdf;
 pub use reasoner::{Ground, Proof};
 pub use verdict::{Reason, ReasonKind, Verdict};

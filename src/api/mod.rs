@@ -2,6 +2,7 @@
 
 mod answer;
 mod explain;
+mod export;
 mod options;
 mod query;
 mod reasoner;
@@ -10,6 +11,7 @@ mod spelling;
 mod write;
 
 pub use answer::{Answer, Results, Row};
+pub use export::Export;
 pub use options::Options;
 pub use query::Query;
 pub use reasoner::{Check, Consistency, Reasoner};

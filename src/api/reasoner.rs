@@ -142,6 +142,10 @@ impl Reasoner {
         })
     }
 
+    pub(super) fn budget(&self) -> Budget {
+        self.options.budget()
+    }
+
     pub(crate) fn solver<'a>(&'a self, budget: &'a Budget) -> Solver<'a> {
         Solver::new(&self.store, self.options.named_only, budget)
     }

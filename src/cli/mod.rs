@@ -5,6 +5,7 @@ mod bench;
 mod check;
 mod classify;
 mod explain;
+mod export;
 mod generate;
 mod materialize;
 mod output;
@@ -42,6 +43,7 @@ enum Command {
     Explain(explain::Arguments),
     Rewrite(rewrite::Arguments),
     Serve(serve::Arguments),
+    Export(export::Arguments),
     Bench(bench::Arguments),
     Generate(generate::Arguments),
 }
@@ -76,6 +78,7 @@ pub fn main() -> ExitCode {
         Command::Explain(arguments) => arguments.run(&shared),
         Command::Rewrite(arguments) => arguments.run(&shared),
         Command::Serve(arguments) => arguments.run(&shared),
+        Command::Export(arguments) => arguments.run(&shared),
         Command::Bench(arguments) => arguments.run(&shared),
         Command::Generate(arguments) => arguments.run(&shared),
     });

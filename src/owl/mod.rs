@@ -8,7 +8,7 @@ mod print;
 mod rule;
 
 pub use axiom::{Axiom, AxiomId, Characteristic, Fact, FileId, Origin, Stated};
-pub use datatype::{Datatypes, Value, ValueSpace};
+pub use datatype::{Datatypes, Family, Value, ValueSpace};
 pub use expression::{ClassExpression, ClassName, DataRange, Facet, PropertyName, Role};
 pub use file_rule::{FileRule, Formula, RuleAtom, RuleLiteral, RulePredicate, RuleTerm};
 pub use print::{Names, WELL_KNOWN};

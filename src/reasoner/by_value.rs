@@ -1,14 +1,18 @@
 //! Joins on literals that are one value with several spellings, such as `1` and `01`.
 
-use super::store::Store;
 use crate::datalog::{
     Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Source, Term, Word,
 };
 use crate::normalize::Roles;
+use crate::owl::PropertyName;
 
 /// Where a variable of the query is the value of several properties and nothing else, all but the
 /// first are joined by value. The first gives the spelling.
-pub fn join_literals_by_value(program: &mut Program, roles: &Roles, store: &Store) {
+pub fn join_literals_by_value(
+    program: &mut Program,
+    roles: &Roles,
+    may_differ_in_spelling: &dyn Fn(PropertyName) -> bool,
+) {
     let value = |literal, value| Condition::Call {
         builtin: Builtin::Value,
         arguments: vec![literal],
@@ -23,17 +27,13 @@ pub fn join_literals_by_value(program: &mut Program, roles: &Roles, store: &Stor
             let has_literals = |predicate: PredicateId| {
                 let mut meanings =
                     roles.subroles(predicate.into()).map(|role| &signature[role.predicate].meaning);
-                meanings.any(|meaning| matches!(meaning, Meaning::Property(name) if store.may_have_literals(*name)))
+                meanings.any(|meaning| matches!(meaning, Meaning::Property(name) if may_differ_in_spelling(*name)))
             };
             let is_value = |&atom: &usize| {
                 let Atom { predicate, terms } = &rule.body[atom];
                 terms.len() == 2 && terms[0] != variable && has_literals(*predicate)
             };
-            if rule.source != Source::Query
-                || uses.len() < 2
-                || !uses.iter().all(is_value)
-                || !store.has_several_spellings()
-            {
+            if rule.source != Source::Query || uses.len() < 2 || !uses.iter().all(is_value) {
                 continue;
             }
             let shared = Term::numbered(rule.variable_count());

@@ -28,3 +28,4 @@ pub use hierarchy::{ClassHierarchy, PropertyHierarchy};
 pub use knowledge_base::{KnowledgeBase, Settings, Vocabulary};
 pub use portable::{Portable, PortableOptions};
 pub use show::Stage;
+pub use store::literal_value;

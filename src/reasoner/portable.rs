@@ -1,6 +1,7 @@
 //! The program for any facts: what `export` writes and `rewrite` prints.
 
 use super::KnowledgeBase;
+use super::by_value::join_literals_by_value;
 use super::theory::{CONSTRAINTS, Extension, add_query};
 use crate::budget::Budget;
 use crate::datalog::{
@@ -11,9 +12,9 @@ use crate::error::Result;
 use crate::normalize::{
     Context, NormalAxiom, Normalizer, Reading, Slice, Tbox, possible_predicates,
 };
-use crate::owl::{Datatypes, Role};
+use crate::owl::{Datatypes, Fact, PropertyName, Role};
 use crate::rewrite::{ConjunctiveQuery, Plan, Saturation, add_ontology_and_rules, to_program};
-use crate::term::{TermId, Terms};
+use crate::term::{TermId, TermKind, Terms};
 use crate::verdict::Verdict;
 use fixedbitset::FixedBitSet;
 use std::collections::BTreeSet;
@@ -55,6 +56,11 @@ impl PortableOptions {
             (Meaning::Property(property), Some(names)) => names.contains(&property.0),
             _ => meaning.takes_facts(),
         }
+    }
+
+    fn allows_same_as(&self, terms: &Terms) -> bool {
+        let same_as = terms.find("<http://www.w3.org/2002/07/owl#sameAs>");
+        self.signature.as_ref().is_none_or(|names| same_as.is_some_and(|id| names.contains(&id)))
     }
 }
 
@@ -134,8 +140,14 @@ impl KnowledgeBase {
         if options.upper_bound {
             program.rules.retain(|rule| rule.head.predicate != PredicateId::INCONSISTENT);
         }
-        let uneven = uneven_predicates(&program);
-        axiomatize_equality(&mut program, uneven);
+        let objects = &self.vocabulary.declarations.object_properties;
+        join_literals_by_value(&mut program, &tbox.roles, &|name| !objects.contains(&name));
+        add_individuals_of(queries, terms, &mut program);
+        let merges = program.rules.iter().any(|rule| rule.head.predicate == PredicateId::SAME);
+        if merges || options.allows_same_as(terms) {
+            let uneven = uneven_predicates(&program);
+            axiomatize_equality(&mut program, uneven);
+        }
         if self.settings.unique_names && !options.upper_bound {
             program.rules.extend(unique_names());
         }
@@ -145,6 +157,50 @@ impl KnowledgeBase {
             verdict,
             datatypes: tbox.datatypes.clone(),
         })
+    }
+}
+
+/// The facts that go with a [`Portable`] program.
+impl KnowledgeBase {
+    /// Those of the classes and properties that are wanted, with repeats.
+    pub fn stated_facts(&self, is_wanted: impl Fn(TermId) -> bool) -> impl Iterator<Item = Fact> {
+        let store = &self.theory.store;
+        let classes: Vec<_> = store.classes.keys().filter(|class| is_wanted(class.0)).collect();
+        let properties: Vec<_> = store.properties.keys().filter(|name| is_wanted(name.0)).collect();
+        let members = classes.into_iter().flat_map(|&class| {
+            store.members(class).iter().map(move |&member| Fact::Class(class, member))
+        });
+        members.chain(properties.into_iter().flat_map(|&name| {
+            store
+                .pairs(name)
+                .iter()
+                .map(move |&[subject, object]| Fact::Property(name, subject, object))
+        }))
+    }
+
+    /// Those that are declared, or said to be an `owl:Thing`.
+    pub fn stated_individuals(&self) -> &[TermId] {
+        &self.theory.store.stated_individuals
+    }
+
+    pub fn is_annotation(&self, property: PropertyName) -> bool {
+        self.theory.store.is_annotation(property)
+    }
+}
+
+/// A name that only the query has is an individual too.
+fn add_individuals_of(queries: &[ConjunctiveQuery], terms: &Terms, program: &mut Program) {
+    if program.rules.iter().flat_map(Rule::dependencies).any(|id| id == PredicateId::INDIVIDUAL) {
+        let constants = queries.iter().flat_map(ConjunctiveQuery::constants);
+        program.rules.extend(constants.filter(|&term| terms.kind(term) == TermKind::Iri).map(
+            |term| {
+                Rule::new(
+                    Atom::new(PredicateId::INDIVIDUAL, [Term::Constant(term)]),
+                    [],
+                    Source::Query,
+                )
+            },
+        ));
     }
 }
 

@@ -184,7 +184,9 @@ impl Theory {
         passes::simplify(program, goals, &|predicate| {
             self.store.has_facts(&signature[predicate].meaning)
         });
-        by_value::join_literals_by_value(program, &self.tbox.roles, &self.store);
+        by_value::join_literals_by_value(program, &self.tbox.roles, &|property| {
+            self.store.may_have_literals(property) && self.store.has_several_spellings()
+        });
     }
 
     /// Those of the facts and those that axioms name.

@@ -24,6 +24,7 @@ mod stated;
 mod table;
 mod taxonomy;
 mod tidy;
+mod union;
 mod walk;
 
 pub use evaluate::{Evaluation, Form};
@@ -33,6 +34,7 @@ pub use reserved::{OWL, RDF, RDFS, XSD, is_reserved};
 pub use solve::Solver;
 pub use table::UNBOUND;
 pub use taxonomy::Taxonomy;
+pub use union::Union;
 
 use crate::budget::Budget;
 use crate::error::Result;

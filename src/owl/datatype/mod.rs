@@ -4,5 +4,5 @@ mod number;
 mod space;
 mod value;
 
-pub use space::{Datatypes, ValueSpace};
+pub use space::{Datatypes, Family, ValueSpace};
 pub use value::Value;

@@ -1,0 +1,70 @@
+//! clingo, and ASP-Core-2 for DLV.
+
+use super::plan::{Check, Dialect, Plan, quoted};
+use crate::datalog::{PredicateId, Term};
+
+struct Asp<'a>(&'a Plan);
+
+impl Asp<'_> {
+    fn name(&self, predicate: PredicateId) -> String {
+        let (first, rest) = self.0.name(predicate).split_at(1);
+        format!("{}{rest}", first.to_ascii_lowercase())
+    }
+}
+
+impl Dialect for Asp<'_> {
+    const COMMENT: &'static str = "%";
+    const NOT: &'static str = "not ";
+
+    fn term(&self, term: Term) -> String {
+        match term {
+            Term::Variable(variable) => variable.to_string().to_ascii_uppercase(),
+            Term::Constant(constant) => quoted(&self.0.text(constant)),
+        }
+    }
+
+    /// Literals begin with `"`, IRIs with `<` and blank nodes with `_`, which sort in that order.
+    fn check(&self, check: Check) -> String {
+        match check {
+            Check::Distinct(left, right) => format!("{} != {}", self.term(left), self.term(right)),
+            Check::IsIri(term) => format!("{0} > \"<\", {0} < \"=\"", self.term(term)),
+            Check::NotLiteral(term) => format!("{} > \"<\"", self.term(term)),
+        }
+    }
+
+    fn atom(&self, predicate: PredicateId, terms: &[String]) -> String {
+        let name = self.name(predicate);
+        if terms.is_empty() { name } else { format!("{name}({})", terms.join(", ")) }
+    }
+}
+
+pub fn reserves(name: &str) -> bool {
+    ["not", "v"].contains(&name)
+}
+
+pub fn core(plan: &Plan) -> String {
+    let terms = "% A term is a string that holds its N-Triples form, so T > \"<\" says that it is no literal.";
+    format!("{}{terms}\n{}", plan.opening("%"), plan.print(&Asp(plan)))
+}
+
+pub fn clingo(plan: &Plan) -> String {
+    let empty = plan.strata.iter().filter(|stratum| stratum.clauses.is_empty());
+    let open = plan.inputs.iter().chain(empty.flat_map(|stratum| &stratum.relations));
+    let defined: String =
+        open.map(|&id| format!("#defined {}/{}.\n", Asp(plan).name(id), plan.arity(id))).collect();
+    format!(
+        "{}\n{defined}#show answer/{}.\n#show inconsistent/0.\n",
+        core(plan),
+        plan.columns.len()
+    )
+}
+
+pub const CLINGO_USAGE: &str =
+    "    clingo program.lp facts.lp\n\nThe one answer set holds the output.";
+
+pub fn dlv_usage(plan: &Plan) -> String {
+    format!(
+        "    dlv --filter=answer/{},inconsistent/0 program.lp facts.lp\n\nThe one answer set holds the output.",
+        plan.columns.len()
+    )
+}

@@ -1,0 +1,331 @@
+//! Tests on literals, which engines do not make as OWL and SPARQL do. Their outcomes for the terms
+//! of the facts are written beside the facts, as the triples of `lookup`.
+
+use super::draft::Draft;
+use super::plan::{Check, Clause};
+use super::words::short;
+use crate::datalog::{Atom, Builtin, Condition, PredicateId, Term, Word};
+use crate::error::{Error, Result};
+use crate::owl::{Datatypes, Family, Names, Value, ValueSpace};
+use crate::reasoner::literal_value;
+use crate::term::{TermId, TermKind, Terms, decode, encode};
+use hashbrown::HashMap;
+use oxrdf::Literal;
+use std::sync::Arc;
+
+const PASSES: &str = "<urn:hornpipe:passes>";
+const SPELLING: &str = "<urn:hornpipe:spelling>";
+const VALUE: &str = "<urn:hornpipe:value>";
+const SAW: &str = "<urn:hornpipe:saw>";
+
+/// The second column of the relation `literal`.
+const PLAIN: &str = "\"plain\"";
+const TAGGED: &str = "\"tagged\"";
+const TYPED: &str = "\"typed\"";
+
+/// A condition on one term.
+struct Test {
+    iri: String,
+    relation: PredicateId,
+    /// Of a data range.
+    space: Option<ValueSpace>,
+    builtin: Builtin,
+    /// The texts of the built-in's arguments, with `None` for the term.
+    arguments: Vec<Option<String>>,
+    /// The forms of literal that the clauses do not decide without `lookup`.
+    open_forms: &'static [&'static str],
+}
+
+impl Test {
+    fn passes(&self, text: &str) -> bool {
+        if let Builtin::Test(function) = &self.builtin {
+            let arguments = self.arguments.iter().map(|fixed| fixed.as_deref().unwrap_or(text));
+            return function.call(&arguments.map(decode).collect::<Vec<_>>()).is_some();
+        }
+        let inside = self.space.as_ref().and_then(|space| space.contains(&literal_value(text)?));
+        inside == Some(matches!(self.builtin, Builtin::InRange(_)))
+    }
+}
+
+#[derive(Default)]
+pub struct Lookups {
+    /// Whether the program may meet triples for which `lookup` was not written.
+    reads_own_triples: bool,
+    tests: Vec<Test>,
+    by_description: HashMap<String, usize>,
+    /// The typed literals, and the same with their values.
+    typed: Option<[PredicateId; 2]>,
+    values: HashMap<Atom, PredicateId>,
+    /// An atom whose `Term::X` meets a test, and the form for which that needs `lookup`.
+    exposed: Vec<(Atom, Option<&'static str>)>,
+}
+
+impl Lookups {
+    pub fn new(reads_own_triples: bool) -> Self {
+        Self { reads_own_triples, ..Self::default() }
+    }
+
+    /// Turns the conditions of a clause into checks and atoms.
+    pub fn lower(
+        &mut self,
+        clause: &mut Clause,
+        types: &Datatypes,
+        draft: &mut Draft,
+    ) -> Result<()> {
+        for condition in std::mem::take(&mut clause.rule.conditions) {
+            let (builtin, arguments, result) = match condition {
+                Condition::Distinct(left, right) => {
+                    clause.check(Check::Distinct(left, right));
+                    continue;
+                }
+                Condition::Call { builtin, arguments, result } => (builtin, arguments, result),
+            };
+            let variable = arguments.iter().find(|term| term.variable().is_some());
+            let subject = variable.or(arguments.first()).copied().filter(|subject| {
+                arguments.iter().all(|term| term == subject || term.variable().is_none())
+            });
+            let source = subject.and_then(|subject| source_of(subject, &clause.rule.body));
+            let atom = match (&builtin, subject, result) {
+                (Builtin::IsIri, Some(subject), _) => {
+                    clause.check(Check::IsIri(subject));
+                    continue;
+                }
+                (Builtin::Value, Some(subject), Some(result)) => {
+                    Atom::new(self.values(subject, source, draft), [subject, result])
+                }
+                (
+                    Builtin::InRange(_) | Builtin::OutOfRange(_) | Builtin::Test(_),
+                    Some(subject),
+                    _,
+                ) => {
+                    let fixed = |&term| match term {
+                        Term::Constant(id) if term != subject => Some(draft.terms.text(id)),
+                        _ => None,
+                    };
+                    let arguments = arguments.iter().map(fixed).collect();
+                    let test = self.test(builtin, arguments, types, draft);
+                    let Test { relation, space, open_forms, .. } = &self.tests[test];
+                    if let Some(source) = source {
+                        let forms = open_forms.iter().map(|&form| space.as_ref().map(|_| form));
+                        self.exposed.extend(forms.map(|form| (source.clone(), form)));
+                    }
+                    Atom::new(*relation, [subject])
+                }
+                _ => {
+                    return Err(Error::Unsupported(format!(
+                        "a rule computes a value, or tests other than one variable, and no target \
+                         does that as SPARQL does; use `query`, or export the facts that \
+                         `materialize` writes. The rule is: {}",
+                        clause.why
+                    )));
+                }
+            };
+            clause.rule.body.push(atom);
+        }
+        Ok(())
+    }
+
+    fn test(
+        &mut self,
+        builtin: Builtin,
+        arguments: Vec<Option<String>>,
+        types: &Datatypes,
+        draft: &mut Draft,
+    ) -> usize {
+        let names = Names::new(&draft.terms, &[]);
+        let (word, description, range) = match &builtin {
+            Builtin::InRange(range) => {
+                ("in_range", format!("in {}", names.data_range(range)), Some(range))
+            }
+            Builtin::OutOfRange(range) => {
+                ("out_of_range", format!("outside {}", names.data_range(range)), Some(range))
+            }
+            Builtin::Test(function) => {
+                let texts = arguments.iter().map(|fixed| fixed.as_deref().unwrap_or("?x").into());
+                ("passes", format!("that pass {}", function.show(&texts.collect::<Vec<_>>())), None)
+            }
+            _ => ("passes", String::new(), None),
+        };
+        if let Some(&known) = self.by_description.get(&description) {
+            return known;
+        }
+        let mut test = Test {
+            iri: format!("<urn:hornpipe:test:{:016x}>", fingerprint(&description)),
+            relation: draft.relation(1, &[Word::Text(word)]),
+            space: range.map(|range| types.space(range, &draft.terms)),
+            builtin,
+            arguments,
+            open_forms: &[PLAIN, TAGGED, TYPED],
+        };
+        draft.why = short(&format!("the terms {description}")).into();
+        let row = [draft.constant(&test.iri), draft.constant(PASSES), Term::X];
+        draft.add(Atom::new(test.relation, [Term::X]), [Atom::new(draft.fixed.lookup, row)]);
+        if self.reads_own_triples && decide_strings(&test, draft) {
+            test.open_forms = &[TYPED];
+        }
+        self.by_description.insert(description, self.tests.len());
+        self.tests.push(test);
+        self.tests.len() - 1
+    }
+
+    /// A relation that gives the subject the one term that stands for its value.
+    fn values(&mut self, subject: Term, source: Option<Atom>, draft: &mut Draft) -> PredicateId {
+        let (x, y, z) = (Term::X, Term::Y, Term::Z);
+        if let Some(&known) = source.as_ref().and_then(|source| self.values.get(source)) {
+            return known;
+        }
+        draft.why =
+            "a typed literal has the value that is looked up, and any other term is its own".into();
+        let [typed, typed_value] = *self.typed.get_or_insert_with(|| {
+            let typed = draft.relation(1, &[Word::Text("typed")]);
+            let typed_value = draft.relation(2, &[Word::Text("typed_value")]);
+            let rows = [[z, draft.constant(SPELLING), x], [z, draft.constant(VALUE), y]];
+            let body = rows.map(|row| Atom::new(draft.fixed.lookup, row));
+            draft.add(Atom::new(typed, [x]), [body[0].clone()]);
+            draft.add(Atom::new(typed_value, [x, y]), body);
+            [typed, typed_value]
+        });
+        let owner = source.iter().map(|source| Word::Predicate(source.predicate));
+        let values = draft
+            .relation(2, &[Word::Text("value_of")].into_iter().chain(owner).collect::<Vec<_>>());
+        let term = if source.is_some() { x } else { subject };
+        draft.add(Atom::new(values, [x, y]), [Atom::new(typed_value, [x, y])]);
+        draft.add(Atom::new(values, [term, term]), source.clone()).unless(Atom::new(typed, [term]));
+        if let Some(source) = source {
+            self.exposed.push((source.clone(), Some(TYPED)));
+            self.values.insert(source, values);
+        }
+        values
+    }
+
+    /// Derives `unchecked`, so that a stale `lookup` is an error and not a wrong answer.
+    pub fn guard(&self, draft: &mut Draft) {
+        if !self.reads_own_triples {
+            return;
+        }
+        draft.why = "terms that meet a test, and that `lookup` was not written for".into();
+        let seen = Atom::new(draft.relation(1, &[Word::Text("looked_up")]), [Term::X]);
+        let row = [draft.constant(&self.iri()), draft.constant(SAW), Term::X];
+        draft.add(seen.clone(), [Atom::new(draft.fixed.lookup, row)]);
+        for (source, form) in self.exposed.iter().collect::<std::collections::BTreeSet<_>>() {
+            let form =
+                form.map(|form| Atom::new(draft.fixed.literal, [Term::X, draft.constant(form)]));
+            let body = [source.clone()].into_iter().chain(form);
+            draft.add(Atom::new(draft.fixed.unchecked, [Term::X]), body).unless(seen.clone());
+        }
+    }
+
+    /// Whether a test applies to terms other than literals.
+    pub fn has_filter(&self) -> bool {
+        self.tests.iter().any(|test| test.space.is_none())
+    }
+
+    /// Stands for this set of tests.
+    fn iri(&self) -> String {
+        let tests: String = self.tests.iter().map(|test| test.iri.as_str()).collect();
+        format!(
+            "<urn:hornpipe:tests:{:016x}>",
+            fingerprint(&format!("{tests}{}", self.typed.is_some()))
+        )
+    }
+
+    /// The triples of `lookup` for these terms.
+    pub fn write<E>(
+        &self,
+        ids: impl Iterator<Item = TermId>,
+        terms: &Terms,
+        mut row: impl FnMut([&str; 3]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let has_filter = self.has_filter();
+        let (all, mut first) = (self.iri(), HashMap::<Value, Arc<str>>::new());
+        for id in ids.filter(|&id| has_filter || terms.kind(id) == TermKind::Literal) {
+            let text = terms.text(id);
+            for test in self.tests.iter().filter(|test| test.passes(&text)) {
+                row([&test.iri, PASSES, &text])?;
+            }
+            if self.reads_own_triples {
+                row([&all, SAW, &text])?;
+            }
+            let is_typed = self.typed.is_some() && text.ends_with('>');
+            let Some(value) = is_typed.then(|| literal_value(&text)).flatten() else { continue };
+            let stand_in = match string_text(&value) {
+                Some(string) => string.into(),
+                None => first.entry(value).or_insert_with(|| text.as_str().into()).clone(),
+            };
+            let node = format!("<urn:hornpipe:literal:{}>", id.0);
+            row([&node, SPELLING, &text])?;
+            row([&node, VALUE, &stand_in])?;
+        }
+        Ok(())
+    }
+}
+
+/// An atom of the body that has the variable, with `Term::X` in its place and all else free.
+fn source_of(variable: Term, body: &[Atom]) -> Option<Atom> {
+    variable.variable()?;
+    body.iter().find_map(|atom| {
+        let column = atom.terms.iter().position(|&term| term == variable)?;
+        let mut terms: Vec<_> = (1..atom.terms.len()).map(Term::numbered).collect();
+        terms.insert(column, Term::X);
+        Some(Atom::new(atom.predicate, terms))
+    })
+}
+
+/// Adds clauses that decide a test on all strings, if it treats all but a few alike.
+fn decide_strings(test: &Test, draft: &mut Draft) -> bool {
+    let mut listed = Vec::new();
+    if !test.space.as_ref().is_some_and(|space| treats_strings_alike(space, &mut listed)) {
+        return false;
+    }
+    let unlisted = format!("\"{}\"", "x".repeat(listed.iter().map(String::len).max().unwrap_or(0)));
+    let (passing, failing): (Vec<_>, Vec<_>) = listed.iter().partition(|text| test.passes(text));
+    for text in passing {
+        let fact = Atom::new(test.relation, [draft.constant(text)]);
+        draft.add(fact, []);
+    }
+    let failing: Vec<_> =
+        failing.iter().map(|text| Check::Distinct(Term::X, draft.constant(text))).collect();
+    for (form, sample) in [(PLAIN, unlisted.clone()), (TAGGED, format!("{unlisted}@en"))] {
+        if test.passes(&sample) {
+            let body = [Atom::new(draft.fixed.literal, [Term::X, draft.constant(form)])];
+            draft.add(Atom::new(test.relation, [Term::X]), body).checks.clone_from(&failing);
+        }
+    }
+    true
+}
+
+/// Whether only its language tag, or being `listed`, can set one string apart from another.
+fn treats_strings_alike(space: &ValueSpace, listed: &mut Vec<String>) -> bool {
+    match space {
+        ValueSpace::Any | ValueSpace::Unsupported => true,
+        ValueSpace::Finite(values) => {
+            listed.extend(values.iter().filter_map(string_text));
+            true
+        }
+        ValueSpace::Typed(Family::Text(Some(1..)), _) => false,
+        ValueSpace::Typed(Family::Text(_) | Family::Custom(_), facets) => facets.is_empty(),
+        ValueSpace::Typed(..) => true,
+        ValueSpace::And(spaces) | ValueSpace::Or(spaces) => {
+            spaces.iter().all(|space| treats_strings_alike(space, listed))
+        }
+        ValueSpace::Not(space) => treats_strings_alike(space, listed),
+    }
+}
+
+/// The spelling without a datatype, if the value has one.
+fn string_text(value: &Value) -> Option<String> {
+    let Value::Text(string, tag) = value else { return None };
+    let literal = match tag.is_empty() {
+        true => Literal::new_simple_literal(string),
+        false => Literal::new_language_tagged_literal(string, tag).ok()?,
+    };
+    let mut text = String::new();
+    encode(literal.as_ref().into(), &mut text);
+    Some(text)
+}
+
+/// FNV-1a, which is the same in every release and on every machine.
+fn fingerprint(text: &str) -> u64 {
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    text.bytes().fold(0xcbf2_9ce4_8422_2325, step)
+}

@@ -1,0 +1,256 @@
+//! From the reasoner's portable program to a plan.
+
+use super::draft::Draft;
+use super::facts::{Facts, Needed};
+use super::lookup::Lookups;
+use super::plan::{Check, Clause, Fixed, Plan};
+use super::words::{header, short};
+use super::{Bound, ExportOptions};
+use crate::budget::Budget;
+use crate::datalog::{Atom, Meaning, PredicateId, PredicateNames, Rule, Source, Term, Word};
+use crate::error::{Error, Limit, Result};
+use crate::owl::Names;
+use crate::reasoner::{KnowledgeBase, Portable, PortableOptions};
+use crate::rewrite::ConjunctiveQuery;
+use crate::sparql::{OWL, RDF, RDFS, Union};
+use crate::term::{Terms, encode_iri};
+use crate::verdict::Verdict;
+use hashbrown::HashMap;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+const ANNOTATIONS: [(&str, &str); 9] = [
+    (RDFS, "label"),
+    (RDFS, "comment"),
+    (RDFS, "seeAlso"),
+    (RDFS, "isDefinedBy"),
+    (OWL, "deprecated"),
+    (OWL, "versionInfo"),
+    (OWL, "priorVersion"),
+    (OWL, "backwardCompatibleWith"),
+    (OWL, "incompatibleWith"),
+];
+
+pub fn lower<'a>(
+    knowledge: &'a KnowledgeBase,
+    query: Option<Union>,
+    options: &ExportOptions,
+    budget: &Budget,
+) -> Result<(Plan, Facts<'a>, Verdict)> {
+    let mut terms = query.as_ref().map_or_else(|| knowledge.terms(), |query| query.terms.clone());
+    let signature = options.signature.as_ref().map(|names| {
+        names.iter().map(|name| terms.intern(&encode_iri(name.as_str()))).collect::<BTreeSet<_>>()
+    });
+    let portable = PortableOptions { signature, upper_bound: options.bound == Bound::Upper };
+    let queries: Vec<_> =
+        query.iter().flat_map(|query| &query.branches).map(|b| b.query.clone()).collect();
+    let Portable { program, answers, mut verdict, datatypes } =
+        knowledge.portable(&queries, &terms, &portable, budget)?;
+    let columns = match &query {
+        Some(query) => query.columns.clone(),
+        None => ["subject", "predicate", "object"].map(String::from).into(),
+    };
+
+    let mut draft = Draft::new(&program.signature, terms, columns.len());
+    let mut lookups = Lookups::new(options.target.reads_own_triples());
+    let mut comments = HashMap::new();
+    let used = program.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate);
+    let used: BTreeSet<_> = used.chain(answers.iter().copied()).collect();
+    let stated: Vec<_> = (program.signature.ids())
+        .filter(|id| query.is_none() && *id != PredicateId::INDIVIDUAL || used.contains(id))
+        .filter(|&id| portable.allows(&program.signature[id].meaning))
+        .collect();
+    read_facts(&stated, knowledge, &mut draft);
+    for rule in program.rules {
+        let why = comments
+            .entry(rule.source)
+            .or_insert_with(|| comment(rule.source, knowledge, &draft.terms));
+        let mut clause = Clause { rule, checks: Vec::new(), why: why.clone() };
+        lookups.lower(&mut clause, &datatypes, &mut draft)?;
+        draft.clauses.push(clause);
+    }
+    lookups.guard(&mut draft);
+
+    let Fixed { triple, lookup, literal, unchecked, answer } = draft.fixed;
+    let mut goals = vec![PredicateId::INCONSISTENT, answer];
+    if let Some(query) = &query {
+        verdict.merge(&query.verdict);
+        for (branch, &pattern) in query.branches.iter().zip(&answers) {
+            select(pattern, &branch.query, &branch.columns, &mut draft);
+        }
+    } else {
+        select_all(&mut draft);
+        goals.extend(
+            used.iter().filter(|&&id| matches!(draft.signature[id].meaning, Meaning::Own(_))),
+        );
+    }
+    if draft.clauses.iter().any(|clause| clause.rule.head.predicate == unchecked) {
+        goals.push(unchecked);
+    }
+    let strata = draft.take_strata(&goals)?;
+    let rules = || strata.iter().flat_map(|stratum| &stratum.clauses).map(|clause| &clause.rule);
+    check_size(rules().count(), options)?;
+
+    let read: BTreeSet<_> = rules().flat_map(Rule::dependencies).chain([triple]).collect();
+    let inputs = [triple, lookup, literal].into_iter().filter(|id| read.contains(id)).collect();
+    let constants = rules().flat_map(Rule::terms).filter_map(|term| match term {
+        Term::Constant(id) => Some(id),
+        Term::Variable(_) => None,
+    });
+    let constants: BTreeSet<_> = constants.collect();
+    let needed = match query.is_none() || read.contains(&PredicateId::INDIVIDUAL) {
+        true => Needed::All,
+        false => Needed::Named,
+    };
+    let mentioned = draft.signature.ids().filter_map(|id| match draft.signature[id].meaning {
+        Meaning::Property(property) => Some(property.0),
+        _ => None,
+    });
+    let (mentioned, signature) = (mentioned.collect(), portable.signature);
+    let facts = Facts { knowledge, needed, constants, lookups, signature, mentioned };
+    let Draft { signature, terms, fixed, .. } = draft;
+    let relations = strata.iter().flat_map(|stratum| stratum.relations.iter().copied());
+    let relations =
+        [triple, lookup, literal, unchecked].into_iter().chain(relations.collect::<BTreeSet<_>>());
+    let names =
+        PredicateNames::new(&signature, relations, &terms, |name| options.target.reserves(name));
+    let header = header(&columns, &verdict, options);
+    Ok((Plan { signature, terms, names, fixed, strata, inputs, columns, header }, facts, verdict))
+}
+
+fn check_size(rules: usize, options: &ExportOptions) -> Result<()> {
+    let limit = options.max_rules.unwrap_or(options.target.max_rules());
+    if rules <= limit {
+        return Ok(());
+    }
+    let message = format!(
+        "the program has {rules} rules, and the limit for this target is {limit}; give a query, \
+         list the classes and properties of the facts with --signature, or raise --max-rules"
+    );
+    Err(Error::limit(Limit::Size, message))
+}
+
+fn comment(source: Source, knowledge: &KnowledgeBase, terms: &Terms) -> Arc<str> {
+    let (lead, id) = match source {
+        Source::Axiom(id) => ("", id),
+        Source::Successor(id) => ("by the unnamed successor of: ", id),
+        Source::Query | Source::Builtin => return knowledge.comment(source, terms).into(),
+    };
+    let axiom = Names::new(terms, &[]).axiom(&knowledge.axioms()[id.0 as usize].axiom);
+    short(&format!("{lead}{axiom}")).into()
+}
+
+/// The triple that states a fact of the predicate about `Term::X` and `Term::Y`.
+fn triple_of(predicate: PredicateId, draft: &mut Draft) -> Option<[Term; 3]> {
+    let (x, y) = (Term::X, Term::Y);
+    Some(match draft.signature[predicate].meaning {
+        Meaning::Class(class) => [x, draft.iri(&format!("{RDF}type")), Term::Constant(class.0)],
+        Meaning::Property(property) => [x, Term::Constant(property.0), y],
+        Meaning::Same => [x, draft.iri(&format!("{OWL}sameAs")), y],
+        Meaning::Different => [x, draft.iri(&format!("{OWL}differentFrom")), y],
+        _ => return None,
+    })
+}
+
+fn whole(predicate: PredicateId, draft: &Draft) -> Atom {
+    Atom::new(predicate, (0..draft.signature[predicate].arity).map(Term::numbered))
+}
+
+fn read_facts(stated: &[PredicateId], knowledge: &KnowledgeBase, draft: &mut Draft) {
+    draft.why = "the stated facts".into();
+    for &predicate in stated {
+        if let Some(row) = triple_of(predicate, draft) {
+            draft.add(whole(predicate, draft), [Atom::new(draft.fixed.triple, row)]);
+        }
+    }
+    if stated.contains(&PredicateId::INDIVIDUAL) {
+        read_individuals(knowledge, draft);
+    }
+}
+
+fn read_individuals(knowledge: &KnowledgeBase, draft: &mut Draft) {
+    draft.why = "the individuals are the terms of all facts but annotations".into();
+    let declared = &knowledge.vocabulary().declarations;
+    let own = declared.annotation_properties.iter().filter(|name| {
+        !declared.object_properties.contains(name) && !declared.data_properties.contains(name)
+    });
+    let mut annotations: BTreeSet<_> = own.map(|name| draft.terms.text(name.0)).collect();
+    annotations.extend(ANNOTATIONS.map(|(namespace, name)| format!("<{namespace}{name}>")));
+    for name in declared.object_properties.iter().chain(&declared.data_properties) {
+        annotations.remove(&draft.terms.text(name.0));
+    }
+    let annotation = draft.relation(1, &[Word::Text("annotation")]);
+    for name in annotations {
+        let fact = Atom::new(annotation, [draft.constant(&name)]);
+        draft.add(fact, []);
+    }
+    let (x, y, z) = (Term::X, Term::Y, Term::Z);
+    let (triple, rdf_type) = (draft.fixed.triple, draft.iri(&format!("{RDF}type")));
+    let (head, annotation) = (Atom::new(PredicateId::INDIVIDUAL, [x]), Atom::new(annotation, [y]));
+    draft.add(head.clone(), [Atom::new(triple, [x, y, z])]).unless(annotation.clone());
+    let objects = draft.add(head, [Atom::new(triple, [z, y, x])]).unless(annotation);
+    objects.check(Check::Distinct(y, rdf_type)).check(Check::NotLiteral(x));
+}
+
+/// Makes the rows of a pattern answers. A literal that data has given to an object property is
+/// shown as no subject and no member, and a variable that the pattern lacks is the empty string.
+fn select(
+    pattern: PredicateId,
+    query: &ConjunctiveQuery,
+    columns: &[Option<usize>],
+    draft: &mut Draft,
+) {
+    draft.why = "the query".into();
+    if draft.clauses.iter().any(|clause| clause.rule.dependencies().any(|id| id == pattern)) {
+        let copy = draft.relation(query.answer.len(), &[]);
+        draft.add(whole(copy, draft), [whole(pattern, draft)]);
+        return select(copy, query, columns, draft);
+    }
+    let (answer, unbound) = (draft.fixed.answer, draft.constant(""));
+    for clause in draft.clauses.iter_mut().filter(|clause| clause.rule.head.predicate == pattern) {
+        let terms = clause.rule.head.terms.clone();
+        let individuals =
+            query.answer.iter().zip(&terms).filter(|(name, _)| query.needs_individual(**name));
+        let individuals: BTreeSet<_> = individuals.map(|(_, &term)| term).collect();
+        clause.checks.extend(individuals.into_iter().map(Check::NotLiteral));
+        let shown = columns.iter().map(|column| column.map_or(unbound, |column| terms[column]));
+        clause.rule.head = Atom::new(answer, shown);
+    }
+}
+
+/// Makes every class and property fact an answer, as a triple.
+fn select_all(draft: &mut Draft) {
+    let (x, y, z, other) = (Term::X, Term::Y, Term::Z, Term::numbered(3));
+    let Fixed { triple, answer, .. } = draft.fixed;
+    let heads: BTreeSet<_> =
+        draft.clauses.iter().map(|clause| clause.rule.head.predicate).collect();
+    let (rdf_type, thing) = (draft.iri(&format!("{RDF}type")), draft.iri(&format!("{OWL}Thing")));
+    let same_as = draft.iri(&format!("{OWL}sameAs"));
+    draft.why = "every fact as a triple".into();
+    for &predicate in heads.iter().filter(|&&predicate| predicate != PredicateId::SAME) {
+        if let Some(row) = triple_of(predicate, draft) {
+            draft
+                .add(Atom::new(answer, row), [whole(predicate, draft)])
+                .check(Check::NotLiteral(x));
+        }
+    }
+    draft.why = "the facts that no axiom mentions, under all names of their terms".into();
+    let fact = Atom::new(draft.relation(3, &[Word::Text("stated")]), [x, y, z]);
+    let stated = draft.add(fact.clone(), [Atom::new(triple, [x, y, z])]);
+    stated.check(Check::Distinct(y, same_as)).check(Check::Distinct(z, thing));
+    draft.add(Atom::new(answer, [x, y, z]), [fact.clone()]);
+    if !heads.contains(&PredicateId::SAME) {
+        return;
+    }
+    let same = |left, right| Atom::new(PredicateId::SAME, [left, right]);
+    draft.add(Atom::new(fact.predicate, [other, y, z]), [same(x, other), fact.clone()]);
+    let objects = draft.add(Atom::new(fact.predicate, [x, y, other]), [same(z, other), fact]);
+    objects.check(Check::Distinct(y, rdf_type));
+    draft.why = "all pairs of names of one individual".into();
+    let equal = draft.relation(2, &[Word::Text("equal")]);
+    draft.add(Atom::new(equal, [x, y]), [same(x, y)]);
+    draft.add(Atom::new(equal, [x, z]), [Atom::new(equal, [x, y]), same(y, z)]);
+    draft
+        .add(Atom::new(answer, [x, same_as, y]), [Atom::new(equal, [x, y])])
+        .check(Check::Distinct(x, y));
+}

@@ -1,0 +1,174 @@
+//! The Datalog program and the facts, for other engines.
+//!
+//! `lower` turns the reasoner's portable program into one `Plan`, which each target prints.
+
+mod asp;
+mod crepe;
+mod draft;
+mod facts;
+mod lookup;
+mod lower;
+mod nemo;
+mod options;
+mod plan;
+mod souffle;
+mod spark;
+mod sql;
+mod words;
+
+pub use options::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
+
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::reasoner::KnowledgeBase;
+use crate::sparql::Union;
+use crate::verdict::Verdict;
+use facts::{Facts, Format};
+use plan::Plan;
+use std::io::{self, BufWriter, Write};
+
+/// The files of an export. Facts are not held as text, but written on request.
+pub struct Folder<'a> {
+    plan: Plan,
+    facts: Facts<'a>,
+    format: Format,
+    pub verdict: Verdict,
+    /// The largest come first.
+    pub files: Vec<(String, Content)>,
+}
+
+pub enum Content {
+    Text(String),
+    Triples,
+    Lookup,
+    TriplesAndLookup,
+}
+
+impl<'a> Folder<'a> {
+    pub fn new(
+        knowledge: &'a KnowledgeBase,
+        query: Option<Union>,
+        options: &ExportOptions,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let ExportOptions { target, parts, triples_table, .. } = options;
+        if triples_table.is_some() && !matches!(target, Target::Sql(_)) {
+            return Err(Error::Unsupported("only SQL can read a table of triples".into()));
+        }
+        let (plan, facts, verdict) = lower::lower(knowledge, query, options, budget)?;
+        let format = match target.format() {
+            Format::Nemo if facts.shares_blank_nodes(&plan) => Format::NemoWithoutBlanks,
+            format => format,
+        };
+        let mut files = Vec::new();
+        if *parts != ExportParts::Rules {
+            facts.check_signature(&plan)?;
+            let mut add =
+                |stem, content| files.push((format!("{stem}.{}", format.extension()), content));
+            match (format, plan.has_lookup()) {
+                (Format::Asp, true) => add("facts", Content::TriplesAndLookup),
+                (_, has_lookup) => {
+                    if triples_table.is_none() {
+                        add("facts", Content::Triples);
+                    }
+                    if has_lookup {
+                        add("lookup", Content::Lookup);
+                    }
+                }
+            }
+        }
+        if *parts != ExportParts::Facts {
+            let (mut texts, usage) = print(&plan, options);
+            texts.push(("README.md", words::readme(&plan, *target, &usage, &verdict)));
+            files.extend(texts.into_iter().map(|(name, text)| (name.into(), Content::Text(text))));
+        }
+        Ok(Self { plan, facts, format, verdict, files })
+    }
+
+    pub fn rules(&self) -> usize {
+        self.plan.clauses().count()
+    }
+
+    /// It is the same in every export, and so tells an earlier export from a file of the user's.
+    pub fn first_line(&self, content: &Content) -> String {
+        match content {
+            Content::Text(text) => text.split_inclusive('\n').next().unwrap_or_default().into(),
+            _ => self.format.first_line(),
+        }
+    }
+
+    pub fn write(&self, content: &Content, out: &mut dyn Write) -> io::Result<()> {
+        if let Content::Text(text) = content {
+            return out.write_all(text.as_bytes());
+        }
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        out.write_all(self.format.first_line().as_bytes())?;
+        if !matches!(content, Content::Lookup) {
+            self.facts.write_triples(&self.plan, self.format, &mut out)?;
+        }
+        if !matches!(content, Content::Triples) {
+            self.facts.write_lookup(&self.plan, self.format, &mut out)?;
+        }
+        out.flush()
+    }
+}
+
+/// The files of the program, and how to run it.
+fn print(plan: &Plan, options: &ExportOptions) -> (Vec<(&'static str, String)>, String) {
+    match options.target {
+        Target::Clingo => (vec![("program.lp", asp::clingo(plan))], asp::CLINGO_USAGE.into()),
+        Target::Dlv => (vec![("program.lp", asp::core(plan))], asp::dlv_usage(plan)),
+        Target::Nemo => (vec![("program.rls", nemo::program(plan))], nemo::USAGE.into()),
+        Target::Souffle => (vec![("program.dl", souffle::program(plan))], souffle::USAGE.into()),
+        Target::Sql(dialect) => {
+            let program = sql::program(plan, dialect, options.triples_table.as_deref());
+            (vec![("program.sql", program)], sql::usage(dialect))
+        }
+        Target::Spark => (vec![("job.py", spark::job(plan))], spark::USAGE.into()),
+        Target::Crepe => {
+            let program = ("src/program.rs", crepe::program(plan));
+            (
+                vec![program, ("src/main.rs", crepe::main()), ("Cargo.toml", crepe::manifest())],
+                crepe::USAGE.into(),
+            )
+        }
+    }
+}
+
+impl Target {
+    fn format(self) -> Format {
+        match self {
+            Self::Clingo | Self::Dlv => Format::Asp,
+            Self::Nemo => Format::Nemo,
+            Self::Souffle | Self::Crepe => Format::Tsv,
+            Self::Sql(_) => Format::Csv,
+            Self::Spark => Format::NTriples,
+        }
+    }
+
+    /// `name` is in lower case.
+    fn reserves(self, name: &str) -> bool {
+        match self {
+            Self::Clingo | Self::Dlv => asp::reserves(name),
+            Self::Nemo => nemo::reserves(name),
+            Self::Souffle => souffle::reserves(name),
+            Self::Crepe => crepe::reserves(name),
+            // In PostgreSQL a table is a type too, and hides one of its name.
+            Self::Sql(_) => name == "text",
+            Self::Spark => false,
+        }
+    }
+
+    /// Whether the program is meant to run on triples that Hornpipe has not seen.
+    fn reads_own_triples(self) -> bool {
+        matches!(self, Self::Sql(_) | Self::Spark)
+    }
+
+    /// The targets that plan or compile each rule take far fewer.
+    fn max_rules(self) -> usize {
+        match self {
+            Self::Clingo | Self::Dlv | Self::Nemo | Self::Souffle => 1_000_000,
+            Self::Sql(_) | Self::Spark | Self::Crepe => 5_000,
+        }
+    }
+}

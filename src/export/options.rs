@@ -1,0 +1,89 @@
+//! What to export, and for which engine.
+
+use oxrdf::NamedNode;
+
+/// An engine that can run an export.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Target {
+    /// `program.lp` and `facts.lp`.
+    Clingo,
+    /// The same within ASP-Core-2.
+    Dlv,
+    /// `program.rls`.
+    Nemo,
+    /// `program.dl`.
+    Souffle,
+    /// `program.sql`.
+    Sql(SqlDialect),
+    /// `job.py`, for PySpark.
+    Spark,
+    /// A Cargo project.
+    Crepe,
+}
+
+/// A database that can run an export.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SqlDialect {
+    /// DuckDB.
+    DuckDb,
+    /// PostgreSQL, through `psql`.
+    Postgres,
+}
+
+/// What a program does with the axioms that need reasoning by cases.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Bound {
+    /// It leaves them out, so rows may be missing.
+    #[default]
+    Lower,
+    /// It takes all cases at once, so rows may be wrong.
+    Upper,
+}
+
+/// Which files an export has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ExportParts {
+    /// The program and the facts.
+    #[default]
+    All,
+    /// The program alone.
+    Rules,
+    /// The facts alone.
+    Facts,
+}
+
+/// The settings of [`Reasoner::export`](crate::Reasoner::export).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// The engine to write for.
+    pub target: Target,
+    /// Which files to write.
+    pub parts: ExportParts,
+    /// Which side of the answers to approach them from.
+    pub bound: Bound,
+    /// The only classes and properties that facts will use, `owl:sameAs` included; `None` for any.
+    pub signature: Option<Vec<NamedNode>>,
+    /// For SQL: a table or view with the columns `subject`, `predicate` and `object`, to read
+    /// instead of a file of facts. Dots separate the parts of the name, and each part is quoted.
+    pub triples_table: Option<String>,
+    /// The size at which a program is refused; `None` for the target's default.
+    pub max_rules: Option<usize>,
+}
+
+impl ExportOptions {
+    /// The program and the facts for this engine.
+    pub fn new(target: Target) -> Self {
+        Self {
+            target,
+            parts: ExportParts::All,
+            bound: Bound::Lower,
+            signature: None,
+            triples_table: None,
+            max_rules: None,
+        }
+    }
+}

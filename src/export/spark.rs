@@ -1,0 +1,72 @@
+//! A PySpark job: the rules as data, between the two halves of an evaluator.
+
+use super::plan::{Check, Clause, Plan};
+use crate::datalog::{Atom, Term};
+use hashbrown::HashMap;
+
+pub const USAGE: &str = "    spark-submit job.py [N-TRIPLES PATH ...] [--output FOLDER]
+
+This reads `facts.nt`, or the paths given, and writes `results/answer` and `results/inconsistent` as \
+text files, with tabs between terms in N-Triples form. A relation without columns has the row `true` \
+if it holds. On a cluster, every path must be one that the executors share.";
+
+const JOB: &str = include_str!("templates/job.py");
+const PLACE: &str = "STRATA: list[list[Rule]] = []\n";
+
+pub fn job(plan: &Plan) -> String {
+    // Strata that do not read each other run as one, since each Spark job has a fixed cost.
+    let (mut levels, mut level_of) = (Vec::<Vec<&Clause>>::new(), HashMap::<_, usize>::new());
+    for stratum in &plan.strata {
+        let read = stratum.clauses.iter().flat_map(|clause| clause.rule.dependencies());
+        let level =
+            read.filter_map(|id| level_of.get(&id).map(|level| level + 1)).max().unwrap_or(0);
+        level_of.extend(stratum.relations.iter().map(|&id| (id, level)));
+        levels.resize(levels.len().max(level + 1), Vec::new());
+        levels[level].extend(&stratum.clauses);
+    }
+    let mut strata = "STRATA: list[list[Rule]] = [\n".to_owned();
+    for level in levels {
+        strata += "    [\n";
+        for group in level.chunk_by(|a, b| a.why == b.why) {
+            strata += &format!("        # {}\n", group[0].why);
+            strata.extend(group.iter().map(|clause| format!("        {},\n", rule(clause, plan))));
+        }
+        strata += "    ],\n";
+    }
+    plan.opening("#") + &JOB.replacen(PLACE, &(strata + "]\n"), 1)
+}
+
+fn rule(Clause { rule, checks, .. }: &Clause, plan: &Plan) -> String {
+    let tuple = |name: &str, terms: &[Term]| {
+        let texts = terms.iter().map(|&term| match term {
+            Term::Variable(variable) => format!("?{variable}"),
+            Term::Constant(constant) => plan.text(constant),
+        });
+        // A JSON string is a Python string.
+        let strings = [name.into()]
+            .into_iter()
+            .chain(texts)
+            .map(|text| serde_json::Value::String(text).to_string());
+        format!(
+            "({}{})",
+            strings.collect::<Vec<_>>().join(", "),
+            if terms.is_empty() { "," } else { "" }
+        )
+    };
+    let atom = |atom: &Atom| tuple(plan.name(atom.predicate), &atom.terms);
+    let atoms = |atoms: &[Atom]| atoms.iter().map(atom).collect::<Vec<_>>().join(", ");
+    let checks = checks.iter().map(|&check| match check {
+        Check::Distinct(left, right) => tuple("distinct", &[left, right]),
+        Check::IsIri(term) => tuple("is_iri", &[term]),
+        Check::NotLiteral(term) => tuple("not_literal", &[term]),
+    });
+    let mut out = format!("Rule({}, [{}]", atom(&rule.head), atoms(&rule.body));
+    for (key, items) in
+        [("negated", atoms(&rule.negated)), ("checks", checks.collect::<Vec<_>>().join(", "))]
+    {
+        if !items.is_empty() {
+            out += &format!(", {key}=[{items}]");
+        }
+    }
+    out + ")"
+}

@@ -1,0 +1,122 @@
+"""The inputs of the engine tests. A case without `expect` must give what Hornpipe itself gives."""
+
+import gzip
+import json
+import random
+import re
+from collections.abc import Iterator
+
+from engines import ROOT, XSD, quote
+
+SUITES = ROOT.parent / "shared/suites"
+PREFIXES = f"""PREFIX : <http://example.org/>
+PREFIX owl: <http://www.w3.org/2002/07/owl#>
+PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+PREFIX xsd: <{XSD}>
+"""
+
+TEXTS = [
+    "", " ", "true", "NULL", r"\N", "\\.", "a\\", '"', '""" \'', "'; DROP TABLE triple; --", "$$ $loop0$ :x",
+    "tab\there", "two\nlines\r\n", "nul\0", "\x01\x1a\x7f\x85\u2028\u202e", "é 漢字 😀", "%* *% /* // # ??/", "a,b [c",
+    "?x", r"\u0041 \n", "<http://example.org/a>", '"^^<a:b>', "STRATA: list[list[Rule]] = []",
+]  # fmt: skip
+LITERALS = [quote(text) for text in TEXTS] + [
+    '"a\\"b"@en-gb', '"chat"@fr', '"q\\"\\\\"^^<http://example.org/type>', f'"2020-01-01"^^<{XSD}date>',
+    f'"1.50"^^<{XSD}decimal>', f'"2E0"^^<{XSD}double>', f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boolean>',
+    f'"5"^^<{XSD}integer>', f'"007"^^<{XSD}integer>', f'"8"^^<{XSD}int>', f'"ten"^^<{XSD}integer>',
+    f'"{10**30}"^^<{XSD}integer>',
+]  # fmt: skip
+NAMES = """not Not answer inconsistent triple lookup literal same select Table as count min max input linux Self Crepe
+Term Vec Some x X v 1st é it's a-b a_b a_b_new a_b_update a_b_index_bf $$ isIri STR true a%20b?c=d&e""".split()
+
+
+def case(name: str, turtle: str, query: str | None, rules: str = "", **more: object) -> dict:
+    files = {"kb.ttl": PREFIXES + turtle} | ({"kb.rules": PREFIXES + rules} if rules else {})
+    return {"id": name, "files": files} | ({"query": PREFIXES + query} if query else {}) | more
+
+
+def awkward() -> dict:
+    """Each literal is in the facts and in a rule, and the subjects pass through classes of awkward names."""
+    iris = [f"<http://example.org/{name}>" for name in NAMES]
+    subject = "<http://example.org/it's/é?a=b&c=%20#$$>"
+    lines = [f"{sub} rdfs:subClassOf {sup} ." for sub, sup in zip(iris, iris[1:])]
+    lines += [f"{subject} a {iris[0]} . :b a {iris[0]} . :says rdfs:subPropertyOf :text . :text a owl:DatatypeProperty ."]
+    for literal in LITERALS:
+        lines += [f"{subject} :says {literal} ."]
+    rules = "".join(f":says(?x, {literal}) :- :Talker(?x) .\n" for literal in LITERALS)
+    rows = [[who, literal] for who in (subject, "<http://example.org/b>") for literal in LITERALS]
+    query = f"SELECT ?x ?X {{ ?x a {iris[-1]} ; :text ?X }}"
+    return case("awkward", "\n".join(lines) + " :b a :Talker .", query, rules, expect={"rows": rows})
+
+
+PEOPLE = """
+:age a owl:DatatypeProperty , owl:FunctionalProperty ; rdfs:range xsd:integer .
+:name a owl:DatatypeProperty ; rdfs:range xsd:string .
+:mother a owl:ObjectProperty , owl:FunctionalProperty ; rdfs:subPropertyOf :ancestor .
+:ancestor a owl:ObjectProperty , owl:TransitiveProperty .
+[ rdfs:subClassOf :Adult ; owl:onProperty :age ; owl:someValuesFrom
+    [ a rdfs:Datatype ; owl:onDatatype xsd:integer ; owl:withRestrictions ( [ xsd:minInclusive 18 ] ) ] ] .
+:ann :age 40 , "040"^^xsd:integer ; :name "Ann" ; :mother :eve , :eva .
+:bob :age "40"^^xsd:int ; :name "Bob" ; :mother :ann ; :likes :eve .
+:cy :age 7 ; :mother :bob ; owl:sameAs :cyrus . :eva :mother :ida . :cyrus owl:sameAs :c . :ida rdfs:label "Ida" .
+"""
+CASES = ":A rdfs:subClassOf [ owl:unionOf ( :B :C ) ] . :B owl:disjointWith :C . :a a :A . :b a :B . :c a :C ."
+
+
+def written() -> Iterator[dict]:
+    yield awkward()
+    yield case("blank-node", "_:a a [ owl:onProperty :r ; owl:allValuesFrom :A ] ; :r :b . _:c :r :d .", "SELECT ?x { ?x a :A }")
+    yield case("all-facts", PEOPLE, None, command="materialize")
+    yield case("facets", PEOPLE, "SELECT ?y ?x { ?x a :Adult ; :ancestor ?y }")
+    yield case("join-by-value", PEOPLE, "SELECT ?x ?y { ?x :age ?n . ?y :age ?n }")
+    yield case("literal-constant", PEOPLE, 'SELECT ?x { ?x :name "Ann" ; :age 40 }')
+    yield case("same-as", PEOPLE, "SELECT ?x ?y { ?x owl:sameAs ?y }")
+    yield case("things", PEOPLE, "SELECT ?x { ?x a owl:Thing }")
+    yield case("stranger", "owl:Thing rdfs:subClassOf :A .", "ASK { :nobody a :A }")
+    yield case("ask-false", PEOPLE, "ASK { :ida :ancestor :cy }")
+    yield case("loop", PEOPLE + ":ida :ancestor :ann .", "SELECT ?x { ?x :ancestor ?x }")
+    yield case("union", PEOPLE, "SELECT ?x { { ?x :likes :eva } UNION { ?x :ancestor :bob } }")
+    yield case("two-values", PEOPLE + ":cy :age 8 .", "SELECT ?x { ?x a :Adult }")
+    yield case("out-of-range", PEOPLE + ':cy :name "Cy"@en .', "SELECT ?x { ?x a :Adult }")
+    yield case("unique-names", PEOPLE, "ASK { ?x a :Adult }", flags=["--unique-names"])
+    yield case("misplaced-literal", ':p a owl:ObjectProperty ; rdfs:range :A . :a :p "x" , :b .', "SELECT ?x { ?x a :A }")
+    rules = ":Young(?x) :- :age(?x, ?n), FILTER(?n < 18) . :Old(?x) :- :name(?x, ?n), not :Young(?x) . :Old(:ida) :- not :Young(:ida) ."
+    yield case("filter", PEOPLE.replace("owl:FunctionalProperty ; rdfs:subP", "owl:ObjectProperty ; rdfs:subP"), "SELECT ?x { ?x a :Old }", rules)
+    for bound, names in [("lower", "b"), ("upper", "ab")]:
+        rows = [[f"<http://example.org/{name}>"] for name in names]
+        yield case(f"bound-{bound}", CASES, "SELECT ?x { ?x a :B }", export=["--bound", bound], expect={"rows": rows}, logic="dl")
+
+
+def stratified(seed: int) -> dict:
+    """Each predicate reads those of its level, and negates only those of earlier ones."""
+    pick = random.Random(seed)
+    people = [f":i{number}" for number in range(6)]
+    facts = [f"{pick.choice(people)} {pick.choice([':r', ':s'])} {pick.choice(people)} ." for _ in range(14)]
+    facts += [f"{pick.choice(people)} a {pick.choice([':A', ':B'])} ." for _ in range(6)]
+    facts += pick.sample([":A rdfs:subClassOf :B .", ":r a owl:TransitiveProperty .", ":s rdfs:range :A .", ":i0 owl:sameAs :i1 ."], 2)
+    known, rules = [(":A", 1), (":B", 1), (":r", 2), (":s", 2)], []
+
+    def atom(predicate: tuple[str, int], terms: list[str]) -> str:
+        chosen = [pick.choice(people if not terms or pick.random() < 0.07 else terms) for _ in range(predicate[1])]
+        return f"{predicate[0]}({', '.join(chosen)})"
+
+    for level in range(3):
+        own = [(f"p{level}{letter}", pick.randint(1, 3)) for letter in "ab"] if level < 2 else [(":out", 2)]
+        for number, head in enumerate(own * 3):
+            sources = known + own * 2 if number >= len(own) else known[-4:]
+            body = [atom(pick.choice(sources), ["?x", "?y", "?z"]) for _ in range(pick.randint(1, 2))]
+            bound = sorted(set(re.findall(r"\?\w", " ".join(body))))
+            body += [f"not {atom(pick.choice(known), bound)}"] * (pick.random() < 0.5)
+            rules.append(f"{atom(head, bound)} :- {', '.join(body)} .")
+        known += own
+    return case(f"stratified-{seed}", "\n".join(facts), "SELECT ?x ?y { ?x :out ?y }", "\n".join(rules))
+
+
+def suite(name: str, only: str = "") -> Iterator[dict]:
+    """The Horn cases of a conformance suite, where the suites are at hand."""
+    for file in (SUITES / name).glob("cases.jsonl*"):
+        with (gzip.open if file.suffix == ".gz" else open)(file, "rt", encoding="utf-8") as lines:
+            for entry in map(json.loads, lines):
+                if entry["logic"] == "horn" and "exit" not in entry["expect"] and re.match(only, entry["id"]):
+                    inputs = [str(file.parent / path) for path in entry.get("inputs", [])]
+                    yield entry | {"id": f"{name}/{entry['id']}", "inputs": inputs}
