@@ -1,5 +1,4 @@
 //! Exact, fast SPARQL over OWL ontologies and RDF data, by rewriting to Datalog.
-#![allow(dead_code, unused_imports)]
 
 mod api;
 #[cfg(feature = "cli")]

@@ -258,3 +258,26 @@ fn a_join_that_threads_share_finds_every_triangle() {
         expected
     );
 }
+
+#[test]
+fn narrowing_by_a_constant_keeps_the_rows_of_a_plain_join() {
+    let mut rng = Rng::with_seed(2);
+    let mut signature = Signature::default();
+    let [edge, reached] = [2, 2].map(|arity| signature.add(arity, Meaning::Auxiliary(Vec::new())));
+    let edges: BTreeSet<_> =
+        (0..40_000).map(|_| vec![TermId(rng.u32(..5_000)), TermId(rng.u32(..5_000))]).collect();
+    let facts = Facts::from([(edge, edges.clone())]);
+    for start in (0..4).map(TermId) {
+        let firsts = edges.iter().filter(|first| first[0] == start);
+        let expected: BTreeSet<_> = firsts
+            .flat_map(|first| edges.iter().filter(|second| second[1] == first[1]).cloned())
+            .collect();
+        let body = [[Term::Constant(start), Term::Y], [Term::X, Term::Y]]
+            .map(|terms| Atom::new(edge, terms));
+        let rules = vec![Rule::new(Atom::new(reached, [Term::X, Term::Y]), body, Source::Query)];
+        let program = Program { signature: signature.clone(), rules, oracle: None };
+        let database = Database::new(0, 5_000, Partition::default());
+        assert!(!expected.is_empty());
+        assert_eq!(rows_of(&database, &program, reached, &facts, usize::MAX), expected);
+    }
+}

@@ -207,8 +207,11 @@ impl Roles {
     }
 }
 
+/// Roles, and the role that their composition implies.
+type Composition = (Vec<Role>, Role);
+
 /// The simple inclusions that an axiom states, and its chain.
-fn property_inclusions(axiom: &Axiom) -> (Vec<(Role, Role)>, Option<(Vec<Role>, Role)>) {
+fn property_inclusions(axiom: &Axiom) -> (Vec<(Role, Role)>, Option<Composition>) {
     let both_ways = |a: Role, b: Role| [(a, b), (b, a)];
     match axiom {
         Axiom::SubPropertyOf(sub, sup) => (vec![(*sub, *sup)], None),

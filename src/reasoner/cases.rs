@@ -21,6 +21,9 @@ use std::time::Duration;
 const DECIDABLE_TIME: Duration = Duration::from_secs(15);
 const OTHER_TIME: Duration = Duration::from_millis(900);
 const TIME_PER_FACT: Duration = Duration::from_micros(30);
+/// With no more facts than these, rules and bounds save the tableau no work, or little.
+const FEW_FACTS: usize = 4;
+const SOME_FACTS: usize = 2_000;
 const ATTEMPTS: u64 = 6;
 /// Without any bound, every row is a candidate if there are no more than this.
 const MAX_UNBOUNDED_ROWS: usize = 5_000;
@@ -90,6 +93,15 @@ impl KnowledgeBase {
         })
     }
 
+    /// How long the tableau may try before the bounds are computed.
+    pub(super) fn time_for_tableau_first(&self) -> Option<Duration> {
+        match self.theory.store.len() {
+            ..=FEW_FACTS => Some(self.case_time()),
+            ..=SOME_FACTS => Some(self.case_time().min(OTHER_TIME) / 5),
+            _ => None,
+        }
+    }
+
     fn prover(&self, budget: &Budget) -> Result<&Prover> {
         made(&self.cases.prover, || {
             prover(&self.axioms, &self.theory.store, self.settings.unique_names, budget)
@@ -125,8 +137,12 @@ impl KnowledgeBase {
         Ok(in_time(search(), budget)? == Some(true))
     }
 
-    pub(super) fn is_consistent_by_tableau(&self, budget: &Budget) -> Result<Option<bool>> {
-        let limited = budget.for_cases(self.case_time());
+    pub(super) fn is_consistent_by_tableau(
+        &self,
+        time: Duration,
+        budget: &Budget,
+    ) -> Result<Option<bool>> {
+        let limited = budget.for_cases(self.case_time()).for_at_most(time);
         Ok(in_time(
             self.prover(&limited).and_then(|prover| prover.is_consistent(&limited)),
             budget,
@@ -144,32 +160,43 @@ impl KnowledgeBase {
         budget: &Budget,
     ) -> Result<Settled> {
         let known: HashSet<_> = known.iter().collect();
-        let mut open = None;
-        let limited = budget.for_cases(self.case_time() / 2);
-        in_time(self.narrow(query, terms, &theory.store, &known, &mut open, &limited), budget)?;
-        let open =
-            open.or_else(|| Some(filtered(&every_row(query, theory)?, |row| !known.contains(row))));
-        let mut settled = Settled {
-            proved: Rows::new(query.answer.len()),
-            undecided: Rows::new(query.answer.len()),
-            is_bounded: open.is_some(),
-        };
-        let Some(open) = open.filter(|open| open.len > 0) else { return Ok(settled) };
-
-        let (rows, limited) = (open.iter().collect::<Vec<_>>(), budget.for_cases(self.case_time()));
-        let outcomes = in_time(self.prover(&limited), budget)?
-            .map(|prover| prover.entails(query, terms, &rows, &limited));
-        budget.check()?;
-        for (row, outcome) in
-            rows.iter().zip(outcomes.into_iter().flatten().chain(std::iter::repeat(None)))
-        {
-            match outcome {
-                Some(true) => settled.proved.push(row.iter().copied()),
-                Some(false) => {}
-                None => settled.undecided.push(row.iter().copied()),
+        let unknown = || Some(filtered(&every_row(query, theory)?, |row| !known.contains(row)));
+        let (mut proved, whole) =
+            (Rows::new(query.answer.len()), budget.for_cases(self.case_time()));
+        // Gives the rows that stay undecided.
+        let mut decide = |open: Rows, limited: &Budget| -> Result<Rows> {
+            let (rows, mut undecided) = (open.iter().collect::<Vec<_>>(), Rows::new(open.width));
+            let prover =
+                if rows.is_empty() { None } else { in_time(self.prover(limited), budget)? };
+            let outcomes = prover.map(|prover| prover.entails(query, terms, &rows, limited));
+            budget.check()?;
+            let outcomes = outcomes.into_iter().flatten().chain(std::iter::repeat(None));
+            for (row, outcome) in rows.iter().zip(outcomes) {
+                match outcome {
+                    Some(true) => proved.push(row.iter().copied()),
+                    Some(false) => {}
+                    None => undecided.push(row.iter().copied()),
+                }
             }
+            Ok(undecided)
+        };
+        let mut open = None;
+        if let Some(time) = self.time_for_tableau_first()
+            && let Some(rows) = unknown()
+        {
+            open = Some(decide(rows, &whole.for_at_most(time.min(OTHER_TIME)))?);
         }
-        Ok(settled)
+        if open.as_ref().is_none_or(|open| open.len > 0) {
+            let limited = budget.for_cases(self.case_time() / 2);
+            in_time(self.narrow(query, terms, &theory.store, &known, &mut open, &limited), budget)?;
+        }
+        let undecided = open.or_else(unknown).map(|open| decide(open, &whole)).transpose()?;
+        let is_bounded = undecided.is_some();
+        Ok(Settled {
+            undecided: undecided.unwrap_or_else(|| Rows::new(proved.width)),
+            proved,
+            is_bounded,
+        })
     }
 
     /// Keeps in `open` the rows that are in every upper bound and not `known`.
@@ -186,7 +213,7 @@ impl KnowledgeBase {
         let mut queries = vec![query.clone(), relaxed(query)];
         queries.dedup();
         for query in &queries {
-            let extension = theory.extend(query, terms, budget)?;
+            let (extension, mut has_model) = (theory.extend(query, terms, budget)?, false);
             for attempt in 0..ATTEMPTS {
                 match theory.find_model(
                     &extension,
@@ -195,7 +222,10 @@ impl KnowledgeBase {
                     self.settings.unique_names,
                     budget,
                 )? {
-                    Search::Model(rows) => *open = Some(intersection(open.take(), &rows, known)),
+                    Search::Model(rows) => {
+                        *open = Some(intersection(open.take(), &rows, known));
+                        has_model = true;
+                    }
                     Search::Clash => {}
                     Search::Hopeless => break,
                 }
@@ -203,7 +233,7 @@ impl KnowledgeBase {
                     return Ok(());
                 }
             }
-            if open.is_some() {
+            if has_model {
                 return Ok(());
             }
         }
@@ -220,7 +250,7 @@ impl KnowledgeBase {
                     terms,
                     budget,
                 )? {
-                    *open = Some(intersection(None, &rows, known));
+                    *open = Some(intersection(open.take(), &rows, known));
                     break;
                 }
             }

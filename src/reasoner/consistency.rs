@@ -15,9 +15,6 @@ pub enum Consistency {
     Unknown(Verdict),
 }
 
-/// With no more facts than this, rules and bounds save the tableau no work.
-const FEW_FACTS: usize = 4;
-
 pub(super) enum Decision {
     Clash,
     /// With the reasons why one could be hidden.
@@ -51,8 +48,10 @@ impl KnowledgeBase {
         let decided = |is_consistent| {
             if is_consistent { Decision::NoClash(Verdict::default()) } else { Decision::Clash }
         };
-        let tableau_first = !horn.is_complete() && self.theory.store.len() <= FEW_FACTS;
-        if tableau_first && let Some(is_consistent) = self.is_consistent_by_tableau(budget)? {
+        if !horn.is_complete()
+            && let Some(time) = self.time_for_tableau_first()
+            && let Some(is_consistent) = self.is_consistent_by_tableau(time, budget)?
+        {
             return Ok(decided(is_consistent));
         }
         if self.theory.is_inconsistent(self.settings.unique_names, budget)? {
@@ -61,7 +60,7 @@ impl KnowledgeBase {
         if horn.is_complete() || self.finds_model(budget)? {
             return Ok(decided(true));
         }
-        let by_tableau = if tableau_first { None } else { self.is_consistent_by_tableau(budget)? };
+        let by_tableau = self.is_consistent_by_tableau(self.case_time(), budget)?;
         Ok(by_tableau.map_or(Decision::NoClash(horn), decided))
     }
 

@@ -44,6 +44,8 @@ impl KnowledgeBase {
 
     pub(super) fn verdict_for<'a>(&self, axioms: impl Iterator<Item = &'a NormalAxiom>) -> Verdict {
         let (mut verdict, terms) = (Verdict::default(), self.terms());
+        // One large axiom can have thousands of normal forms.
+        let mut seen = hashbrown::HashSet::new();
         for axiom in axioms {
             let Normal::Beyond(beyond) = &axiom.form else { continue };
             let (kind, why) = match **beyond {
@@ -51,6 +53,9 @@ impl KnowledgeBase {
                 Beyond::AtMost { .. } => (ReasonKind::Counting, ""),
                 Beyond::Gap { kind, why, .. } => (kind, why),
             };
+            if !seen.insert((axiom.source, kind, why)) {
+                continue;
+            }
             let (place, text) = match axiom.source {
                 Source::Axiom(id) | Source::Successor(id) => {
                     let stated = &self.axioms[id.0 as usize];
@@ -59,7 +64,6 @@ impl KnowledgeBase {
                         shortened(self.names(&terms).axiom(&stated.axiom)),
                     )
                 }
-
                 Source::Query | Source::Builtin => (None, "the query".into()),
             };
             let detail = match (why, &place) {

@@ -290,9 +290,14 @@ impl Family {
 
 /// Conjunction in three-valued logic.
 fn all(answers: impl Iterator<Item = Option<bool>>) -> Option<bool> {
-    answers.fold(Some(true), |sum, answer| {
-        if sum == Some(false) || answer == Some(false) { Some(false) } else { sum.and(answer) }
-    })
+    let mut sum = Some(true);
+    for answer in answers {
+        if answer == Some(false) {
+            return answer;
+        }
+        sum = sum.and(answer);
+    }
+    sum
 }
 
 impl ValueSpace {

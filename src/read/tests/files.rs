@@ -94,8 +94,8 @@ fn folders_give_their_ontologies_and_data_once() {
         ("pom.xml", b"<?xml version='1.0'?><project/>"),
         ("empty/.keep", b""),
     ]);
-    let input = load(&["", "a.TTL"].map(|name| Source::Path(folder.path().join(name))));
-    let axioms = &input.as_ref().unwrap().axioms;
+    let mut input = load(&["", "a.TTL"].map(|name| Source::Path(folder.path().join(name))));
+    let axioms = std::mem::take(&mut input.as_mut().unwrap().axioms);
     assert!(
         matches!(&axioms[0].axiom, crate::owl::Axiom::FileRule(rule) if rule.text == "p(?x) :- q(?x) .")
     );
