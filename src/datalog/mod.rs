@@ -11,8 +11,8 @@ mod strata;
 
 pub use equality::{axiomatize_equality, uneven_predicates};
 pub use naming::PredicateNames;
-pub use predicate::{Meaning, Predicate, PredicateId, Signature, Word};
+pub use predicate::{Meaning, PredicateId, Signature, Word};
 pub use print::Printer;
 pub use program::{Oracle, Program, TypeFunction};
-pub use rule::{Atom, Builtin, Condition, Function, Rule, Source, Term, Variable};
+pub use rule::{Atom, Builtin, Condition, Function, Rule, Source, Term};
 pub use strata::{Stratum, stratify};

@@ -99,8 +99,6 @@ pub enum EdgeHead {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scope {
     Everywhere,
-    /// Those with an unnamed end.
-    Unnamed,
     /// Those from an element to an unnamed successor of its own.
     Down,
 }

@@ -2,7 +2,7 @@
 
 use super::Sources;
 use crate::error::{InputError, Place};
-use crate::owl::{ClassName, FileId, Origin, PropertyName, Stated};
+use crate::owl::{ClassName, Origin, PropertyName, Stated};
 use crate::term::{Dictionary, TermId};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;

@@ -95,11 +95,13 @@ impl KnowledgeBase {
 
     /// How long the tableau may try before the bounds are computed.
     pub(super) fn time_for_tableau_first(&self) -> Option<Duration> {
-        match self.theory.store.len() {
-            ..=FEW_FACTS => Some(self.case_time()),
-            ..=SOME_FACTS => Some(self.case_time().min(OTHER_TIME) / 5),
-            _ => None,
-        }
+        let facts = self.theory.store.len();
+        let time = if facts <= FEW_FACTS {
+            self.case_time()
+        } else {
+            self.case_time().min(OTHER_TIME) / 5
+        };
+        (facts <= SOME_FACTS).then_some(time)
     }
 
     fn prover(&self, budget: &Budget) -> Result<&Prover> {

@@ -21,11 +21,10 @@ mod tests;
 mod theory;
 
 pub use crate::engine::Rows;
-pub use answer::Matches;
 pub use consistency::Consistency;
 pub use explain::{Goal, Ground, Proof};
 pub use hierarchy::{ClassHierarchy, PropertyHierarchy};
-pub use knowledge_base::{KnowledgeBase, Settings, Vocabulary};
+pub use knowledge_base::{KnowledgeBase, Settings};
 pub use portable::{Portable, PortableOptions};
 pub use show::Stage;
 pub use store::literal_value;

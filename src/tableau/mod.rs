@@ -22,15 +22,13 @@ mod worker;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::owl::{ClassExpression, ClassName, PropertyName, Stated};
+use crate::owl::{ClassName, PropertyName, Stated};
 use crate::read::Declarations;
 use crate::rewrite::ConjunctiveQuery;
 use crate::term::{TermId, Terms};
-use facts::{ANYONE, Facts};
-use search::Assumption;
+use facts::Facts;
 use std::collections::BTreeMap;
 use terminology::Terminology;
-use translate::Side;
 use worker::Team;
 
 /// Stated facts, with repeats. `owl:sameAs` and `owl:differentFrom` are among the properties.
@@ -88,21 +86,6 @@ impl Prover {
     ) -> Vec<Option<bool>> {
         query::entails(&self.terminology, &self.facts, query, terms, rows, budget)
             .unwrap_or_else(|_| vec![None; rows.len()])
-    }
-
-    pub fn is_satisfiable(
-        &self,
-        class: &ClassExpression,
-        terms: &Terms,
-        budget: &Budget,
-    ) -> Result<Option<bool>> {
-        let mut terminology = self.terminology.clone();
-        let concept = terminology.concept(class, Side::Wider, terms);
-        let is_new = |property| self.terminology.roles.find(property).is_none();
-        self.facts.add_literals(&mut terminology, terms, is_new);
-        terminology.finish(budget)?;
-        let team = Team::new(&terminology, &self.facts, self.facts.unique_names().and(Some(terms)));
-        Ok(team.decide(&vec![Assumption::Label(ANYONE, concept)], budget)?.is_satisfiable())
     }
 
     /// Classifies the keys of `known`, whose values are superclasses that are already proved.

@@ -48,16 +48,25 @@ impl Claim {
 
     /// Each claim that has `new` in one place of `old`.
     fn renamings(&self, old: TermId, new: TermId) -> Vec<Self> {
-        let (terms, rebuild): (Vec<_>, &dyn Fn(&[TermId]) -> Self) = match self {
-            Self::Member(term, class) => (vec![*term], &|it| Self::Member(it[0], class.clone())),
-            Self::Edge(property, a, b) => (vec![*a, *b], &|it| Self::Edge(*property, it[0], it[1])),
-            Self::Same(a, b) => (vec![*a, *b], &|it| Self::same(it[0], it[1])),
-            Self::Different(a, b) => (vec![*a, *b], &|it| Self::different(it[0], it[1])),
-            Self::Own(name, terms) => (terms.clone(), &|it| Self::Own(name.clone(), it.into())),
-            Self::Clash => return Vec::new(),
+        let terms = match self {
+            Self::Member(term, _) => vec![*term],
+            Self::Edge(_, a, b) | Self::Same(a, b) | Self::Different(a, b) => vec![*a, *b],
+            Self::Own(_, terms) => terms.clone(),
+            Self::Clash => Vec::new(),
         };
         let places = (0..terms.len()).filter(|&place| terms[place] == old);
-        places.map(|at| rebuild(&[&terms[..at], &[new], &terms[at + 1..]].concat())).collect()
+        places.map(|at| self.about([&terms[..at], &[new], &terms[at + 1..]].concat())).collect()
+    }
+
+    fn about(&self, terms: Vec<TermId>) -> Self {
+        match self {
+            Self::Member(_, class) => Self::Member(terms[0], class.clone()),
+            Self::Edge(property, ..) => Self::Edge(*property, terms[0], terms[1]),
+            Self::Same(..) => Self::same(terms[0], terms[1]),
+            Self::Different(..) => Self::different(terms[0], terms[1]),
+            Self::Own(name, _) => Self::Own(name.clone(), terms),
+            Self::Clash => Self::Clash,
+        }
     }
 }
 

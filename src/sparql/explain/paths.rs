@@ -6,6 +6,7 @@ use crate::sparql::pattern::{Expressions, Triple};
 use crate::sparql::solve::Solver;
 use crate::term::TermId;
 use spargebra::algebra::PropertyPathExpression as Path;
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, VecDeque};
 
 /// One route to each term that is reached.
@@ -44,11 +45,11 @@ impl Solver<'_> {
                 let mut pending = VecDeque::from([(start, Vec::new())]);
                 while let Some((middle, before)) = pending.pop_front() {
                     for (end, after) in self.routes(inner, middle, reversed)? {
-                        if !routes.contains_key(&end) {
+                        if let Entry::Vacant(entry) = routes.entry(end) {
                             let route = [&before[..], &after].concat();
                             self.budget.charge(size_of_val(&route[..]))?;
                             pending.push_back((end, route.clone()));
-                            routes.insert(end, route);
+                            entry.insert(route);
                         }
                     }
                 }
