@@ -8,6 +8,8 @@ use crate::term::TermId;
 /// Costs are in reads of one stored row.
 const LOOK_UP_COST: f64 = 3.0;
 const INDEX_COST_PER_ROW: f64 = 4.0;
+/// For each row of the table whose index would have saved it.
+const LONG_DETOUR: f64 = 0.05;
 /// The share of rows that is taken to pass a test on a pair.
 const PAIR_SELECTIVITY: f64 = 0.1;
 /// A longer body tries only its smallest relations as the start.
@@ -34,6 +36,8 @@ pub struct Order {
     /// The atoms and columns whose adjacency arrays are still to be built.
     pub indexes: Vec<(usize, usize)>,
     cost: f64,
+    /// The part of the cost that builds an index for the first stage.
+    outlay: f64,
 }
 
 struct Search<'a> {
@@ -87,9 +91,31 @@ pub fn choose_order(
         if first.builds_index {
             orders.push(search().complete(search().scan(atom), head));
         }
-        orders.push(search().complete(first, head));
+        let outlay = if first.builds_index { index_cost(inputs[atom].relation) } else { 0.0 };
+        orders.push(Order { outlay, ..search().complete(first, head) });
     }
-    orders.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost)).unwrap_or_default()
+    let best = orders.iter().min_by(|a, b| a.cost.total_cmp(&b.cost)).cloned().unwrap_or_default();
+    for other in &orders {
+        count_detour(inputs, &best, other);
+    }
+    best
+}
+
+fn index_cost(relation: &Relation) -> f64 {
+    let Relation::Table(table) = relation else { return 0.0 };
+    relation.len() as f64 * (INDEX_COST_PER_ROW - table.scans() as f64 / 2.0).max(0.0)
+}
+
+/// A long way around a missing index counts as a scan, or a repeated query would take it for ever.
+fn count_detour(inputs: &[Input<'_>], taken: &Order, other: &Order) {
+    if other.outlay > 0.0
+        && let atom = other.stages[0].atom
+        && let Relation::Table(table) = inputs[atom].relation
+        && taken.stages[0].atom != atom
+        && taken.cost - (other.cost - other.outlay) > table.rows().len as f64 * LONG_DETOUR
+    {
+        table.count_scan();
+    }
 }
 
 impl Search<'_> {
@@ -182,8 +208,7 @@ impl Search<'_> {
                     let mut estimate = look_up(key, fan_out, LOOK_UP_COST + f64::from(late));
                     estimate.builds_index = !table.is_indexed(key);
                     if estimate.builds_index {
-                        estimate.cost +=
-                            len * (INDEX_COST_PER_ROW - table.scans() as f64 / 2.0).max(0.0);
+                        estimate.cost += index_cost(relation);
                     }
                     estimate
                 });
