@@ -103,7 +103,25 @@ def serving(command: Command) -> Iterator[Server]:
         process.wait()
 
 
-def load(server: Server, query: str, seconds: int) -> Load:
+def slow_load(server: Server, query: str, seconds: int) -> Load:
+    """Waits for the requests that are open at the end, which wrk would not count."""
+
+    def client(_: int) -> list[int]:
+        statuses = []
+        with server.connect() as connection:
+            while time.perf_counter() < start + seconds:
+                statuses.append(ask(connection, query)[0])
+        return statuses
+
+    start = time.perf_counter()
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        statuses = [status for some in pool.map(client, range(CLIENTS)) for status in some]
+    answered = statuses.count(200)
+    return Load(answered / (time.perf_counter() - start), len(statuses) - answered)
+
+
+def fast_load(server: Server, query: str, seconds: int) -> Load:
+    """Through wrk, since Python's clients would be the bottleneck."""
     url = f"http://127.0.0.1:{server.port}/sparql?{urlencode({'query': query})}"
     options = ["-t1", f"-c{CLIENTS}", f"-d{seconds}", "--timeout=600", f"-HAccept: {ACCEPT}"]
     report = run("wrk", *options, url)
@@ -116,8 +134,7 @@ def measure(server: Server, rows: dict[int, list[str]], seconds: int) -> dict[in
     for number, query in QUERIES.items():
         if server.rows(query) != rows[number]:
             sys.exit(f"the servers differ on query {number}")
-    # A slow query needs longer, or those still open at the end would be much of the work.
-    return {1: load(server, QUERIES[1], seconds), 9: load(server, QUERIES[9], 3 * seconds)}
+    return {1: fast_load(server, QUERIES[1], seconds), 9: slow_load(server, QUERIES[9], seconds)}
 
 
 def memory(server: Server) -> int:
@@ -190,7 +207,7 @@ def main() -> None:
     parser.add_argument("hornpipe", help="a release build")
     parser.add_argument("--oxigraph", default="oxigraph", help="Oxigraph's program")
     parser.add_argument("--universities", default="10")
-    parser.add_argument("--seconds", type=int, default=10, help="for query 1; thrice that for 9")
+    parser.add_argument("--seconds", type=int, default=10, help="for each query and server")
     arguments = parser.parse_args()
     hornpipe, seconds = arguments.hornpipe, arguments.seconds
     version = run(arguments.oxigraph, "--version").strip()
@@ -213,7 +230,7 @@ def main() -> None:
                 best = max(one.rate for one in loads[1:])
                 cells = [str(number), f"{len(rows[number]):,}"]
                 cells += [f"{one.rate:,.{0 if one.rate >= 100 else 2}f}" for one in loads]
-                cells += [f"{loads[0].rate / best:,.1f}" if best else "none finished"]
+                cells += [f"{loads[0].rate / best:,.1f}"]
                 print("|", " | ".join([*cells, ", ".join(str(one.errors) for one in loads)]), "|")
             faults = sum(one.errors for one in ours.values()) + memory(server) + isolation(server)
     if faults:

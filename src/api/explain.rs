@@ -1,7 +1,6 @@
 //! Proofs of rows, facts and inconsistencies.
 
 use super::{Query, Reasoner};
-use crate::budget::Budget;
 use crate::error::Result;
 use crate::reasoner::Proof;
 use oxrdf::{Term, Triple};
@@ -11,16 +10,7 @@ impl Reasoner {
     ///
     /// The row has an entry for each selected variable. See [`Proof`] for an example.
     pub fn explain(&self, query: &Query, row: &[Option<Term>]) -> Result<Option<Proof>> {
-        self.explain_answer_within(query, row, &self.options.budget())
-    }
-
-    pub(crate) fn explain_answer_within(
-        &self,
-        query: &Query,
-        row: &[Option<Term>],
-        budget: &Budget,
-    ) -> Result<Option<Proof>> {
-        self.run(|_| self.solver(budget).explain(&query.0, row))
+        self.run(|_| self.solver(&self.options.budget()).explain(&query.0, row))
     }
 
     /// Why the triple is entailed; `None` if it is not found to be.

@@ -10,6 +10,7 @@ use crate::reasoner::Stage;
 use crate::sparql::{Form, UNBOUND, is_reserved};
 use crate::term::TermId;
 use crate::{Reasoner, Verdict};
+use oxrdf::Term;
 use serde_json::{Value, json};
 use std::time::Instant;
 
@@ -41,6 +42,7 @@ pub fn view(path: &str) -> Option<View> {
         "/page/classes" => classes,
         "/page/rows" => rows,
         "/page/program" => program,
+        "/page/proof" => proof,
         _ => return None,
     })
 }
@@ -59,7 +61,7 @@ fn vocabulary(reasoner: &Reasoner, _: &Parameters, budget: &Budget) -> Result<Re
         "classes": Value::from_iter(vocabulary.classes.iter().filter_map(|class| name(class.0))),
         "properties": Value::from_iter(vocabulary.properties.iter().filter_map(|p| name(p.0))),
     });
-    send(&vocabulary, budget)
+    send(vocabulary, budget)
 }
 
 fn classes(reasoner: &Reasoner, _: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
@@ -74,7 +76,7 @@ fn classes(reasoner: &Reasoner, _: &Parameters, budget: &Budget) -> Result<Reply
         "unsatisfiable": named(&taxonomy.unsatisfiable),
         "verdict": verdict(&triples.verdict),
     });
-    send(&tree, budget)
+    send(tree, budget)
 }
 
 fn rows(reasoner: &Reasoner, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
@@ -106,12 +108,28 @@ fn rows(reasoner: &Reasoner, parameters: &Parameters, budget: &Budget) -> Result
         "verdict": verdict(&proved),
         "warnings": unknown_names(reasoner, &query),
     });
-    send(&answer, budget)
+    send(answer, budget)
 }
 
 fn program(reasoner: &Reasoner, asked: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
     let (queries, terms) = reasoner.solver(budget).conjunctive_queries(&asked.query()?.0)?;
-    send(&reasoner.store.knowledge.show(&queries, &terms, Stage::Program, budget)?.into(), budget)
+    let text = reasoner.store.knowledge.show(&queries, &terms, Stage::Program, budget)?;
+    send(Value::String(text), budget)
+}
+
+/// Why the terms are a row of the query, or without a query, a fact. An empty term is unbound.
+fn proof(reasoner: &Reasoner, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+    let parse = |text: &String| (!text.is_empty()).then(|| text.parse::<Term>()).transpose();
+    let row: Result<Vec<_>, _> = parameters.all("term")?.iter().map(parse).collect();
+    let row = row.map_err(|error| Refusal::bad_request(format!("a term is malformed: {error}")))?;
+    let solver = reasoner.solver(budget);
+    let proof = match &row[..] {
+        [Some(subject), Some(predicate), Some(object)] if parameters.all("query")?.is_empty() => {
+            solver.explain_fact([subject, predicate, object].map(Term::clone))?
+        }
+        _ => solver.explain(&parameters.query()?.0, &row)?,
+    };
+    send(proof.map_or(Value::Null.to_string(), |proof| proof.to_json()), budget)
 }
 
 fn verdict(verdict: &Verdict) -> Value {
@@ -124,8 +142,8 @@ fn verdict(verdict: &Verdict) -> Value {
     })
 }
 
-fn send(value: &Value, budget: &Budget) -> Result<Reply, Refusal> {
-    let text = value.to_string();
+fn send(json: impl ToString, budget: &Budget) -> Result<Reply, Refusal> {
+    let text = json.to_string();
     budget.charge(text.len())?;
     Ok(reply::with_body("application/json", text))
 }

@@ -288,6 +288,25 @@ fn rule_files_apply() {
 }
 
 #[test]
+fn the_page_gets_proofs_of_rows_and_triples() {
+    let server = Server::start(&format!("{PETS} [] a :Cat ; :says \"é\\n\"@fr ."), "");
+    let iri = |name: &str| format!("&term=<http://example.org/{name}>");
+    let is_a = "&term=<http://www.w3.org/1999/02/22-rdf-syntax-ns%23type>";
+    for asked in [form(ANIMALS) + &iri("tom"), iri("tom") + is_a + &iri("Animal")] {
+        let proof = server.view("proof", &asked).to_string();
+        assert!(proof.contains(":Cat SubClassOf :Animal") && proof.contains("kb.ttl:6"), "{proof}");
+    }
+    assert!(server.view("proof", &(form(ANIMALS) + &iri("Cat"))).is_null());
+    server.request("POST /page/proof", &[FORM], "term=<").is(400, "malformed");
+
+    let query = form("SELECT ?x ?text ?none { ?x a :Animal ; :says ?text FILTER(isBlank(?x)) }");
+    let row = server.view("rows", &query)["rows"][0].take();
+    let term = |at: usize| format!("&term={}", row[at]["term"].as_str().unwrap_or_default());
+    let proof = server.view("proof", &(query + &term(0) + &term(1) + &term(2)));
+    assert!(proof.to_string().contains(":Cat SubClassOf :Animal"), "{proof}");
+}
+
+#[test]
 fn the_page_gets_names_classes_rows_and_the_program() {
     let server = Server::start(PETS, "");
     let page = server.request("GET /", &[], "").is(200, "<textarea");

@@ -42,10 +42,8 @@ function table(query, { form, columns, rows, count }, signal) {
     return line;
   };
   const question = (cells) => {
-    const terms = cells.map((value) => value?.term ?? "");
-    if (form === "table") return [["query", query], ...terms.map((term) => ["term", term])];
-    // A query cannot name a blank node.
-    return !terms.some((term) => term.startsWith("_:")) && { query: `ASK { ${terms.join(" ")} }` };
+    const terms = cells.map((value) => ["term", value?.term ?? ""]);
+    return form === "table" ? [["query", query], ...terms] : terms;
   };
   const body =
     form === "boolean"
@@ -69,7 +67,7 @@ function why(line, question, signal) {
     if (!opens) return line.nextSibling.remove();
     const place = element("td", { colSpan: line.cells.length }, note("Looking for a proof…"));
     line.after(element("tr", { className: "proof" }, place));
-    const shown = (proof) => (proof ? step(proof, 0) : note("The input does not entail this."));
+    const shown = (proof) => (proof ? step(proof, 0) : note("This is not found to follow from the input."));
     place.replaceChildren(await view("proof", question, signal).then(shown).catch(failure));
   };
   return button;
