@@ -37,6 +37,10 @@ impl Budget {
         Self { deadline: end.into_iter().chain(self.deadline).min(), ..self.clone() }
     }
 
+    pub fn limits_memory(&self) -> bool {
+        self.max_bytes.is_some()
+    }
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }

@@ -2,6 +2,7 @@
 
 use super::dataset::Dataset;
 use super::facts::Selection;
+use super::gauge::Gauges;
 use super::lower::{Context, Lowering};
 use super::meter::Meter;
 use super::order::Order;
@@ -16,7 +17,7 @@ use crate::reasoner::Rows;
 use crate::rewrite::ConjunctiveQuery;
 use crate::term::Terms;
 use crate::verdict::Verdict;
-use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults};
+use spareval::{QueryEvaluationError, QueryResults};
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{TriplePattern, Variable};
@@ -167,6 +168,7 @@ impl Solver<'_> {
         let scope = Scope::new(&pattern, &[]);
         let triples = Lowering::run(self, &mut pattern, &scope)?;
         let needed = stack::needed_for(&pattern);
+        let gauges = Gauges::fit(&mut pattern, self.budget);
         let (dataset, base_iri) = (None, query.base_iri().cloned());
         let query = match query {
             Query::Ask { .. } => Query::Ask { dataset, pattern, base_iri },
@@ -180,7 +182,7 @@ impl Solver<'_> {
             let (terms, meter) = (RefCell::new(terms), Meter::new(budget));
             let dataset = Dataset { triples: &triples, terms: &terms, meter: &meter };
             let result = meter.run(|| {
-                let evaluator = QueryEvaluator::new();
+                let evaluator = gauges.evaluator();
                 collect(
                     evaluator.prepare(&query).execute(dataset).map_err(failure)?,
                     dataset,

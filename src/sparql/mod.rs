@@ -9,6 +9,7 @@ mod dataset;
 mod evaluate;
 mod explain;
 mod facts;
+mod gauge;
 mod limits;
 mod lower;
 mod meter;

@@ -235,6 +235,22 @@ fn limits_end_a_request_and_not_the_server() {
 }
 
 #[test]
+fn strings_count_as_memory_before_they_are_built() {
+    let server = Server::start(&crowd(), "--max-memory 8M");
+    let with_long = |rest: &str| format!("ASK {{ BIND('{}' AS ?s) {rest} }}", "x".repeat(100_000));
+    for rest in [
+        "FILTER(REPLACE(?s, 'x', ?s) = '')",
+        &format!("FILTER EXISTS {{ FILTER(CONCAT({}) = '') }}", ["?s"; 100].join(",")),
+        &format!("{{ SELECT (GROUP_CONCAT('{}') AS ?all) {{ ?a a :Ant }} }}", "x".repeat(99_999)),
+    ] {
+        server.ask(&with_long(rest), &[]).is(503, "--max-memory");
+    }
+    let small = "SELECT (GROUP_CONCAT(DISTINCT CONCAT(REPLACE(?s, '(a)', '$1$1'), '-', ?s)) AS ?t) \
+                 { VALUES ?s { 'ab'@en 'ab'@en } }";
+    server.ask(small, &[TSV]).is(200, "\"aab-ab\"");
+}
+
+#[test]
 fn small_queries_pass_a_large_one_and_hanging_up_frees_its_worker() {
     let server = Server::start(&crowd(), "--timeout 9999 --workers 2");
     let _staying = server.begin(ENDLESS, &[]);
