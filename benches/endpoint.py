@@ -35,6 +35,7 @@ HEAVY = {
     "cross product": PREFIX + "SELECT * { ?a a :Student . ?b a :Student . ?c a :Student }",
 }
 CLIENTS = 16
+TURNS = 3
 ACCEPT = "application/sparql-results+json"
 MEMORY_ROUNDS, ROUND_REQUESTS = 5, 20_000
 
@@ -130,11 +131,25 @@ def fast_load(server: Server, query: str, seconds: int) -> Load:
     return Load(rate, sum(map(int, re.findall(r"\d+", faults))))
 
 
-def measure(server: Server, rows: dict[int, list[str]], seconds: int) -> dict[int, Load]:
-    for number, query in QUERIES.items():
-        if server.rows(query) != rows[number]:
+def throughput(servers: list[Server], seconds: int) -> int:
+    """Prints the median rates, Hornpipe's first, and gives the number of its errors."""
+    print("| query | rows | Hornpipe | Oxigraph in memory | Oxigraph on disk ", end="")
+    print("| ratio to the faster | errors |\n| ---" + " | ---:" * 6 + " |")
+    rows = {number: [one.rows(query) for one in servers] for number, query in QUERIES.items()}
+    faults = 0
+    for number, load in [(1, fast_load), (9, slow_load)]:
+        if any(other != rows[number][0] for other in rows[number]):
             sys.exit(f"the servers differ on query {number}")
-    return {1: fast_load(server, QUERIES[1], seconds), 9: slow_load(server, QUERIES[9], seconds)}
+        # They take turns, so that a busy spell of the machine does not fall on one alone.
+        turns = [[load(one, QUERIES[number], seconds) for one in servers] for _ in range(TURNS)]
+        rates = [statistics.median(one.rate for one in loads) for loads in zip(*turns)]
+        errors = [sum(one.errors for one in loads) for loads in zip(*turns)]
+        cells = [str(number), f"{len(rows[number][0]):,}"]
+        cells += [f"{rate:,.{0 if rate >= 100 else 2}f}" for rate in rates]
+        cells += [f"{rates[0] / max(rates[1:]):,.1f}", ", ".join(map(str, errors))]
+        print("|", " | ".join(cells), "|")
+        faults += errors[0]
+    return faults
 
 
 def memory(server: Server) -> int:
@@ -183,23 +198,12 @@ def isolation(server: Server) -> int:
     return faults
 
 
-def oxigraph_loads(
-    program: str, facts: Path, rows: dict[int, list[str]], seconds: int
-) -> list[dict[int, Load]]:
-    """With its store in memory, and then on disk."""
-    with serving([program, "serve"]) as server:
-        with server.connect() as connection:
-            headers = {"Content-Type": "application/n-triples"}
-            with facts.open("rb") as body:
-                connection.request("POST", "/store?default&no_transaction", body, headers)
-            if (status := connection.getresponse().status) >= 300:
-                sys.exit(f"Oxigraph refused the data with status {status}")
-        in_memory = measure(server, rows, seconds)
-    store = facts.with_name("store")
-    run(program, "load", "--location", store, "--file", facts)
-    run(program, "optimize", "--location", store)
-    with serving([program, "serve-read-only", "--location", store]) as server:
-        return [in_memory, measure(server, rows, seconds)]
+def upload(server: Server, facts: Path) -> None:
+    with server.connect() as connection, facts.open("rb") as body:
+        headers = {"Content-Type": "application/n-triples"}
+        connection.request("POST", "/store?default&no_transaction", body, headers)
+        if (status := connection.getresponse().status) >= 300:
+            sys.exit(f"Oxigraph refused the data with status {status}")
 
 
 def main() -> None:
@@ -207,32 +211,26 @@ def main() -> None:
     parser.add_argument("hornpipe", help="a release build")
     parser.add_argument("--oxigraph", default="oxigraph", help="Oxigraph's program")
     parser.add_argument("--universities", default="10")
-    parser.add_argument("--seconds", type=int, default=10, help="for each query and server")
+    parser.add_argument("--seconds", type=int, default=4, help="for each turn")
     arguments = parser.parse_args()
-    hornpipe, seconds = arguments.hornpipe, arguments.seconds
-    version = run(arguments.oxigraph, "--version").strip()
+    hornpipe, oxigraph = arguments.hornpipe, arguments.oxigraph
+    print(f"Requests a second: LUBM({arguments.universities}), {CLIENTS} clients, ", end="")
+    print(f"{os.cpu_count()} cores shared with them, {run(oxigraph, '--version').strip()}.\n")
 
     with tempfile.TemporaryDirectory() as folder:
-        data, facts = Path(folder, "data.nt"), Path(folder, "facts.nt")
+        data, facts, store = (Path(folder, name) for name in ["data.nt", "facts.nt", "store"])
         run(hornpipe, "generate", "lubm", "--universities", arguments.universities, "-o", data)
         run(hornpipe, "materialize", ONTOLOGY, data, "-o", facts)
-        with serving([hornpipe, "serve", ONTOLOGY, data]) as server:
-            rows = {number: server.rows(query) for number, query in QUERIES.items()}
-            ours = measure(server, rows, seconds)
-            peers = oxigraph_loads(arguments.oxigraph, facts, rows, seconds)
-
-            print(f"Requests a second: LUBM({arguments.universities}), {CLIENTS} clients, ", end="")
-            print(f"{os.cpu_count()} cores shared with the clients, {version}.\n")
-            print("| query | rows | Hornpipe | Oxigraph in memory | Oxigraph on disk ", end="")
-            print("| ratio to the faster | errors |\n| ---" + " | ---:" * 6 + " |")
-            for number in QUERIES:
-                loads = [ours[number]] + [peer[number] for peer in peers]
-                best = max(one.rate for one in loads[1:])
-                cells = [str(number), f"{len(rows[number]):,}"]
-                cells += [f"{one.rate:,.{0 if one.rate >= 100 else 2}f}" for one in loads]
-                cells += [f"{loads[0].rate / best:,.1f}"]
-                print("|", " | ".join([*cells, ", ".join(str(one.errors) for one in loads)]), "|")
-            faults = sum(one.errors for one in ours.values()) + memory(server) + isolation(server)
+        run(oxigraph, "load", "--location", store, "--file", facts)
+        run(oxigraph, "optimize", "--location", store)
+        with (
+            serving([hornpipe, "serve", ONTOLOGY, data]) as ours,
+            serving([oxigraph, "serve"]) as in_memory,
+            serving([oxigraph, "serve-read-only", "--location", store]) as on_disk,
+        ):
+            upload(in_memory, facts)
+            faults = throughput([ours, in_memory, on_disk], arguments.seconds)
+            faults += memory(ours) + isolation(ours)
     if faults:
         sys.exit(f"{faults} requests got a wrong status")
 

@@ -6,6 +6,7 @@ use super::parameters::Parameters;
 use super::reply::{self, Refusal, Reply, add_header};
 use crate::budget::Budget;
 use crate::{Answer, Format, Query, Reason, ReasonKind, Reasoner, Results, Verdict};
+use hyper::StatusCode;
 use hyper::header::{self, HeaderMap};
 use oxrdf::{BlankNode, NamedNode, Triple, vocab::rdf};
 use oxrdfio::{RdfFormat, RdfSerializer};
@@ -40,6 +41,11 @@ pub fn answer(
     let time = format!("query;dur={:.3}", start.elapsed().as_secs_f64() * 1e3);
     let prefixes = &reasoner.store.knowledge.vocabulary().prefixes;
     let body = reply::written(budget, |out| results.write_with_prefixes(format, prefixes, out))?;
+    let is_control = |byte: &u8| *byte < b' ' && !b"\t\n\r".contains(byte);
+    if format == Format::Xml && body.iter().any(is_control) {
+        let message = "XML cannot hold a control character of this result; ask for another format";
+        return Err(Refusal::new(StatusCode::NOT_ACCEPTABLE, message));
+    }
 
     let mut reply = reply::with_body(media_type, body);
     add_header(&mut reply, "server-timing", &time);

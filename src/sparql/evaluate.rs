@@ -262,7 +262,9 @@ fn collect(results: QueryResults, dataset: Dataset, budget: &Budget) -> Result<(
 }
 
 fn no_program(construct: &str) -> Error {
-    Error::Unsupported(format!("{construct} has no Datalog program of its own; use `query`"))
+    Error::Unsupported(format!(
+        "{construct} has no Datalog program of its own, though queries may hold one"
+    ))
 }
 
 fn failure(error: QueryEvaluationError) -> Error {

@@ -146,6 +146,7 @@ fn the_accept_header_picks_the_format() {
         assert!(response.header("Content-Type").unwrap().starts_with(media_type));
     }
     server.ask(ANIMALS, &["Accept: text/turtle"]).is(406, "text/csv");
+    server.ask(r"SELECT ('\b' AS ?x) {}", &["Accept: application/xml"]).is(406, "control");
 }
 
 #[test]
