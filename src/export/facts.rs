@@ -63,6 +63,15 @@ impl Format {
     }
 }
 
+/// Which triples go into a file. Nemo reads IRIs much faster from TSV, but literals only from N-Triples.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rows {
+    All,
+    /// Those of three IRIs.
+    Links,
+    Others,
+}
+
 /// Which facts a program reads.
 pub enum Needed {
     All,
@@ -119,26 +128,34 @@ impl Facts<'_> {
         &self,
         plan: &Plan,
         format: Format,
+        rows: Rows,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let (rdf_type, thing) = (format!("<{RDF}type>"), format!("<{OWL}Thing>"));
         let text = |term| plan.terms.text(term);
+        let is_wanted = |ends: &[TermId]| {
+            let is_link = || ends.iter().all(|&term| plan.terms.kind(term) == TermKind::Iri);
+            rows == Rows::All || is_link() == (rows == Rows::Links)
+        };
         for fact in self.stated() {
             match fact {
-                Fact::Class(class, member) => {
+                Fact::Class(class, member) if is_wanted(&[member, class.0]) => {
                     format.write("triple", [&text(member), &rdf_type, &text(class.0)], out)?;
                 }
-                Fact::Property(property, subject, object) => {
+                Fact::Property(property, subject, object) if is_wanted(&[subject, object]) => {
                     format.write(
                         "triple",
                         [&text(subject), &text(property.0), &text(object)],
                         out,
                     )?;
                 }
+                _ => {}
             }
         }
         if let Needed::All = self.needed {
-            for &individual in self.knowledge.stated_individuals() {
+            for &individual in
+                self.knowledge.stated_individuals().iter().filter(|&&term| is_wanted(&[term]))
+            {
                 format.write("triple", [&text(individual), &rdf_type, &thing], out)?;
             }
         }

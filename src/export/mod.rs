@@ -23,7 +23,7 @@ use crate::error::{Error, Result};
 use crate::reasoner::KnowledgeBase;
 use crate::sparql::Union;
 use crate::verdict::Verdict;
-use facts::{Facts, Format};
+use facts::{Facts, Format, Rows};
 use plan::Plan;
 use std::io::{self, BufWriter, Write};
 
@@ -31,7 +31,6 @@ use std::io::{self, BufWriter, Write};
 pub struct Folder<'a> {
     plan: Plan,
     facts: Facts<'a>,
-    format: Format,
     pub verdict: Verdict,
     /// The largest come first.
     pub files: Vec<(String, Content)>,
@@ -39,9 +38,7 @@ pub struct Folder<'a> {
 
 pub enum Content {
     Text(String),
-    Triples,
-    Lookup,
-    TriplesAndLookup,
+    Facts { format: Format, triples: Option<Rows>, has_lookup: bool },
 }
 
 impl<'a> Folder<'a> {
@@ -56,33 +53,17 @@ impl<'a> Folder<'a> {
             return Err(Error::Unsupported("only SQL can read a table of triples".into()));
         }
         let (plan, facts, verdict) = lower::lower(knowledge, query, options, budget)?;
-        let format = match target.format() {
-            Format::Nemo if facts.shares_blank_nodes(&plan) => Format::NemoWithoutBlanks,
-            format => format,
-        };
         let mut files = Vec::new();
         if *parts != ExportParts::Rules {
             facts.check_signature(&plan)?;
-            let mut add =
-                |stem, content| files.push((format!("{stem}.{}", format.extension()), content));
-            match (format, plan.has_lookup()) {
-                (Format::Asp, true) => add("facts", Content::TriplesAndLookup),
-                (_, has_lookup) => {
-                    if triples_table.is_none() {
-                        add("facts", Content::Triples);
-                    }
-                    if has_lookup {
-                        add("lookup", Content::Lookup);
-                    }
-                }
-            }
+            files = fact_files(&plan, &facts, options);
         }
         if *parts != ExportParts::Facts {
             let (mut texts, usage) = print(&plan, options);
             texts.push(("README.md", words::readme(&plan, *target, &usage, &verdict)));
             files.extend(texts.into_iter().map(|(name, text)| (name.into(), Content::Text(text))));
         }
-        Ok(Self { plan, facts, format, verdict, files })
+        Ok(Self { plan, facts, verdict, files })
     }
 
     pub fn rules(&self) -> usize {
@@ -93,24 +74,46 @@ impl<'a> Folder<'a> {
     pub fn first_line(&self, content: &Content) -> String {
         match content {
             Content::Text(text) => text.split_inclusive('\n').next().unwrap_or_default().into(),
-            _ => self.format.first_line(),
+            Content::Facts { format, .. } => format.first_line(),
         }
     }
 
     pub fn write(&self, content: &Content, out: &mut dyn Write) -> io::Result<()> {
-        if let Content::Text(text) = content {
-            return out.write_all(text.as_bytes());
-        }
+        let (format, triples, has_lookup) = match *content {
+            Content::Text(ref text) => return out.write_all(text.as_bytes()),
+            Content::Facts { format, triples, has_lookup } => (format, triples, has_lookup),
+        };
         let mut out = BufWriter::with_capacity(1 << 16, out);
-        out.write_all(self.format.first_line().as_bytes())?;
-        if !matches!(content, Content::Lookup) {
-            self.facts.write_triples(&self.plan, self.format, &mut out)?;
+        out.write_all(format.first_line().as_bytes())?;
+        if let Some(rows) = triples {
+            self.facts.write_triples(&self.plan, format, rows, &mut out)?;
         }
-        if !matches!(content, Content::Triples) {
-            self.facts.write_lookup(&self.plan, self.format, &mut out)?;
+        if has_lookup {
+            self.facts.write_lookup(&self.plan, format, &mut out)?;
         }
         out.flush()
     }
+}
+
+fn fact_files(plan: &Plan, facts: &Facts, options: &ExportOptions) -> Vec<(String, Content)> {
+    let file = |stem, format: Format, triples, has_lookup| {
+        (format!("{stem}.{}", format.extension()), Content::Facts { format, triples, has_lookup })
+    };
+    let format = match options.target.format() {
+        Format::Nemo if facts.shares_blank_nodes(plan) => Format::NemoWithoutBlanks,
+        format => format,
+    };
+    let mut files = match format {
+        Format::Asp => return vec![file("facts", format, Some(Rows::All), plan.has_lookup())],
+        Format::Nemo | Format::NemoWithoutBlanks => vec![
+            file("facts", Format::Tsv, Some(Rows::Links), false),
+            file("facts", format, Some(Rows::Others), false),
+        ],
+        _ if options.triples_table.is_some() => Vec::new(),
+        _ => vec![file("facts", format, Some(Rows::All), false)],
+    };
+    files.extend(plan.has_lookup().then(|| file("lookup", format, None, true)));
+    files
 }
 
 /// The files of the program, and how to run it.

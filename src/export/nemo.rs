@@ -121,7 +121,10 @@ pub fn reserves(name: &str) -> bool {
 }
 
 pub fn program(plan: &Plan) -> String {
-    let mut out = plan.opening("%") + "\n@import triple :- ntriples{resource = \"facts.nt\"} .\n";
+    let mut out = plan.opening("%")
+        + "\n% the triples with a literal or a blank node, and the rest, which TSV loads faster\n";
+    out += "@import triple :- ntriples{resource = \"facts.nt\"} .\n";
+    out += "@import triple :- tsv{resource = \"facts.tsv\", format = (any, any, any), quoting = false, ignore_headers = true} .\n";
     if plan.has_lookup() {
         out += "@import lookup :- ntriples{resource = \"lookup.nt\"} .\n";
     }

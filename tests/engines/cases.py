@@ -36,17 +36,16 @@ def case(name: str, turtle: str, query: str | None, rules: str = "", **more: obj
 
 
 def awkward() -> dict:
-    """Each literal is in the facts and in a rule, and the subjects pass through classes of awkward names."""
-    iris = [f"<http://example.org/{name}>" for name in NAMES]
+    """Each literal is in the facts and in a rule, and each name is that of a class with one member."""
     subject = "<http://example.org/it's/é?a=b&c=%20#$$>"
-    lines = [f"{sub} rdfs:subClassOf {sup} ." for sub, sup in zip(iris, iris[1:])]
-    lines += [f"{subject} a {iris[0]} . :b a {iris[0]} . :says rdfs:subPropertyOf :text . :text a owl:DatatypeProperty ."]
-    for literal in LITERALS:
-        lines += [f"{subject} :says {literal} ."]
+    lines = [f":says rdfs:subPropertyOf :text . :text a owl:DatatypeProperty . {subject} a :All . :b a :Talker , :All ."]
+    lines += [f"{subject} :says {literal} ." for literal in LITERALS]
     rules = "".join(f":says(?x, {literal}) :- :Talker(?x) .\n" for literal in LITERALS)
     rows = [[who, literal] for who in (subject, "<http://example.org/b>") for literal in LITERALS]
-    query = f"SELECT ?x ?X {{ ?x a {iris[-1]} ; :text ?X }}"
-    return case("awkward", "\n".join(lines) + " :b a :Talker .", query, rules, expect={"rows": rows})
+    for number, name in enumerate(NAMES):
+        lines.append(f'<http://example.org/{name}> rdfs:subClassOf :All . :i{number} a <http://example.org/{name}> ; :text "" .')
+        rows.append([f"<http://example.org/i{number}>", '""'])
+    return case("awkward", "\n".join(lines), "SELECT ?x ?X { ?x a :All ; :text ?X }", rules, expect={"rows": rows})
 
 
 PEOPLE = """

@@ -74,6 +74,14 @@ def takes_other_facts(binary: Path, engine: str, folder: Path) -> None:
     compare(ENGINES[engine].run(export(case, binary, engine, folder, "--facts-only")), hornpipe(case, binary, folder))
 
 
+def keeps_its_bytes(case: dict, binary: Path, engine: str, folder: Path) -> None:
+    """Further facts, which are read first and bring the names in another order, change nothing."""
+    before = (export(case, binary, engine, folder) / "program.lp").read_bytes()
+    facts = [f"e:new a e:{name} ." for name in "ZGFEDCBA"] + [f"e:{a} e:{b} e:new ." for a, b in zip("edcba", "zutsr")]
+    files = {"a.ttl": "@prefix e: <http://example.org/> .\n" + "\n".join(facts)} | case["files"]
+    assert before == (export(case | {"files": files}, binary, engine, folder) / "program.lp").read_bytes(), "bytes differ"
+
+
 NAMED = cases.case("", cases.PEOPLE.split(":ann :age")[0], 'SELECT ?x ?n { ?x :ancestor ?y ; :name ?n . ?y :name "É\\t" }')
 OWN_ROWS = {"rows": [["<http://example.org/a>", '"A"']]}
 
@@ -130,6 +138,8 @@ def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
     yield from each(cases.suite("uobm-horn", "uobm-q"), QUICK, spark="q09", crepe="q09")
     yield from each(cases.suite("everyday", "core-|owl-|rules-"), QUICK)
     yield from each(cases.suite("generated-horn"), ["clingo", "nemo"], **dict.fromkeys(QUICK[2:], "00$"))
+    for case in cases.suite("generated-horn", "" if full else r".*0$"):
+        yield f"bytes/{case['id']}", "clingo", partial(keeps_its_bytes, case)
     if full:
         yield from each(cases.suite("large-tbox"), ["clingo"])
 

@@ -15,6 +15,8 @@ from urllib.parse import unquote
 ROOT = Path(__file__).resolve().parents[2]
 XSD = "http://www.w3.org/2001/XMLSchema#"
 VERBATIM = "urn:hornpipe:verbatim:"
+# Short jobs gain nothing from Java's optimising compiler, or from Spark's.
+QUICK_START = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 Row = tuple[str, ...]
 csv.field_size_limit(sys.maxsize)
 
@@ -111,13 +113,12 @@ def run_postgres(folder: Path, before: str = "") -> Output:
     return output((row or [""] for row in rows), inconsistent == "t")
 
 
-def run_spark(folder: Path, *arguments: str, master: str = "local-cluster[2,1,1024]") -> Output:
+def run_spark(folder: Path, *arguments: str, master: str = "local-cluster[2,1,1024]", java: str = QUICK_START) -> Output:
     import pyspark
 
     home = Path(pyspark.__file__).parent
-    # Short jobs gain nothing from the optimising compiler.
-    java = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
     settings = ["spark.ui.enabled=false", "spark.sql.shuffle.partitions=2", "spark.driver.host=127.0.0.1"]
+    settings += ["spark.sql.codegen.wholeStage=false"] * (java == QUICK_START)
     settings += [f"spark.{part}.extraJavaOptions={java}" for part in ("driver", "executor")]
     options = [word for setting in settings for word in ("--conf", setting)]
     call(

@@ -3,6 +3,7 @@
 mod bench;
 mod command_line;
 mod explain;
+mod export;
 mod generate;
 mod reasoning;
 mod rules;

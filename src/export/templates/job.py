@@ -58,15 +58,16 @@ def read_triples(spark: SparkSession, paths: list[str]) -> DataFrame:
     lines = spark.read.text(paths).withColumn("file", F.input_file_name())
     has_several_files = len(lines.inputFiles()) > 1
     lines = lines.where(~line.rlike(r"(?s)^\uFEFF?\s*(#.*)?$"))
+    # No line has a line feed, so one marks those that match.
+    lines = once(lines, file, F.regexp_replace(line, TRIPLE, "\n$1\t$2\t$3").alias("value"))
     invalid = F.raise_error(F.concat(file, F.lit(": not an N-Triples line: "), line))
-    checked = F.when(line.rlike(TRIPLE), line).otherwise(invalid)
+    terms = F.split(F.when(line.startswith("\n"), line.substr(F.lit(2), F.length(line))).otherwise(invalid), "\t", 3)
     names = ["c1", "c2", "c3"]
-    cells = [F.regexp_extract(checked, TRIPLE, group).alias(name) for group, name in enumerate(names, 1)]
-    # Only the few lines with unusual escapes pass through Python.
-    is_unusual = line.rlike(r"""\\[uUbf']|[\t\x00]""")
-    unusual = lines.where(is_unusual).select(file, *cells)
-    unusual = unusual.select(file, *(F.udf(respell, useArrow=False)(name).alias(name) for name in names))
-    triples = lines.where(~is_unusual).select(file, *cells).union(unusual)
+    triples = once(lines, file, *(terms[column].alias(name) for column, name in enumerate(names)))
+    # Only the few triples with unusual escapes pass through Python.
+    is_unusual = F.concat(*names).rlike(r"""\\[uUbf']|[\t\x00]""")
+    respelt = triples.where(is_unusual).select(file, *(F.udf(respell, useArrow=False)(name) for name in names))
+    triples = triples.where(~is_unusual).union(respelt)
 
     def canonical(term: Column) -> Column:
         tag = F.substring_index(term, '"', -1)
@@ -78,7 +79,12 @@ def read_triples(spark: SparkSession, paths: list[str]) -> DataFrame:
             .otherwise(term)
         )
 
-    return triples.select(*(canonical(F.col(name)).alias(name) for name in names))
+    return once(triples, *(canonical(F.col(name)).alias(name) for name in names))
+
+
+def once(rows: DataFrame, *columns: Column) -> DataFrame:
+    """A `select` whose expressions Spark does not copy into every later filter."""
+    return rows.select(F.inline(F.array(F.struct(*columns))))
 
 
 def union(frames: Sequence[DataFrame]) -> DataFrame:
@@ -202,7 +208,9 @@ def main() -> None:
     parser.add_argument("--lookup", default=f"file:{here}/lookup.nt", help="the outcomes of tests on literals")
     parser.add_argument("--output", default=f"file:{here}/results", help="the folder for results and checkpoints")
     arguments = parser.parse_args()
-    spark = SparkSession.builder.appName("hornpipe").getOrCreate()
+    # Recording where each column was made costs more than making it.
+    builder = SparkSession.builder.config("spark.python.sql.dataFrameDebugging.enabled", "false")
+    spark = builder.appName("hornpipe").getOrCreate()
     spark.sparkContext.setLogLevel("WARN")
     # Inferring constraints takes time exponential in the number of joins.
     spark.conf.set("spark.sql.constraintPropagation.enabled", "false")
