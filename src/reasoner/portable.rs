@@ -8,7 +8,7 @@ use crate::datalog::{
     Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Source, Term, Word,
     axiomatize_equality, passes, uneven_predicates,
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::normalize::{
     Context, NormalAxiom, Normalizer, Reading, Slice, Tbox, possible_predicates,
 };
@@ -132,6 +132,11 @@ impl KnowledgeBase {
         );
         verdict.merge(&self.unread);
         if program.rules.iter().any(|rule| !rule.negated.is_empty()) {
+            if options.upper_bound {
+                let message = "a rule with `not` can lose rows when all cases are taken, so there is \
+                               no upper bound; leave out --bound upper";
+                return Err(Error::Unsupported(message.into()));
+            }
             verdict = verdict.under_negation();
         }
         passes::simplify(&mut program, goals, &|predicate| {

@@ -111,11 +111,11 @@ def stratified(seed: int) -> dict:
     return case(f"stratified-{seed}", "\n".join(facts), "SELECT ?x ?y { ?x :out ?y }", "\n".join(rules))
 
 
-def suite(name: str, only: str = "") -> Iterator[dict]:
-    """The Horn cases of a conformance suite, where the suites are at hand."""
+def suite(name: str, only: str = "", is_horn: bool = True) -> Iterator[dict]:
+    """The Horn cases of a conformance suite, or the others, where the suites are at hand."""
     for file in (SUITES / name).glob("cases.jsonl*"):
         with (gzip.open if file.suffix == ".gz" else open)(file, "rt", encoding="utf-8") as lines:
             for entry in map(json.loads, lines):
-                if entry["logic"] == "horn" and "exit" not in entry["expect"] and re.match(only, entry["id"]):
+                if (entry["logic"] == "horn") == is_horn and "exit" not in entry["expect"] and re.match(only, entry["id"]):
                     inputs = [str(file.parent / path) for path in entry.get("inputs", [])]
                     yield entry | {"id": f"{name}/{entry['id']}", "inputs": inputs}

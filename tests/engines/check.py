@@ -65,6 +65,22 @@ def gives_rows(case: dict, binary: Path, engine: str, folder: Path) -> None:
     compare(found, case.get("expect") or hornpipe(case, binary, folder))
 
 
+def bounds_rows(case: dict, binary: Path, engine: str, folder: Path) -> None:
+    """The lower program has only answers, and either has them all where it says so."""
+    expect = case["expect"]
+    rows = set(output(expect.get("rows", [()] * expect.get("boolean", 0)), False).rows)
+    for bound in ["lower", "upper"]:
+        flags = [*ENGINES[engine].flags, "--bound", bound, "--strict", "-o", bound]
+        status, _ = call([binary, "export", *inputs(case, folder), *flags], folder, (0, 4))
+        found = ENGINES[engine].run(folder / bound)
+        if not expect.get("consistent", True):
+            assert status == 4 or found.inconsistent, "the inconsistency is missed"
+            return
+        assert not found.inconsistent, "the input is consistent"
+        assert status == 4 or rows <= set(found.rows), f"the {bound} program lacks rows"
+        assert bound == "upper" or "query" not in case or set(found.rows) <= rows, "a row is wrong"
+
+
 def takes_other_facts(binary: Path, engine: str, folder: Path) -> None:
     """A program for the ontology alone runs on facts that are exported later."""
     axioms = cases.PEOPLE.split(":ann :age")[0]
@@ -140,6 +156,9 @@ def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
     yield from each(cases.suite("generated-horn"), ["clingo", "nemo"], **dict.fromkeys(QUICK[2:], "00$"))
     for case in cases.suite("generated-horn", "" if full else r".*0$"):
         yield f"bytes/{case['id']}", "clingo", partial(keeps_its_bytes, case)
+    for name in ["generated-horn", "generated-shiq"]:
+        for case in cases.suite(name, "" if full else r".*0$", is_horn=False):
+            yield f"bounds/{case['id']}", "clingo", partial(bounds_rows, case)
     if full:
         yield from each(cases.suite("large-tbox"), ["clingo"])
 

@@ -83,7 +83,7 @@ fn a_signature_shrinks_the_program_and_is_checked_against_the_facts() {
 #[test]
 fn an_incomplete_program_says_so() {
     let folder =
-        school(&[("or.ttl", ":Person rdfs:subClassOf [ owl:unionOf ( :Student :Teacher ) ] .")]);
+        school(&[("or.ttl", ":Person rdfs:subClassOf [ owl:unionOf ( :Student :Pupil ) ] .")]);
     let export = "export kb.ttl or.ttl -q q.rq --to nemo -o out --strict";
     folder.run(export).ends(4).says(&["or.ttl:6", "disjunction"]);
     assert!(folder.read("out/program.rls").contains("rows may be missing (disjunction: 1)"));
