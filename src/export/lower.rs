@@ -5,7 +5,7 @@ use super::facts::{Facts, Needed};
 use super::lookup::Lookups;
 use super::plan::{Check, Clause, Fixed, Plan};
 use super::words::{header, short};
-use super::{Bound, ExportOptions};
+use super::{Bound, ExportOptions, ExportParts};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, PredicateNames, Rule, Source, Term, Word};
 use crate::error::{Error, Limit, Result};
@@ -98,10 +98,10 @@ pub fn lower<'a>(
         Term::Variable(_) => None,
     });
     let constants: BTreeSet<_> = constants.collect();
-    let needed = match query.is_none() || read.contains(&PredicateId::INDIVIDUAL) {
-        true => Needed::All,
-        false => Needed::Named,
-    };
+    // Facts that are written alone may meet the program of another query.
+    let is_open = query.is_none() || options.parts == ExportParts::Facts;
+    let needs_all = is_open || read.contains(&PredicateId::INDIVIDUAL);
+    let needed = if needs_all { Needed::All } else { Needed::Named };
     let mentioned = draft.signature.ids().filter_map(|id| match draft.signature[id].meaning {
         Meaning::Property(property) => Some(property.0),
         _ => None,

@@ -59,6 +59,7 @@ fn rules_and_facts_can_be_written_apart() {
         facts.contains(r#""<http://example.org/age>","\"7\"^^<"#) && facts.contains("lookup("),
         "{facts}"
     );
+    assert!(facts.contains("hums"), "another program may read it");
     folder.run("export kb.ttl --to clingo -o out --rules-only --facts-only").ends(2);
 }
 
