@@ -7,26 +7,33 @@
 use super::store::StoreHost;
 use super::theory::{CONSTRAINTS, Extension, Theory};
 use crate::budget::Budget;
-use crate::datalog::PredicateId;
-use crate::engine::{Rows, settle_equality};
+use crate::datalog::{PredicateId, Program};
+use crate::engine::{Database, Rows, settle_equality};
 use crate::error::Result;
-use crate::normalize::{Beyond, Normal, Slice};
-use crate::rewrite::{Plan, to_choosing_program};
+use crate::normalize::{Beyond, ClassId, Normal, Slice};
+use crate::rewrite::to_choosing_program;
 use crate::term::Terms;
 use hashbrown::HashMap;
 use std::collections::VecDeque;
 
 const FAR: u32 = 1 << 16;
 
-pub enum Search {
-    /// The rows of the first goal in a model, under all their names; none without a goal.
-    Model(Rows),
+pub enum Search<T> {
+    Found(T),
     Clash,
     /// Something matters that the rules leave out, so no attempt can succeed.
     Hopeless,
 }
 
-fn has_gap(slice: &Slice<'_>) -> bool {
+/// One model of the axioms that some goals concern. Its relations are derived as they are needed.
+pub struct Sample {
+    pub program: Program,
+    pub database: Database,
+    /// The preference among cases that it was found with.
+    pub ranks: HashMap<ClassId, u32>,
+}
+
+pub fn has_gap(slice: &Slice<'_>) -> bool {
     slice.axioms.iter().any(|axiom| match &axiom.form {
         Normal::Beyond(beyond) => matches!(**beyond, Beyond::Gap { .. }),
         Normal::Named(rule) => !rule.negated.is_empty(),
@@ -43,15 +50,17 @@ impl Theory {
         attempt: u64,
         unique_names: bool,
         budget: &Budget,
-    ) -> Result<Search> {
+    ) -> Result<Search<Sample>> {
         let slice = self.concerned(extension);
         if has_gap(&slice) {
             return Ok(Search::Hopeless);
         }
-        let distances = distances(&slice, &extension.goals);
+        let of_query =
+            extension.goals.iter().filter(|goal| goal.index() >= self.tbox.signature.len());
+        let distances = distances(&slice, &of_query.copied().collect::<Vec<_>>());
         let cases =
             slice.axioms.iter().filter_map(|axiom| axiom.form.cases()).flat_map(|(_, heads)| heads);
-        let nearest = cases.filter_map(|head| distances.get(head).copied()).min();
+        let nearest = cases.clone().filter_map(|head| distances.get(head).copied()).min();
         let mut random = fastrand::Rng::with_seed(attempt);
         let mut rank = |head| match (distances.get(&head).copied().unwrap_or(FAR), attempt) {
             (distance, 0) => FAR - distance,
@@ -59,17 +68,10 @@ impl Theory {
             (distance, _) if Some(distance) == nearest && attempt.is_multiple_of(2) => FAR,
             _ => random.u32(..FAR),
         };
-
+        let ranks: HashMap<_, _> = cases.map(|&head| (head, rank(head))).collect();
         let goals = [&extension.goals[..], &CONSTRAINTS].concat();
-        let signature = &extension.signature;
-        let plan = Plan {
-            signature,
-            roles: &self.tbox.roles,
-            terms,
-            goals: &goals,
-            saturation: self.saturation,
-        };
-        let mut program = to_choosing_program(&slice, &plan, &mut rank, budget)?;
+        let plan = self.plan(&extension.signature, &goals, terms);
+        let mut program = to_choosing_program(&slice, &plan, &ranks, budget)?;
         self.simplify(&mut program, &goals);
         let host = StoreHost::new(&self.store, &program.signature, &self.tbox.datatypes, terms);
         // Every relation is kept, so that all goals see the same choices.
@@ -80,18 +82,14 @@ impl Theory {
             &host,
             budget,
         )?;
-        let mut relations = database.evaluate(&program, &goals, usize::MAX, &host, budget)?;
-        if relations.pop().is_some_and(|clash| !clash.is_empty())
-            || unique_names && self.merges_names(&database)
-        {
-            return Ok(Search::Clash);
-        }
-        let rows = if extension.goals.is_empty() {
-            Rows::default()
+        let mut goals = vec![PredicateId::INCONSISTENT];
+        goals.extend(program.oracle.iter().flat_map(|oracle| &oracle.outputs));
+        let clash = database.evaluate(&program, &goals, usize::MAX, &host, budget)?;
+        Ok(if !clash[0].is_empty() || unique_names && self.merges_names(&database) {
+            Search::Clash
         } else {
-            relations.swap_remove(0).into_distinct_rows(budget)?
-        };
-        database.partition().expand(rows, usize::MAX, budget).map(Search::Model)
+            Search::Found(Sample { program, database, ranks })
+        })
     }
 
     /// For a theory of `Reading::AllCases`. It bounds the answers only if the input is consistent.

@@ -1,20 +1,20 @@
 //! Reasoning by cases: upper bounds first, and the tableau for what they leave open.
 
-use super::bounds::Search;
 use super::store::Store;
-use super::theory::{Theory, normalize};
+use super::theory::Theory;
+use super::upper::Upper;
 use super::{ClassHierarchy, Consistency, KnowledgeBase, Rows};
 use crate::budget::Budget;
 use crate::datalog::Meaning;
 use crate::error::{Error, Limit, Result};
-use crate::normalize::{Beyond, Normal, Reading, Tbox};
-use crate::owl::{ClassExpression, Stated};
+use crate::normalize::{Beyond, Normal};
+use crate::owl::Stated;
 use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom};
 use crate::tableau::{Data, Prover};
 use crate::term::{TermId, Terms};
 use crate::verdict::{Reason, ReasonKind, Verdict};
 use hashbrown::HashSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 /// The default times: where the tableau is sure to decide in the end, and where it may not.
@@ -24,15 +24,13 @@ const TIME_PER_FACT: Duration = Duration::from_micros(30);
 /// With no more facts than these, rules and bounds save the tableau no work, or little.
 const FEW_FACTS: usize = 4;
 const SOME_FACTS: usize = 2_000;
-const ATTEMPTS: u64 = 6;
 /// Without any bound, every row is a candidate if there are no more than this.
 const MAX_UNBOUNDED_ROWS: usize = 5_000;
 
 /// Each is made when it is first needed.
 #[derive(Default)]
 pub struct Cases {
-    some_case: OnceLock<Arc<Tbox>>,
-    all_cases: OnceLock<Theory>,
+    pub(super) upper: Upper,
     prover: OnceLock<Prover>,
 }
 
@@ -44,7 +42,7 @@ pub(super) struct Settled {
     pub is_bounded: bool,
 }
 
-fn made<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+pub(super) fn made<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
     match cell.get() {
         Some(known) => Ok(known),
         None => make().map(|made| cell.get_or_init(|| made)),
@@ -110,35 +108,6 @@ impl KnowledgeBase {
         })
     }
 
-    fn some_case(&self, store: &Arc<Store>, budget: &Budget) -> Result<Theory> {
-        let tbox = made(&self.cases.some_case, || {
-            normalize(&self.axioms, &self.theory.store, Reading::SomeCase, budget).map(Arc::new)
-        })?;
-        Ok(Theory::new(tbox.clone(), store.clone()))
-    }
-
-    pub(super) fn finds_model(&self, budget: &Budget) -> Result<bool> {
-        let (limited, terms) = (budget.for_cases(self.case_time() / 2), self.terms());
-        let search = || {
-            let theory = self.some_case(&self.theory.store, &limited)?;
-            for attempt in 0..ATTEMPTS {
-                match theory.find_model(
-                    &theory.goals(Vec::new()),
-                    &terms,
-                    attempt,
-                    self.settings.unique_names,
-                    &limited,
-                )? {
-                    Search::Model(_) => return Ok(true),
-                    Search::Clash => {}
-                    Search::Hopeless => break,
-                }
-            }
-            Ok(false)
-        };
-        Ok(in_time(search(), budget)? == Some(true))
-    }
-
     pub(super) fn is_consistent_by_tableau(
         &self,
         time: Duration,
@@ -201,65 +170,6 @@ impl KnowledgeBase {
         })
     }
 
-    /// Keeps in `open` the rows that are in every upper bound and not `known`.
-    fn narrow(
-        &self,
-        query: &ConjunctiveQuery,
-        terms: &Terms,
-        store: &Arc<Store>,
-        known: &HashSet<&[TermId]>,
-        open: &mut Option<Rows>,
-        budget: &Budget,
-    ) -> Result<()> {
-        let theory = self.some_case(store, budget)?;
-        let mut queries = vec![query.clone(), relaxed(query)];
-        queries.dedup();
-        for query in &queries {
-            let (extension, mut has_model) = (theory.extend(query, terms, budget)?, false);
-            for attempt in 0..ATTEMPTS {
-                match theory.find_model(
-                    &extension,
-                    terms,
-                    attempt,
-                    self.settings.unique_names,
-                    budget,
-                )? {
-                    Search::Model(rows) => {
-                        *open = Some(intersection(open.take(), &rows, known));
-                        has_model = true;
-                    }
-                    Search::Clash => {}
-                    Search::Hopeless => break,
-                }
-                if open.as_ref().is_some_and(|open| open.len == 0) {
-                    return Ok(());
-                }
-            }
-            if has_model {
-                return Ok(());
-            }
-        }
-        if matches!(self.consistency.get(), Some(Consistency::Consistent))
-            && Arc::ptr_eq(store, &self.theory.store)
-        {
-            let normalized = || normalize(&self.axioms, store, Reading::AllCases, budget);
-            let theory = made(&self.cases.all_cases, || {
-                Ok(Theory::new(Arc::new(normalized()?), store.clone()))
-            })?;
-            for query in &queries {
-                if let Some(rows) = theory.rows_in_all_cases(
-                    &theory.extend(query, terms, budget)?,
-                    terms,
-                    budget,
-                )? {
-                    *open = Some(intersection(open.take(), &rows, known));
-                    break;
-                }
-            }
-        }
-        Ok(())
-    }
-
     pub(super) fn refine_hierarchy(
         &self,
         hierarchy: &mut ClassHierarchy,
@@ -309,27 +219,6 @@ pub(super) fn filtered(rows: &Rows, mut keep: impl FnMut(&[TermId]) -> bool) -> 
     let mut kept = Rows::new(rows.width);
     rows.iter().filter(|row| keep(row)).for_each(|row| kept.push(row.iter().copied()));
     kept
-}
-
-fn intersection(open: Option<Rows>, bound: &Rows, known: &HashSet<&[TermId]>) -> Rows {
-    let open: Option<HashSet<_>> = open.as_ref().map(|open| open.iter().collect());
-    filtered(bound, |row| {
-        open.as_ref().map_or_else(|| !known.contains(row), |open| open.contains(row))
-    })
-}
-
-/// A query with at least the same answers, and without the atoms that rules cannot decide.
-fn relaxed(query: &ConjunctiveQuery) -> ConjunctiveQuery {
-    let relax = |atom: &QueryAtom| match atom {
-        QueryAtom::Class(ClassExpression::Class(_), _)
-        | QueryAtom::Property(..)
-        | QueryAtom::Same(..) => vec![atom.clone()],
-        _ => atom.nodes().map(|node| QueryAtom::Class(ClassExpression::Thing, node)).collect(),
-    };
-    ConjunctiveQuery {
-        answer: query.answer.clone(),
-        atoms: query.atoms.iter().flat_map(relax).collect(),
-    }
 }
 
 /// All rows of individuals, unless they are too many or a literal could be in one.

@@ -12,6 +12,7 @@ mod knowledge_base;
 mod negation;
 mod portable;
 mod reasons;
+mod sample;
 mod show;
 #[cfg(feature = "internals")]
 mod stages;
@@ -19,6 +20,7 @@ mod store;
 #[cfg(test)]
 mod tests;
 mod theory;
+mod upper;
 
 pub use crate::engine::Rows;
 pub use consistency::Consistency;

@@ -172,11 +172,19 @@ impl Theory {
         budget: &Budget,
     ) -> Result<Program> {
         let Extension { signature, goals, .. } = extension;
-        let plan =
-            Plan { signature, roles: &self.tbox.roles, terms, goals, saturation: self.saturation };
+        let plan = self.plan(signature, goals, terms);
         let mut program = to_program(self.applicable(extension), &plan, budget)?;
         self.simplify(&mut program, goals);
         Ok(program)
+    }
+
+    pub fn plan<'a>(
+        &'a self,
+        signature: &'a Signature,
+        goals: &'a [PredicateId],
+        terms: &'a Terms,
+    ) -> Plan<'a> {
+        Plan { signature, roles: &self.tbox.roles, terms, goals, saturation: self.saturation }
     }
 
     pub fn simplify(&self, program: &mut Program, goals: &[PredicateId]) {

@@ -12,6 +12,7 @@ use crate::normalize::{
 use crate::owl::DataRange;
 use crate::saturate::{Chooser, Contexts, Disjunction, summarize};
 use crate::term::Terms;
+use hashbrown::HashMap;
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
@@ -78,18 +79,18 @@ pub fn to_program<'a>(
 }
 
 /// The program for one model: an oracle settles each disjunction by the first of its cases, in
-/// the order of `rank`, that has no clash in sight. Only a clash tells that this has failed.
+/// the order of `ranks`, that has no clash in sight. Only a clash tells that this has failed.
 pub fn to_choosing_program(
     slice: &Slice<'_>,
     plan: &Plan<'_>,
-    rank: &mut dyn FnMut(ClassId) -> u32,
+    ranks: &HashMap<ClassId, u32>,
     budget: &Budget,
 ) -> Result<Program> {
     let mut rules: Vec<_> = slice.axioms.iter().filter_map(|axiom| plan.rule(axiom)).collect();
     let clauses = || Clauses::new(plan.signature, slice.axioms.iter().copied(), plan.roles);
     let disjunction = |(body, heads): (&Classes, &Classes)| {
         let mut heads = heads.clone();
-        heads.sort_by_cached_key(|&head| rank(head));
+        heads.sort_by_key(|head| ranks.get(head));
         let body = if body.is_empty() {
             [PredicateId::INDIVIDUAL].into_iter().collect()
         } else {

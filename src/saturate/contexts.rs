@@ -31,8 +31,8 @@ pub struct Contexts {
     contexts: Vec<Context>,
     by_key: HashMap<Key, ContextId>,
     links: HashSet<(ContextId, ContextId)>,
-    /// The sets of classes to which successors are known to add nothing.
-    closed: HashSet<Vec<ClassId>>,
+    /// What the successors imply about an element, by those of its classes that concern them.
+    given: HashMap<Vec<ClassId>, Vec<ClassId>>,
     /// The contexts with something in their inbox. The latest goes first, so that a successor is
     /// mostly finished before its parent goes on.
     stack: Vec<ContextId>,
@@ -48,7 +48,7 @@ impl Contexts {
             contexts: Vec::new(),
             by_key: HashMap::new(),
             links: HashSet::new(),
-            closed: HashSet::new(),
+            given: HashMap::new(),
             stack: Vec::new(),
             chooser: None,
         }
@@ -75,20 +75,25 @@ impl Contexts {
     ) -> Result<Vec<ClassId>> {
         let mut classes = classes.to_vec();
         classes.sort_unstable();
-        let mut new = Vec::new();
-        if !self.closed.contains(&classes) {
-            let successors = self.successors(&classes);
+        let concerns = |&class: &ClassId| {
+            self.clauses.is_trigger(class) || self.clauses.demands(class).next().is_some()
+        };
+        let key: Vec<_> = classes.iter().copied().filter(concerns).collect();
+        if !self.given.contains_key(&key) {
+            let successors = self.successors(&key);
             self.run(budget)?;
             let given = successors.iter().flat_map(|&successor| &self.contexts[successor].gives);
-            new.extend(given.filter(|class| classes.binary_search(class).is_err()));
-            new.sort_unstable();
-            new.dedup();
+            let mut given: Vec<_> = given.copied().collect();
+            given.sort_unstable();
+            given.dedup();
+            self.given.insert(key.clone(), given);
         }
-        if let Some((chooser, _)) = self.chooser.as_mut().filter(|_| new.is_empty()) {
-            new = chooser.choose(&classes, stage, budget)?;
-            self.closed.insert(classes);
+        let mut new = self.given[&key].clone();
+        new.retain(|class| classes.binary_search(class).is_err());
+        match &mut self.chooser {
+            Some((chooser, _)) if new.is_empty() => chooser.choose(&classes, stage, budget),
+            _ => Ok(new),
         }
-        Ok(new)
     }
 
     fn create(&mut self, inbox: Vec<Slot>) -> ContextId {

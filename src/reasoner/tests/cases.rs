@@ -79,7 +79,7 @@ fn on_horn_inputs_the_tableau_agrees_with_the_rewriting() {
 
 #[test]
 fn the_bounds_enclose_the_exact_answers() {
-    let (budget, mut models, mut gains) = (Budget::default(), 0, 0);
+    let (budget, mut models, mut shared_models, mut gains) = (Budget::default(), 0, 0, 0);
     for seed in seeds(80) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let axioms = random::axioms(&mut rng, Flavour::Disjunctions);
@@ -115,12 +115,19 @@ fn the_bounds_enclose_the_exact_answers() {
             let mut upper = Vec::from_iter(
                 all_cases.rows_in_all_cases(&extension(&all_cases), &terms, &budget).unwrap(),
             );
-            if let Search::Model(rows) = some_case
-                .find_model(&extension(&some_case), &terms, attempt, false, &budget)
-                .unwrap()
+            let (own, all) =
+                (extension(&some_case), some_case.goals(some_case.tbox.signature.ids().collect()));
+            let find =
+                |goals| some_case.find_model(goals, &terms, attempt, false, &budget).unwrap();
+            if let Search::Found(sample) = find(&own) {
+                upper.push(some_case.rows_in(&sample, own.goals[0], &terms, &budget).unwrap());
+                models += 1;
+            }
+            if let Search::Found(sample) = find(&all)
+                && let Some(rows) = some_case.rows_in_whole(&sample, &own, &terms, &budget).unwrap()
             {
                 upper.push(rows);
-                models += 1;
+                shared_models += 1;
             }
             for rows in upper.iter().map(|rows| numbers(rows.iter(), &terms)) {
                 assert!(
@@ -130,5 +137,8 @@ fn the_bounds_enclose_the_exact_answers() {
             }
         }
     }
-    assert!(models > 100 && gains > 0, "{models} models, {gains} rows by cases");
+    assert!(
+        models > 100 && shared_models > 100 && gains > 0,
+        "{models} models, {gains} rows by cases"
+    );
 }
