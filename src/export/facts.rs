@@ -63,12 +63,12 @@ impl Format {
     }
 }
 
-/// Which triples go into a file. Nemo reads IRIs much faster from TSV, but literals only from N-Triples.
+/// Which triples go into a file. Nemo reads TSV much faster, but not every term survives it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Rows {
     All,
-    /// Those of three IRIs.
-    Links,
+    /// Those of IRIs and of strings without escapes.
+    Simple,
     Others,
 }
 
@@ -134,8 +134,10 @@ impl Facts<'_> {
         let (rdf_type, thing) = (format!("<{RDF}type>"), format!("<{OWL}Thing>"));
         let text = |term| plan.terms.text(term);
         let is_wanted = |ends: &[TermId]| {
-            let is_link = || ends.iter().all(|&term| plan.terms.kind(term) == TermKind::Iri);
-            rows == Rows::All || is_link() == (rows == Rows::Links)
+            let is_simple = |&term: &TermId| {
+                plan.terms.kind(term) == TermKind::Iri || nemo::is_simple_string(&text(term))
+            };
+            rows == Rows::All || ends.iter().all(is_simple) == (rows == Rows::Simple)
         };
         for fact in self.stated() {
             match fact {

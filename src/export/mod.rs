@@ -106,7 +106,7 @@ fn fact_files(plan: &Plan, facts: &Facts, options: &ExportOptions) -> Vec<(Strin
     let mut files = match format {
         Format::Asp => return vec![file("facts", format, Some(Rows::All), plan.has_lookup())],
         Format::Nemo | Format::NemoWithoutBlanks => vec![
-            file("facts", Format::Tsv, Some(Rows::Links), false),
+            file("facts", Format::Tsv, Some(Rows::Simple), false),
             file("facts", format, Some(Rows::Others), false),
         ],
         _ if options.triples_table.is_some() => Vec::new(),

@@ -49,6 +49,11 @@ fn is_awkward(character: char) -> bool {
     matches!(character, '"' | '\\') || character.is_ascii_control()
 }
 
+pub fn is_simple_string(text: &str) -> bool {
+    let string = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    string.is_some_and(|string| !string.contains(is_awkward))
+}
+
 fn percent_encoded(text: &str) -> String {
     let encode = |c: char| {
         if is_awkward(c) || c == '%' { format!("%{:02X}", u32::from(c)) } else { c.into() }
@@ -122,7 +127,7 @@ pub fn reserves(name: &str) -> bool {
 
 pub fn program(plan: &Plan) -> String {
     let mut out = plan.opening("%")
-        + "\n% the triples with a literal or a blank node, and the rest, which TSV loads faster\n";
+        + "\n% the facts; those of IRIs and simple strings are in TSV, which loads faster\n";
     out += "@import triple :- ntriples{resource = \"facts.nt\"} .\n";
     out += "@import triple :- tsv{resource = \"facts.tsv\", format = (any, any, any), quoting = false, ignore_headers = true} .\n";
     if plan.has_lookup() {
