@@ -6,11 +6,13 @@ use super::reply::Refusal;
 use crate::Query;
 use crate::sparql::Parsed;
 use bytes::Bytes;
+use hashbrown::HashMap;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use hyper::http::request::Parts;
 use hyper::{Method, StatusCode, header};
 use percent_encoding::percent_decode;
+use std::cell::RefCell;
 use std::path::Path;
 use std::time::Duration;
 
@@ -18,6 +20,9 @@ const BODY_TIME: Duration = Duration::from_secs(30);
 /// So much of a body past the limit is read and dropped: a client that is cut off while it sends
 /// never sees the refusal.
 const DRAINED_BYTES: usize = 64 << 20;
+/// Each worker keeps so many queries of up to this size in parsed form.
+const QUERIES_KEPT: usize = 32;
+const KEPT_BYTES: usize = 2 << 10;
 const NO_UPDATES: &str = "updates are not supported: the input is read-only";
 
 /// Nothing is decoded until a worker asks for it.
@@ -85,11 +90,29 @@ impl Parameters {
         let mut queries = self.all("query")?;
         queries.extend(self.direct.as_ref().map(|body| text(body.to_vec(), "query")).transpose()?);
         match &queries[..] {
-            [text] => Ok(Query(Parsed::on_this_stack(text, Path::new("query"))?.into())),
+            [text] => Ok(parse(text)?),
             [] => Err(Refusal::bad_request("the parameter `query` is missing")),
             _ => Err(Refusal::bad_request("a request takes only one query")),
         }
     }
+}
+
+/// Clients repeat themselves, and a small query takes longer to parse than to answer.
+fn parse(text: &str) -> crate::Result<Query> {
+    thread_local!(static RECENT: RefCell<HashMap<String, Query>> = RefCell::default());
+    if let Some(query) = RECENT.with_borrow(|recent| recent.get(text).cloned()) {
+        return Ok(query);
+    }
+    let query = Query(Parsed::on_this_stack(text, Path::new("query"))?.into());
+    if text.len() <= KEPT_BYTES {
+        RECENT.with_borrow_mut(|recent| {
+            if recent.len() == QUERIES_KEPT {
+                recent.clear();
+            }
+            recent.insert(text.into(), query.clone());
+        });
+    }
+    Ok(query)
 }
 
 fn text(bytes: Vec<u8>, name: &str) -> Result<String, Refusal> {
