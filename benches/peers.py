@@ -46,7 +46,7 @@ def measure(binary: Path, inputs: list[object], engines: list[str], runs: int, f
             found, seconds = timed(partial(run, Path(out)), runs)
         if set(found.rows) != rows:
             sys.exit(f"{engine} has {len(found.rows)} rows that are not Hornpipe's {len(rows)} for {inputs[-1]}")
-        cells.append(f"{seconds:.2f} s ({seconds / own:.0f}×)")
+        cells.append(f"{seconds:.2f} s ({seconds / own:.1f}×)")
     return cells
 
 
