@@ -1,12 +1,12 @@
-//! The hierarchies of classes and properties.
+//! The hierarchy of classes.
 
 use super::KnowledgeBase;
 use super::theory::{CONSTRAINTS, Theory, normalize};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId};
 use crate::error::Result;
-use crate::normalize::{Clauses, EdgeHead, Normal, Reading, RoleId, Slice};
-use crate::owl::{Axiom, ClassName, PropertyName, Role};
+use crate::normalize::{Clauses, Reading, Slice};
+use crate::owl::ClassName;
 use crate::saturate::Contexts;
 use crate::verdict::{Reason, ReasonKind, Verdict};
 use std::collections::BTreeMap;
@@ -19,12 +19,6 @@ pub struct ClassHierarchy {
     pub unsatisfiable: Vec<ClassName>,
     /// The classes equivalent to `owl:Thing`.
     pub universal: Vec<ClassName>,
-    pub verdict: Verdict,
-}
-
-pub struct PropertyHierarchy {
-    /// For each property, all roles that subsume it, itself included.
-    pub superroles: BTreeMap<PropertyName, Vec<Role>>,
     pub verdict: Verdict,
 }
 
@@ -103,53 +97,5 @@ impl KnowledgeBase {
         }
         self.refine_hierarchy(&mut hierarchy, budget)?;
         Ok(self.class_hierarchy.get_or_init(|| hierarchy))
-    }
-
-    /// The inclusions that follow from the property axioms. Others can follow only through
-    /// counting, nominals, chains, or a property that must be empty.
-    pub fn property_hierarchy(&self, budget: &Budget) -> Result<&PropertyHierarchy> {
-        let mut verdict = self.verdict_of_input(budget)?;
-        Ok(self.property_hierarchy.get_or_init(|| {
-            let tbox = &self.theory.tbox;
-            let role = |role: RoleId| match tbox.signature[role.predicate].meaning {
-                Meaning::Property(property) => Some(Role { property, inverted: role.inverted }),
-                _ => None,
-            };
-            let superroles = |&property: &PropertyName| match tbox.find(Meaning::Property(property))
-            {
-                Some(predicate) => {
-                    (property, tbox.roles.superroles(predicate.into()).filter_map(role).collect())
-                }
-                None => (property, vec![property.into()]),
-            };
-            let may_add = |form: &Normal| match form {
-                Normal::Beyond(_) => true,
-                Normal::Edge(rule) if matches!(rule.head, EdgeHead::Role(_)) => true,
-                Normal::Edge(rule) if rule.roles.is_empty() => false,
-                Normal::Named(rule) => {
-                    rule.head.terms.len() == 2 && !rule.head.has_distinct_variables()
-                }
-                other => other.head().is_some_and(|head| {
-                    head == PredicateId::INCONSISTENT
-                        || matches!(
-                            tbox.signature[head].meaning,
-                            Meaning::Nominal(_) | Meaning::Data(_)
-                        )
-                }),
-            };
-            let has_successors = !tbox.roles.edges().is_empty();
-            let has_chains =
-                self.axioms.iter().any(|stated| matches!(stated.axiom, Axiom::PropertyChain(..)));
-            if has_chains && has_successors || tbox.axioms.iter().any(|axiom| may_add(&axiom.form))
-            {
-                let detail =
-                    "inclusions between properties that need class axioms are not derived".into();
-                verdict.add(Reason { kind: ReasonKind::Query, place: None, detail });
-            }
-            PropertyHierarchy {
-                superroles: self.vocabulary.properties.iter().map(superroles).collect(),
-                verdict,
-            }
-        }))
     }
 }

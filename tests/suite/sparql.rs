@@ -114,6 +114,22 @@ fn schema_patterns_are_entailed() {
 }
 
 #[test]
+fn the_property_hierarchy_follows_class_axioms() {
+    let kb = load(
+        ":parent a owl:FunctionalProperty . :mother rdfs:subPropertyOf :parent .
+         :guardian rdfs:subPropertyOf :parent ;
+             rdfs:domain [ owl:onProperty :mother ; owl:someValuesFrom owl:Thing ] .
+         :never rdfs:domain :A , :B . :A owl:disjointWith :B .
+         :age a owl:DatatypeProperty ; rdfs:range xsd:integer ; rdfs:subPropertyOf :size .",
+    );
+    let above = |name: &str| rows(&kb, &format!("SELECT ?p {{ :{name} rdfs:subPropertyOf ?p }}"));
+    assert_eq!(above("guardian"), ["guardian", "mother", "parent"]);
+    assert_eq!(above("mother"), ["mother", "parent"]);
+    assert_eq!(above("never"), ["guardian", "mother", "never", "parent"]);
+    assert_eq!(above("age"), ["age", "size"]);
+}
+
+#[test]
 fn a_pattern_that_is_matched_in_part_says_so() {
     let school = load(SCHOOL);
     for pattern in ["?r owl:onProperty ?p", "?r a owl:Restriction", "?p a owl:TransitiveProperty"] {
