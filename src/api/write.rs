@@ -51,6 +51,9 @@ impl Results {
         prefixes: &[(String, String)],
         out: &mut dyn Write,
     ) -> io::Result<()> {
+        if let Some(message) = self.obstacle_to(format) {
+            return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+        }
         let mut out = BufWriter::with_capacity(1 << 16, out);
         let syntax = match (format, self.form == Form::Triples) {
             (Format::NTriples, true) => return self.write_lines(out),
@@ -126,9 +129,19 @@ impl Results {
 
     /// Whether a spreadsheet would run a cell of the CSV form as a formula.
     pub(crate) fn has_formula(&self) -> bool {
+        self.literals().any(|literal| formula(&literal).is_some())
+    }
+
+    pub(crate) fn obstacle_to(&self, format: Format) -> Option<&'static str> {
+        let is_barred = |c| c < ' ' && !"\t\n\r".contains(c) || c == '\u{fffe}' || c == '\u{ffff}';
+        let has_barred = |term| matches!(term, Term::Literal(it) if it.value().contains(is_barred));
+        (format == Format::Xml && self.literals().any(has_barred))
+            .then_some("XML cannot hold a control character of this result; ask for another format")
+    }
+
+    fn literals(&self) -> impl Iterator<Item = Term> {
         let bound = self.rows.cells.iter().filter(|&&id| id != UNBOUND);
-        let mut literals = bound.filter(|&&id| self.terms.kind(id) == TermKind::Literal);
-        literals.any(|&id| formula(&self.terms.term(id)).is_some())
+        bound.filter(|&&id| self.terms.kind(id) == TermKind::Literal).map(|&id| self.terms.term(id))
     }
 }
 

@@ -88,12 +88,20 @@ impl KnowledgeBase {
             !store.is_annotation(**property)
                 && self.theory.tbox.find(Meaning::Property(**property)).is_some()
         };
+        let has_values = |&property: &PropertyName| {
+            store.declarations.data_properties.contains(&property)
+                || store.may_have_literals(property)
+        };
+        let mut data = BTreeSet::new();
+        for roles in
+            superroles.values().filter(|roles| roles.iter().any(|role| has_values(&role.property)))
+        {
+            data.extend(roles.iter().map(|role| role.property));
+        }
         let mut pair = |&property: &PropertyName| {
             let [subject, object] =
                 ["subject", "object"].map(|end| terms.intern(&format!("_:{end} {}", property.0.0)));
-            let is_data = store.declarations.data_properties.contains(&property)
-                || store.may_have_literals(property);
-            Pair { property, subject, object: (!is_data).then_some(object) }
+            Pair { property, subject, object: (!data.contains(&property)).then_some(object) }
         };
         let all: Vec<_> = superroles.keys().filter(is_logical).map(&mut pair).collect();
         let store = store.with_more_terms(terms.clone());

@@ -158,10 +158,13 @@ impl Store {
         self.classes.values().chain(self.properties.values()).map(|relation| relation.len()).sum()
     }
 
+    /// A supposed fact may have individuals that the dictionary lacks.
+    fn is_literal(&self, term: TermId) -> bool {
+        term.index() < self.dictionary.len() && self.dictionary.kind(term) == TermKind::Literal
+    }
+
     pub fn has_literals(&self, property: PropertyName) -> bool {
-        self.pairs(property)
-            .iter()
-            .any(|&[_, object]| self.dictionary.kind(object) == TermKind::Literal)
+        self.pairs(property).iter().any(|&[_, object]| self.is_literal(object))
     }
 
     pub fn may_have_literals(&self, property: PropertyName) -> bool {
@@ -220,7 +223,7 @@ impl Store {
         self.classes.keys().for_each(|&class| set.extend(self.members(class).iter().copied()));
         for &property in self.properties.keys().filter(|&&property| !self.is_annotation(property)) {
             for &term in self.pairs(property).as_flattened() {
-                if !set.contains(term) && self.dictionary.kind(term) != TermKind::Literal {
+                if !set.contains(term) && !self.is_literal(term) {
                     set.insert(term);
                 }
             }

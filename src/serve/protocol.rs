@@ -40,12 +40,10 @@ pub fn answer(
     let (results, verdict) = evaluate(reasoner, &query, budget)?;
     let time = format!("query;dur={:.3}", start.elapsed().as_secs_f64() * 1e3);
     let prefixes = &reasoner.store.knowledge.vocabulary().prefixes;
-    let body = reply::written(budget, |out| results.write_with_prefixes(format, prefixes, out))?;
-    let is_control = |byte: &u8| *byte < b' ' && !b"\t\n\r".contains(byte);
-    if format == Format::Xml && body.iter().any(is_control) {
-        let message = "XML cannot hold a control character of this result; ask for another format";
+    if let Some(message) = results.obstacle_to(format) {
         return Err(Refusal::new(StatusCode::NOT_ACCEPTABLE, message));
     }
+    let body = reply::written(budget, |out| results.write_with_prefixes(format, prefixes, out))?;
 
     let mut reply = reply::with_body(media_type, body);
     add_header(&mut reply, "server-timing", &time);

@@ -161,3 +161,11 @@ fn a_class_expression_may_nest_a_thousand_deep() {
     let folder = Folder::with(&[("deep.ttl", &deep), ("q.rq", "SELECT ?x { ?x :p [ :p [] ] }")]);
     assert_eq!(folder.run("query deep.ttl -q q.rq").ends(0).out, TOM);
 }
+
+#[test]
+fn xml_refuses_a_character_that_it_cannot_hold() {
+    let folder =
+        Folder::with(&[("kb.ttl", r#":a :p "bell\u0007" ."#), ("q.rq", "SELECT ?o { :a :p ?o }")]);
+    let run = folder.run("query kb.ttl -q q.rq --format xml").ends(1).says(&["XML cannot hold"]);
+    assert_eq!(run.out, "");
+}
