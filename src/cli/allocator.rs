@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 /// A thread reports its use in steps of this size, so threads seldom touch the shared count.
 const STEP: isize = 64 << 10;
+const HUGE_BYTES: usize = 4 << 20;
 
 /// Zero while there is no limit, and nothing is counted.
 static LIMIT: AtomicIsize = AtomicIsize::new(0);
@@ -42,14 +43,29 @@ fn count(change: isize) {
 }
 
 #[inline]
-fn checked(block: *mut u8) -> *mut u8 {
+fn checked(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
         process::stop(format_args!(
             "the system's memory limit was reached; raise it (ulimit), or free some memory"
         ));
     }
+    if size >= HUGE_BYTES {
+        ask_for_huge_pages(block, size);
+    }
     block
 }
+
+/// Fewer page faults and misses of the address cache, for the dictionary and the large relations.
+#[cfg(target_os = "linux")]
+#[cold]
+fn ask_for_huge_pages(block: *mut u8, size: usize) {
+    let before = block.addr() % 4096;
+    // SAFETY: this advice changes no content. The pages are those that the block lies in.
+    unsafe { libc::madvise(block.wrapping_sub(before).cast(), size + before, libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_: *mut u8, _: usize) {}
 
 // SAFETY: each call goes to `System` with its own arguments, and returns what that gave or never
 // returns. Nothing here allocates or unwinds.
@@ -58,21 +74,21 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         count(layout.size().cast_signed());
         // SAFETY: the caller's promises are those that `System` needs.
-        checked(unsafe { System.alloc(layout) })
+        checked(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         count(layout.size().cast_signed());
         // SAFETY: as in `alloc`.
-        checked(unsafe { System.alloc_zeroed(layout) })
+        checked(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         count(size.cast_signed() - layout.size().cast_signed());
         // SAFETY: as in `alloc`; the block came from `System`.
-        checked(unsafe { System.realloc(block, layout, size) })
+        checked(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     #[inline]

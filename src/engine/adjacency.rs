@@ -107,15 +107,18 @@ impl Lists {
         }
         starts.pop();
 
-        let (mut kept, mut start) = (0, 0);
-        for end in &mut starts[1..] {
-            let list = start..*end as usize;
-            start = list.end;
-            if list.len() > 1 {
-                partners[list.clone()].sort_unstable();
-            }
+        let mut lists = Self { starts, partners };
+        if sort_lists(&lists.starts, &mut lists.partners) {
+            lists.drop_repeats();
+        }
+        lists
+    }
+
+    fn drop_repeats(&mut self) {
+        let (partners, mut kept, mut start) = (&mut self.partners, 0, 0);
+        for end in &mut self.starts[1..] {
             let first = kept;
-            for position in list {
+            for position in std::mem::replace(&mut start, *end as usize)..*end as usize {
                 if kept == first || partners[kept - 1] != partners[position] {
                     partners[kept] = partners[position];
                     kept += 1;
@@ -124,8 +127,28 @@ impl Lists {
             *end = kept as u32;
         }
         partners.truncate(kept);
-        Self { starts, partners }
     }
+}
+
+/// `partners` begins at the first of `starts`. Says whether a list has a repeat.
+fn sort_lists(starts: &[u32], partners: &mut [TermId]) -> bool {
+    let offset = |start: u32| (start - starts[0]) as usize;
+    if partners.len() > PARALLEL_ROWS && starts.len() > 2 {
+        let middle = starts.len() / 2;
+        let (left, right) = partners.split_at_mut(offset(starts[middle]));
+        let repeats = rayon::join(
+            || sort_lists(&starts[..=middle], left),
+            || sort_lists(&starts[middle..], right),
+        );
+        return repeats.0 || repeats.1;
+    }
+    let mut has_repeat = false;
+    for bounds in starts.windows(2).filter(|bounds| bounds[1] - bounds[0] > 1) {
+        let list = &mut partners[offset(bounds[0])..offset(bounds[1])];
+        list.sort_unstable();
+        has_repeat |= list.windows(2).any(|pair| pair[0] == pair[1]);
+    }
+    has_repeat
 }
 
 #[derive(Clone, Copy, Debug)]

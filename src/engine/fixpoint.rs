@@ -209,9 +209,7 @@ impl<'a> Evaluation<'a> {
                 Relation::Table(source) => (source.rows(), column),
             };
             let (len, skipped) = (set.rows().len, before.map_or(0, |before| before[0]));
-            set.extend(
-                rows.cells[skipped * rows.width..].chunks_exact(rows.width).map(|row| row[first]),
-            );
+            set.insert_column(&rows.cells[skipped * rows.width..], rows.width, first);
             let grew = set.rows().len > len;
             self.growing.insert(head, Relation::Set(set));
             return Ok(grew);

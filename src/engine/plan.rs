@@ -120,6 +120,9 @@ impl<'a> Plan<'a> {
             .map(|condition| (condition, slots(&condition.terms())))
             .collect();
 
+        if inputs.len() > 2 && delta.is_none() {
+            count_keys(&inputs);
+        }
         let order =
             choose_order(&inputs, &compiler.registers, &compiler.bound, &head, delta.as_ref());
         build_indexes(&inputs, &order.indexes);
@@ -155,6 +158,21 @@ impl<'a> Plan<'a> {
     }
 }
 
+/// The order of a longer join depends on the keys of all its tables, so they are found side by side.
+fn count_keys(inputs: &[Input<'_>]) {
+    let large = inputs.iter().filter_map(|input| match input.relation {
+        Relation::Table(table) if table.has_adjacency() && table.rows().len >= PARALLEL_ROWS => {
+            Some(table)
+        }
+        _ => None,
+    });
+    let mut columns: Vec<_> = large.flat_map(|table| [(table, 0), (table, 1)]).collect();
+    columns.retain(|&(table, column)| !table.has_keys(column));
+    if columns.len() > 1 {
+        columns.into_par_iter().with_max_len(1).for_each(|(table, column)| _ = table.keys(column));
+    }
+}
+
 /// Builds the adjacency arrays that a plan needs side by side.
 fn build_indexes(inputs: &[Input<'_>], indexes: &[(usize, usize)]) {
     let large = indexes.iter().filter_map(|&(atom, column)| match inputs[atom].relation {
@@ -165,7 +183,10 @@ fn build_indexes(inputs: &[Input<'_>], indexes: &[(usize, usize)]) {
     large.sort_by_key(|&(table, column)| (std::ptr::from_ref(table), column));
     large.dedup_by_key(|&mut (table, column)| (std::ptr::from_ref(table), column));
     if large.len() > 1 {
-        large.into_par_iter().for_each(|(table, column)| _ = table.adjacency(column));
+        large
+            .into_par_iter()
+            .with_max_len(1)
+            .for_each(|(table, column)| _ = table.adjacency(column));
     }
 }
 

@@ -1,11 +1,14 @@
 //! Unary relations.
 
 use super::Rows;
+use super::rows::PARALLEL_ROWS;
 use crate::term::TermId;
 use hashbrown::HashSet;
+use rayon::prelude::*;
 
 /// A bitset may take this many bits for each member; a sparser set is hashed.
 const BITS_PER_MEMBER: usize = 1024;
+const PARTS_PER_ROUND: usize = 32;
 
 /// Terms in order of insertion, so that the new ones are a suffix.
 #[derive(Clone, Debug)]
@@ -51,6 +54,32 @@ impl Set {
             self.members.cells.push(term);
             self.members.len += 1;
         }
+    }
+
+    /// Most terms of a long column are members already, and all threads can find that out.
+    pub fn insert_column(&mut self, cells: &[TermId], width: usize, column: usize) {
+        let part = PARALLEL_ROWS * width;
+        if cells.len() <= part {
+            return self.extend(cells.chunks_exact(width).map(|row| row[column]));
+        }
+        // In rounds, so that a column with few distinct terms soon has none that is new.
+        let (first, rest) = cells.split_at(part);
+        self.insert_column(first, width, column);
+        for round in rest.chunks(part * PARTS_PER_ROUND) {
+            let new: Vec<_> =
+                round.par_chunks(part).map(|cells| self.absent(cells, width, column)).collect();
+            self.extend(new.into_iter().flatten());
+        }
+    }
+
+    fn absent(&self, cells: &[TermId], width: usize, column: usize) -> Vec<TermId> {
+        let mut absent = Vec::new();
+        for term in cells.chunks_exact(width).map(|row| row[column]) {
+            if !self.contains(term) && absent.last() != Some(&term) {
+                absent.push(term);
+            }
+        }
+        absent
     }
 
     fn insert_sparse(&mut self, term: TermId) {

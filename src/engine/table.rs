@@ -146,6 +146,10 @@ impl Table {
         Adjacency { keys, lists }
     }
 
+    pub fn has_keys(&self, column: usize) -> bool {
+        self.keys[column].get().is_some()
+    }
+
     pub fn is_indexed(&self, column: usize) -> bool {
         self.lists[column].get().is_some()
     }

@@ -281,3 +281,13 @@ fn narrowing_by_a_constant_keeps_the_rows_of_a_plain_join() {
         assert_eq!(rows_of(&database, &program, reached, &facts, usize::MAX), expected);
     }
 }
+
+#[test]
+fn a_long_column_gives_the_same_set_in_parallel() {
+    let mut rng = Rng::with_seed(3);
+    let cells: Vec<_> = (0..200_000).map(|_| TermId(rng.u32(..60_000))).collect();
+    let (mut parallel, mut plain) = (super::Set::new(50_000), super::Set::new(50_000));
+    parallel.insert_column(&cells, 2, 1);
+    plain.extend(cells.iter().copied().skip(1).step_by(2));
+    assert_eq!(parallel.rows().cells, plain.rows().cells);
+}

@@ -10,6 +10,7 @@ use crate::owl::ClassExpression;
 use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom};
 use crate::term::{TermId, TermKind, Terms};
 use crate::verdict::{ReasonKind, Verdict};
+use rayon::prelude::*;
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -192,7 +193,8 @@ impl KnowledgeBase {
 fn without_misplaced_literals(mut rows: Rows, query: &ConjunctiveQuery, terms: &Terms) -> Rows {
     for (column, &variable) in query.answer.iter().enumerate() {
         let is_literal = |row: &[TermId]| terms.kind(row[column]) == TermKind::Literal;
-        if query.needs_individual(variable) && rows.iter().any(is_literal) {
+        let cells = rows.cells.par_chunks_exact(rows.width).with_min_len(1 << 14);
+        if query.needs_individual(variable) && cells.any(is_literal) {
             rows = filtered(&rows, |row| !is_literal(row));
         }
     }
