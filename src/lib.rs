@@ -1,4 +1,22 @@
 //! Exact, fast SPARQL over OWL ontologies and RDF data, by rewriting to Datalog.
+//!
+//! A [`Reasoner`] loads files and answers a [`Query`]. Each [`Answer`] comes with a [`Verdict`],
+//! which says whether its rows are proved complete.
+//!
+//! ```
+//! use hornpipe::{Options, Query, Reasoner};
+//!
+//! let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
+//! let (results, verdict) = reasoner.query(&Query::read("queries/clinic.rq")?)?.with_verdict();
+//! assert!(verdict.is_complete());
+//! assert_eq!(results.rows().count(), 3);
+//! # Ok::<(), hornpipe::Error>(())
+//! ```
+//!
+//! The default feature `cli` builds the binary. A library user can turn it off.
+
+// Printing, progress and the like serve only the binary.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
 #[cfg(feature = "cli")]

@@ -14,18 +14,8 @@ use std::time::{Duration, Instant};
 
 /// Ontologies and data, loaded and ready for queries.
 ///
-/// It derives only what is asked for, and keeps that for later calls. Threads may share it.
-///
-/// ```
-/// use hornpipe::{Options, Query, Reasoner};
-///
-/// let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
-/// let answer = reasoner.query(&Query::read("queries/clinic.rq")?)?;
-/// let (results, verdict) = answer.with_verdict();
-/// assert!(verdict.is_complete());
-/// assert_eq!(results.len(), 3);
-/// # Ok::<(), hornpipe::Error>(())
-/// ```
+/// It derives only what is asked for, and keeps that for later calls. Threads may share it. The
+/// [crate's page](crate) has an example.
 pub struct Reasoner {
     pub(crate) store: Store,
     pub(crate) loading: Loading,

@@ -66,7 +66,10 @@ fn term(text: &str, reasoner: &Reasoner) -> Result<Option<Term>> {
     if text.is_empty() || text == "UNDEF" {
         return Ok(None);
     }
-    Ok(Some(triple(&format!("[] a {text}"), text, "one term", reasoner)?.object))
+    // CSV and JSON results give IRIs without brackets.
+    let is_bare = text.contains("://") && !text.starts_with(['<', '"', '\'']);
+    let statement = if is_bare { format!("[] a <{text}>") } else { format!("[] a {text}") };
+    Ok(Some(triple(&statement, text, "one term", reasoner)?.object))
 }
 
 /// Errors show what the user `wrote`, and say what was `expected`.

@@ -31,7 +31,7 @@ const MAX_UNBOUNDED_ROWS: usize = 5_000;
 #[derive(Default)]
 pub struct Cases {
     pub(super) upper: Upper,
-    prover: OnceLock<Prover>,
+    pub(super) prover: OnceLock<Prover>,
 }
 
 /// The rows beyond the Horn ones.

@@ -38,6 +38,10 @@ fn a_fact_is_traced_to_its_places_through_unnamed_individuals() {
         ":paul a :Student  # kb.ttl:8\n"
     );
     shows(&explain(&[STUDENTS], "--fact ':paul a :Course'"), &["no proof"]);
+    shows(
+        &explain(&[STUDENTS], "--fact ':paul :attends []'"),
+        &[":paul :attends []\n", "# one must exist"],
+    );
     shows(&explain(&[STUDENTS], ""), &["the input is consistent"]);
 }
 
@@ -83,7 +87,10 @@ fn a_row_is_proved_with_the_values_that_passed_its_filters() {
         &proof,
         &["?x = :a\n", ":a :age \"40\"", ":a :knows :b", ":b :knows :c", ":Cat SubClassOf :Pet"],
     );
-    shows(&folder.run("explain kb.ttl -q q.rq --answer :b UNDEF").ends(0).out, &["no proof"]);
+    shows(
+        &folder.run("explain kb.ttl -q q.rq --answer http://example.org/b UNDEF").ends(0).out,
+        &["no proof"],
+    );
     assert!(folder.run("explain kb.ttl -q q.rq --answer :a").err.contains("selects 2 variables"));
     folder
         .run("explain kb.ttl -q q.rq --answer no:a UNDEF")

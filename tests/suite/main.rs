@@ -1,6 +1,7 @@
 //! The integration tests, as one program.
 
 mod bench;
+mod cases;
 mod command_line;
 mod explain;
 mod export;

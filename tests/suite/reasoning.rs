@@ -32,17 +32,17 @@ pub fn ontology(axioms: &str) -> String {
     )
 }
 
-fn load(axioms: &str) -> Reasoner {
+pub fn load(axioms: &str) -> Reasoner {
     Reasoner::from_texts([("kb.ofn", ontology(axioms))], &Options::default()).unwrap()
 }
 
 #[track_caller]
-fn gives(axioms: &str, pattern: &str, expected: &[&str]) {
+pub fn gives(axioms: &str, pattern: &str, expected: &[&str]) {
     assert_eq!(rows(&load(axioms), &format!("SELECT {pattern}")), expected);
 }
 
 #[track_caller]
-fn is_consistent(axioms: &str) -> bool {
+pub fn is_consistent(axioms: &str) -> bool {
     match load(axioms).check().unwrap().consistency {
         Consistency::Unknown(verdict) => panic!("{:?}", verdict.reasons()),
         decided => decided == Consistency::Consistent,
@@ -202,25 +202,6 @@ fn unnamed_values_have_ranges() {
 fn a_rule_that_saturation_finds_again_is_kept() {
     let axioms = "Sub(:G Some(:u :H)) Sub(:G Some(:u :E)) Sub(:H :E) Sub(:A :E) Sub(:A :E) Is(:G :b) Is(:A :c) Has(:u :a :c)";
     gives(axioms, "?x { ?x :u [ a :E ] }", &["a", "b"]);
-}
-
-#[test]
-fn cases_are_settled_where_they_matter() {
-    let axioms = "Sub(:A Or(:B :C)) Sub(:B :D) Sub(:C :D) Is(:A :a) Is(:B :b)";
-    gives(axioms, "?x { ?x a :D }", &["a", "b"]);
-    gives(axioms, "?x { ?x a :B }", &["b"]);
-    gives(
-        "Sub(:P Or(:M :W)) Sub(:K All(:r Not(:M))) Is(:K :k) Is(:P :a) Is(:P :b) Has(:r :k :a)",
-        "?x { ?x a :W }",
-        &["a"],
-    );
-    assert!(!is_consistent("Is(And(Min(1000 :r) Max(999 :r)) :a)"));
-}
-
-#[test]
-fn a_class_of_the_query_may_need_cases() {
-    let pattern = "?x { ?x a [ owl:onProperty :at ; owl:someValuesFrom [ owl:complementOf :W ] ] }";
-    gives("DisjointClasses(:C :W) Sub(:P Some(:at :C)) Is(:P :p) Is(:Q :q)", pattern, &["p"]);
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! The values of literals, and the sets of values that data ranges stand for.
 
 mod number;
+mod ranges;
 mod space;
 mod value;
 
-pub use space::{Datatypes, Family, ValueSpace};
+pub use ranges::Datatypes;
+pub use space::{Family, ValueSpace};
 pub use value::Value;

@@ -105,6 +105,7 @@ fn compare_with_chase(flavour: Flavour, count: u64) -> f64 {
             assert!(is_complete || flavour != Flavour::HornShiq, "{case}{query:?}");
             (exact, all) = (exact + usize::from(is_complete && rows == expected), all + 1);
         }
+        assert!(flavour != Flavour::HornShiq || by_rules.cases.prover.get().is_none(), "{case}");
     }
     exact as f64 / all as f64
 }

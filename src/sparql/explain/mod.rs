@@ -12,13 +12,12 @@ use super::table::UNBOUND;
 use super::{Form, Parsed, walk};
 use crate::error::{Error, Result};
 use crate::reasoner::{Ground, Proof};
-use crate::rewrite::Node;
 use crate::term::TermId;
 use hashbrown::HashMap;
 use oxrdf::Term;
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
-use spargebra::term::{TermPattern, Variable};
+use spargebra::term::{TermPattern, TriplePattern, Variable};
 
 /// One solution of a pattern, by the names under which the query observes its terms.
 type Solution = HashMap<Variable, TermId>;
@@ -88,10 +87,21 @@ impl Solver<'_> {
         Ok(proof)
     }
 
-    /// `None` where the triple is not entailed.
+    /// `None` where the triple is not entailed. A blank node that the input lacks is existential.
     pub fn explain_fact(mut self, fact: [Term; 3]) -> Result<Option<Proof>> {
-        let triple = fact.map(|term| Node::Constant(self.terms.intern_term(term.as_ref())));
-        let pattern = Pattern::of_constants(vec![triple]);
+        let [subject, predicate, object] = fact;
+        let Term::NamedNode(predicate) = predicate else { return Ok(None) };
+        let written = TriplePattern {
+            subject: subject.into(),
+            predicate: predicate.into(),
+            object: object.into(),
+        };
+        let declarations = &self.store.knowledge.vocabulary().declarations;
+        let mut pattern = Pattern::new(&[written], declarations, &mut self.terms);
+        for variable in pattern.variables() {
+            let known = self.terms.find(&pattern.name(variable).to_string());
+            known.into_iter().for_each(|term| pattern.fill(variable, term));
+        }
         let statement = self.show(&pattern.triples, &pattern);
         let mut proof = self.prove(pattern)?.map(|mut proofs| match &proofs[..] {
             [only] if only.statement == statement => proofs.swap_remove(0),
