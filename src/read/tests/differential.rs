@@ -179,6 +179,16 @@ fn turtle_is_accepted_and_refused_as_oxttl_does() {
 }
 
 #[test]
+fn a_namespace_may_end_where_no_letter_can_follow() {
+    for namespace in ["http://e.org:80", "http://e.org:", "http://[::1]"] {
+        let agrees = |name| {
+            turtle_agrees(format!("@prefix e: <{namespace}> . e: e: {name} .").as_bytes(), 64)
+        };
+        assert!(agrees("e:") && !agrees("e:a"), "{namespace}");
+    }
+}
+
+#[test]
 fn more_terms_than_a_thread_remembers() {
     let line = |n: u32| {
         format!(

@@ -180,6 +180,8 @@ impl Parser<'_, '_> {
         }
         let iri = &self.text[start as usize + 1..end as usize - 1];
         match prefix {
+            // Plain local names go unchecked, which will not do after a port number.
+            Some(_) if !crate::read::iri::is_valid(&format!("{iri}a")) => return None,
             Some(prefix) if self.context.prefixes.get(prefix).is_some_and(|known| known == iri) => {
             }
             Some(prefix) => _ = self.context.to_mut().prefixes.insert(prefix.into(), iri.into()),
