@@ -20,7 +20,7 @@ def report(name: str, ours: float, theirs: float) -> None:
 
 
 def consistency(files: list[Path], rounds: int) -> None:
-    checks = [[[BINARY, "check", "--threads", "2", file], konclude("consistency", "-i", file)] for file in files]
+    checks = [[[BINARY, "check", "--quiet", "--threads", "2", file], konclude("consistency", "-i", file)] for file in files]
     runs = [side_by_side(pair, rounds, CONSISTENT_OR_NOT) for pair in checks]
     report(f"{len(files)} files", sum(ours.seconds for ours, _ in runs), sum(theirs.seconds for _, theirs in runs))
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Transitive closure and same-generation as rules, beside Nemo (`pip install nemo-python`).
 
-Both read one N-Triples file, derive the relation and count its rows.
+Both read the edges, derive the relation and count its rows. Hornpipe reads N-Triples, and Nemo CSV.
 """
 
 import json
@@ -32,11 +32,12 @@ print(next(engine.result("size"))[0])
 def compare(name: str, rules: str, edges: list[tuple[int, int]], folder: Path) -> None:
     data, own, other, query = (folder / file for file in ["data.nt", "own.rules", "other.rls", "all.rq"])
     data.write_text("".join(f"<urn:n{start}> <urn:edge> <urn:n{end}> .\n" for start, end in edges))
+    table = folder / "edges.csv"
+    table.write_text("".join(f"{start},{end}\n" for start, end in edges))
     own.write_text(rules.replace("edge", "<urn:edge>").replace("result", "<urn:result>"))
     query.write_text("SELECT * { ?x <urn:result> ?y }")
     other.write_text(
-        f'@import triple :- ntriples{{resource="{data}"}} .\n'
-        f"edge(?x, ?y) :- triple(?x, <urn:edge>, ?y) .\n{rules}"
+        f'@import edge :- csv{{resource="{table}", format=(int, int)}} .\n{rules}'
         "size(#count(?x, ?y)) :- result(?x, ?y) .\n@output size .\n"
     )
     ours, nemo = side_by_side(
@@ -51,10 +52,10 @@ def compare(name: str, rules: str, edges: list[tuple[int, int]], folder: Path) -
 def main() -> None:
     pick = random.Random(1).randrange
     workloads = [
-        ("closure of a path of 1,500 nodes", CLOSURE, [(node, node + 1) for node in range(1499)]),
+        ("closure of a path of 400 nodes", CLOSURE, [(node, node + 1) for node in range(399)]),
         ("closure of 4,000 random edges on 2,000 nodes", CLOSURE, [(pick(2000), pick(2000)) for _ in range(4000)]),
-        ("same generation in a binary tree of 4,095", SAME_GENERATION, [(n, (n - 1) // 2) for n in range(1, 4095)]),
-        ("same generation in a random tree of 5,000", SAME_GENERATION, [(n, pick(n)) for n in range(1, 5000)]),
+        ("same generation in a binary tree of 2,047", SAME_GENERATION, [(n, (n - 1) // 2) for n in range(1, 2047)]),
+        ("same generation in a random tree of 3,000", SAME_GENERATION, [(n, pick(n)) for n in range(1, 3000)]),
     ]
     print("| workload | rows | Hornpipe | Nemo | ratio |\n| --- |" + " ---: |" * 4)
     with tempfile.TemporaryDirectory() as folder:

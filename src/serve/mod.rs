@@ -1,7 +1,8 @@
 //! The SPARQL 1.1 Protocol endpoint and the query page.
 //!
 //! One thread speaks HTTP (`connection`), decides who may ask (`access`) and reads what they ask
-//! (`parameters`). All that depends on a query's size is done by `workers`, within a budget.
+//! (`parameters`). All that depends on a query's size is done by `workers`, within a budget,
+//! unless the same request has just proved quick.
 
 mod access;
 mod connection;
@@ -14,13 +15,15 @@ mod workers;
 
 pub use access::Access;
 
-use crate::Reasoner;
+use crate::{Options, Reasoner};
 use hyper::body::Incoming;
 use hyper::{Method, Request, StatusCode, header};
 use parameters::Parameters;
 use reply::{Refusal, Reply};
+use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::net::TcpListener;
+use std::num::NonZeroUsize;
 use std::time::Duration;
 use workers::Workers;
 
@@ -46,17 +49,27 @@ pub struct Server {
     access: Access,
     limits: Limits,
     workers: Workers,
+    hasher: RandomState,
 }
 
 impl Server {
     pub fn new(reasoner: &'static Reasoner, access: Access, limits: Limits) -> crate::Result<Self> {
-        Ok(Self { reasoner, access, limits, workers: Workers::start(limits)? })
+        Ok(Self {
+            reasoner,
+            access,
+            limits,
+            workers: Workers::start(limits)?,
+            hasher: RandomState::new(),
+        })
     }
 
     /// Serves until the process is interrupted. Calls `ready` once that would be a clean end.
-    pub fn run(self, listener: TcpListener, ready: impl FnOnce()) -> io::Result<()> {
+    pub fn run(self, listener: TcpListener, ready: impl FnOnce() + Send) -> io::Result<()> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-        runtime.block_on(connection::serve(self.into(), listener, ready))
+        // A pool of one gives quick queries a worker's stack, and keeps their parallel steps in place.
+        let pool = Options { threads: Some(NonZeroUsize::MIN), ..Options::default() }.pool();
+        let serve = || runtime.block_on(connection::serve(self.into(), listener, ready));
+        pool.map_err(io::Error::other)?.install(serve)
     }
 
     async fn respond(&self, request: Request<Incoming>) -> Reply {
@@ -95,9 +108,10 @@ impl Server {
                 protocol::describe(&head.headers, &accept)
             }
             None => {
+                let request = self.hasher.hash_one(&parameters);
                 let work =
                     move |budget: &_| protocol::answer(reasoner, &parameters, &accept, budget);
-                self.workers.run(work).await
+                self.workers.run_again(request, work).await
             }
         }
     }

@@ -26,6 +26,7 @@ const KEPT_BYTES: usize = 2 << 10;
 const NO_UPDATES: &str = "updates are not supported: the input is read-only";
 
 /// Nothing is decoded until a worker asks for it.
+#[derive(Hash)]
 pub struct Parameters {
     /// The URL's query string and the posted form.
     forms: [Bytes; 2],
@@ -75,7 +76,7 @@ impl Parameters {
         values.map(decode).collect()
     }
 
-    /// Only for a worker, whose stack has room for the parser.
+    /// Only for the thread of a pool, whose stack has room for the parser.
     pub fn query(&self) -> Result<Query, Refusal> {
         if !self.all("update")?.is_empty() {
             return Err(Refusal::bad_request(NO_UPDATES));

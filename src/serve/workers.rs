@@ -5,17 +5,25 @@ use super::reply::{Refusal, Reply};
 use crate::Options;
 use crate::budget::Budget;
 use bytes::Bytes;
+use hashbrown::HashSet;
 use hyper::StatusCode;
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::{Duration, Instant};
 use tokio::sync::{oneshot, watch};
 
 /// So many requests may wait for a worker.
 const QUEUE: usize = 256;
 /// A response below this size is sent however many others wait for their clients.
 const SMALL_BYTES: usize = 1 << 20;
+
+/// Work that took less than this costs less than waking a worker does.
+const QUICK: Duration = Duration::from_micros(200);
+/// How long such work may hold up the other connections when it is done again.
+const QUICK_LIMIT: Duration = Duration::from_millis(2);
+const QUICK_KEPT: usize = 1024;
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -25,6 +33,8 @@ pub struct Workers {
     /// The bytes of large responses that their clients have yet to take.
     unsent: Arc<AtomicUsize>,
     stopping: watch::Sender<bool>,
+    /// The hashes of the requests that were quick when they last ran.
+    quick: Mutex<HashSet<u64>>,
 }
 
 impl Workers {
@@ -42,7 +52,43 @@ impl Workers {
                 std::iter::from_fn(next).for_each(|job| _ = catch_unwind(AssertUnwindSafe(job)));
             });
         }
-        Ok(Self { queue, limits, unsent: Arc::default(), stopping: watch::Sender::new(false) })
+        Ok(Self {
+            queue,
+            limits,
+            unsent: Arc::default(),
+            stopping: watch::Sender::new(false),
+            quick: Mutex::default(),
+        })
+    }
+
+    /// As [`Self::run`], but a request that was quick before is answered on the caller's thread.
+    pub async fn run_again(
+        &self,
+        request: u64,
+        work: impl Fn(&Budget) -> Result<Reply, Refusal> + Send + 'static,
+    ) -> Result<Reply, Refusal> {
+        let quick = || self.quick.lock().unwrap_or_else(PoisonError::into_inner);
+        let timed = move |budget: &Budget| {
+            let start = Instant::now();
+            let mut reply = work(budget)?;
+            reply.extensions_mut().insert(start.elapsed());
+            Ok(reply)
+        };
+        let limited =
+            || Budget::new(Some(QUICK_LIMIT.min(self.limits.time)), Some(self.limits.memory));
+        let was_quick = quick().remove(&request);
+        let reply = match was_quick.then(|| timed(&limited())) {
+            Some(Ok(reply)) => self.hold(reply)?,
+            _ => self.run(timed).await?,
+        };
+        if reply.extensions().get().is_some_and(|&time: &Duration| time < QUICK) {
+            let mut quick = quick();
+            if quick.len() == QUICK_KEPT {
+                quick.clear();
+            }
+            quick.insert(request);
+        }
+        Ok(reply)
     }
 
     /// The work is cancelled when this future is dropped, as it is when the client hangs up.
