@@ -148,7 +148,6 @@ def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
     yield from each(cases.written(), [*QUICK, "asp-core"], spark="awkward", crepe="awkward|loop|filter|unique")
     yield from (("other-facts", engine, takes_other_facts) for engine in QUICK)
     yield from (("own-table", engine, reads_own_table) for engine in SQL)
-    yield "own-files", "spark", reads_own_files
     yield from each(map(cases.stratified, range(200)), ["clingo"], **dict.fromkeys(QUICK[1:], r"-\d$"))
     yield from each(cases.suite("lubm", r"q\d"), QUICK, spark="q12", crepe="q04|q09")
     yield from each(cases.suite("uobm-horn", "uobm-q"), QUICK, spark="q09", crepe="q09")
@@ -160,6 +159,7 @@ def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
         for case in cases.suite(name, "" if full else r".*0$", is_horn=False):
             yield f"bounds/{case['id']}", "clingo", partial(bounds_rows, case)
     if full:
+        yield "own-files", "spark", reads_own_files
         yield from each(cases.suite("large-tbox"), ["clingo"])
 
 
