@@ -55,6 +55,11 @@ pub fn count_rows(compiled: &Compiled<'_>) -> usize {
     }
     let mut steps = Vec::<Step>::new();
     for ((head, head_terms), mut body) in rules {
+        if body.is_empty() {
+            relations[&head]
+                .extend([row(head_terms.iter().map(|&term| value(term, &Row::default())))]);
+            continue;
+        }
         let (first, terms) = body.remove(0);
         let mut bound = terms.clone();
         let mut values = iteration.variable_indistinct::<Row>("values");
