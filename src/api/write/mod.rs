@@ -1,12 +1,17 @@
 //! Results to the standard formats.
 
+#[cfg(test)]
+mod tests;
+mod xml;
+
 use super::Results;
 use crate::sparql::{Form, UNBOUND};
 use crate::term::{TermId, TermKind, decode};
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, Term, TermRef, Variable};
-use oxrdfio::{RdfFormat, RdfSerializer};
+use oxttl::TurtleSerializer;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 use std::io::{self, BufWriter, Write};
+use xml::KeepReturns;
 
 /// A way to write [`Results`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,8 +62,10 @@ impl Results {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         let syntax = match (format, self.form == Form::Triples) {
             (Format::NTriples, true) => return self.write_lines(out),
-            (Format::Turtle, true) => return self.write_rdf(RdfFormat::Turtle, prefixes, out),
-            (Format::Xml, true) => return self.write_rdf(RdfFormat::RdfXml, prefixes, out),
+            (Format::Turtle, true) => return self.write_turtle(prefixes, out),
+            (Format::Xml, true) => {
+                return xml::write_rdf(self.triples(), prefixes, KeepReturns(out));
+            }
             (Format::Tsv, false) => QueryResultsFormat::Tsv,
             (Format::Csv | Format::GuardedCsv, false) => QueryResultsFormat::Csv,
             (Format::Json, false) => QueryResultsFormat::Json,
@@ -71,7 +78,10 @@ impl Results {
         let serializer = QueryResultsSerializer::from_format(syntax);
         match self.boolean() {
             Some(holds) => drop(serializer.serialize_boolean_to_writer(&mut out, holds)?),
-            None => self.write_rows(serializer, format == Format::GuardedCsv, &mut out)?,
+            None if format == Format::Xml => {
+                self.write_rows(serializer, format, KeepReturns(&mut out))?
+            }
+            None => self.write_rows(serializer, format, &mut out)?,
         }
         if self.boolean().is_some() || matches!(format, Format::Json | Format::Xml) {
             out.write_all(b"\n")?;
@@ -82,18 +92,20 @@ impl Results {
     fn write_rows(
         &self,
         serializer: QueryResultsSerializer,
-        guarded: bool,
+        format: Format,
         out: impl Write,
     ) -> io::Result<()> {
         let variables = self.variables();
         let mut writer = serializer.serialize_solutions_to_writer(out, variables.to_vec())?;
         let mut cells = vec![Cell::default(); variables.len()];
+        let is_csv = matches!(format, Format::Csv | Format::GuardedCsv);
         for row in self.cells() {
             for (cell, &id) in cells.iter_mut().zip(row) {
-                cell.load(id, self, guarded);
+                cell.load(id, self, format == Format::GuardedCsv);
             }
             let bound = variables.iter().zip(&cells).filter(|(_, cell)| !cell.text.is_empty());
-            writer.serialize(bound.map(|(name, cell)| (Variable::as_ref(name), cell.term())))?;
+            writer
+                .serialize(bound.map(|(name, cell)| (Variable::as_ref(name), cell.term(is_csv))))?;
         }
         writer.finish().map(drop)
     }
@@ -112,14 +124,13 @@ impl Results {
         out.flush()
     }
 
-    fn write_rdf(
-        &self,
-        format: RdfFormat,
-        prefixes: &[(String, String)],
-        out: impl Write,
-    ) -> io::Result<()> {
-        let mut serializer = RdfSerializer::from_format(format);
-        for (name, namespace) in prefixes {
+    fn write_turtle(&self, prefixes: &[(String, String)], out: impl Write) -> io::Result<()> {
+        // The other syntaxes allow more names for a prefix.
+        let is_valid = |name: &str| {
+            name.is_empty() || xml::is_name(name) && !name.starts_with('_') && !name.ends_with('.')
+        };
+        let mut serializer = TurtleSerializer::new();
+        for (name, namespace) in prefixes.iter().filter(|(name, _)| is_valid(name)) {
             serializer = serializer.clone().with_prefix(name, namespace).unwrap_or(serializer);
         }
         let mut writer = serializer.for_writer(out);
@@ -132,11 +143,25 @@ impl Results {
         self.literals().any(|literal| formula(&literal).is_some())
     }
 
-    pub(crate) fn obstacle_to(&self, format: Format) -> Option<&'static str> {
-        let is_barred = |c| c < ' ' && !"\t\n\r".contains(c) || c == '\u{fffe}' || c == '\u{ffff}';
-        let has_barred = |term| matches!(term, Term::Literal(it) if it.value().contains(is_barred));
-        (format == Format::Xml && self.literals().any(has_barred))
-            .then_some("XML cannot hold a control character of this result; ask for another format")
+    /// Why the format cannot hold these results, if it cannot.
+    pub(crate) fn obstacle_to(&self, format: Format) -> Option<String> {
+        if format != Format::Xml {
+            return None;
+        }
+        let has_barred =
+            |term| matches!(term, Term::Literal(it) if it.value().contains(xml::is_barred));
+        if self.literals().any(has_barred) {
+            return Some(
+                "XML cannot hold a control character of this result; ask for another format".into(),
+            );
+        }
+        let mut seen = hashbrown::HashSet::new();
+        let predicates = self.cells().take_while(|_| self.form == Form::Triples).map(|it| it[1]);
+        let mut predicates = predicates.filter(|&id| seen.insert(id)).map(|id| self.terms.term(id));
+        let unnamed = predicates.find(|term| matches!(term, Term::NamedNode(iri) if xml::split_property(iri.as_str()).is_none()))?;
+        Some(format!(
+            "RDF/XML has no element name for the property {unnamed}; ask for another format"
+        ))
     }
 
     fn literals(&self) -> impl Iterator<Item = Term> {
@@ -177,10 +202,12 @@ impl Cell {
         }
     }
 
-    fn term(&self) -> TermRef<'_> {
+    fn term(&self, is_csv: bool) -> TermRef<'_> {
         let inner = || &self.text[1..self.text.len() - 1];
         match (&self.decoded, TermKind::of(&self.text)) {
             (Some(term), _) => term.as_ref(),
+            // `sparesults` quotes the commas of a literal, but not those of an IRI.
+            (None, TermKind::Iri) if is_csv => LiteralRef::new_simple_literal(inner()).into(),
             (None, TermKind::Iri) => NamedNodeRef::new_unchecked(inner()).into(),
             (None, TermKind::Blank) => BlankNodeRef::new_unchecked(&self.text[2..]).into(),
             (None, TermKind::Literal) => LiteralRef::new_simple_literal(inner()).into(),
