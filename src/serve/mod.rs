@@ -5,6 +5,7 @@
 //! unless the same request has just proved quick.
 
 mod access;
+mod client;
 mod connection;
 mod negotiate;
 mod page;

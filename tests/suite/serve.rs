@@ -252,6 +252,16 @@ fn strings_count_as_memory_before_they_are_built() {
 }
 
 #[test]
+fn a_client_that_has_finished_sending_gets_its_response() {
+    let server = Server::start(&crowd(), "--timeout 1");
+    for (query, status, body) in [(ANIMALS, 200, TOM), (ENDLESS, 503, "--timeout")] {
+        let stream = server.begin(query, &[TSV]);
+        stream.shutdown(std::net::Shutdown::Write).unwrap();
+        assert!(Response::read(stream).is(status, body).head.starts_with("HTTP/1.1 "));
+    }
+}
+
+#[test]
 fn small_queries_pass_a_large_one_and_hanging_up_frees_its_worker() {
     let server = Server::start(&crowd(), "--timeout 9999 --workers 2");
     let _staying = server.begin(ENDLESS, &[]);
