@@ -37,6 +37,11 @@ impl Budget {
         Self { deadline: end.into_iter().chain(self.deadline).min(), ..self.clone() }
     }
 
+    /// A budget for work whose memory is all freed afterwards: its charges leave this one as it is.
+    pub fn scratch(&self) -> Self {
+        Self { bytes: Arc::new(self.bytes.load(Relaxed).into()), ..self.clone() }
+    }
+
     pub fn limits_memory(&self) -> bool {
         self.max_bytes.is_some()
     }

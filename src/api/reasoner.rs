@@ -9,7 +9,7 @@ use crate::sparql::{STACK_BYTES, Selection, Solver, Store};
 use crate::verdict::{Reason, Verdict};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 /// Ontologies and data, loaded and ready for queries.
@@ -28,6 +28,7 @@ pub struct Reasoner {
 pub(crate) struct Loading {
     pub statements: u64,
     pub skipped: Vec<InputError>,
+    pub empty_files: Vec<PathBuf>,
     pub read_time: Duration,
     pub normalize_time: Duration,
 }
@@ -86,9 +87,10 @@ impl Reasoner {
             let input = read(sources, &reading, &budget)?;
             let read_time = start.elapsed();
             let (statements, skipped) = (input.statements, input.skipped.clone());
+            let empty_files = input.empty_files.clone();
             let store = Store::new(input, settings, &budget)?;
             let normalize_time = start.elapsed() - read_time;
-            Ok((store, Loading { statements, skipped, read_time, normalize_time }))
+            Ok((store, Loading { statements, skipped, empty_files, read_time, normalize_time }))
         })?;
         Ok(Self { store, loading, options: options.clone(), pool })
     }

@@ -109,6 +109,9 @@ impl Shared {
         let reasoner = Box::leak(Box::new(loaded?));
         let loading = &reasoner.loading;
         loading.skipped.iter().for_each(|line| self.warn(&format!("skipped {line}")));
+        for file in &loading.empty_files {
+            self.warn(&format!("{} is empty: it states nothing", file.display()));
+        }
         self.timing(&format!("read {} statements", loading.statements), loading.read_time);
         self.timing("normalise", loading.normalize_time);
         Ok(reasoner)

@@ -3,6 +3,7 @@
 use super::source::{Content, Document, Documents};
 use super::store::{Parsed, Store, unlock};
 use super::stream::Stream;
+use super::syntax::Syntax;
 use super::{ReadOptions, ntriples, read_documents, turtle, vocabulary as v};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
@@ -30,9 +31,10 @@ pub fn lines_agree(bytes: &[u8], quads: bool, block_bytes: usize) -> bool {
         true => NQuadsParser::new().for_slice(text).map(|quad| quad.map(Triple::from)).collect(),
         false => NTriplesParser::new().for_slice(text).collect(),
     };
+    let syntax = if quads { Syntax::NQuads } else { Syntax::NTriples };
     agree(
         &document,
-        |stream, store| ntriples::parse(&document, stream, quads, store, block_bytes),
+        |stream, store| ntriples::parse(&document, stream, syntax, store, block_bytes),
         strict,
     )
 }

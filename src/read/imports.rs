@@ -1,16 +1,16 @@
 //! Finds the files that `owl:imports` names. The network is never used.
 
 use super::MissingImport;
-use super::iri::{decode, unbracket};
+use super::iri::{decode, local_path, unbracket};
 use super::source::{
     Content, Document, Documents, EXTENSIONS, extension, plain_name, visible_entries,
 };
-use super::store::Parsed;
+use super::store::{Parsed, Store, lock};
 use super::vocabulary as v;
-use super::xml::Catalog;
+use super::xml::Catalogs;
 use crate::error::Result;
 use crate::owl::{FileId, Origin};
-use crate::term::{Dictionary, TermKind};
+use crate::term::{Dictionary, TermId, TermKind};
 use hashbrown::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
@@ -21,49 +21,39 @@ pub struct Imports {
     /// The documents that state no ontology IRI.
     unnamed: Vec<FileId>,
     open: Vec<MissingImport>,
-    /// By the importers' folders.
-    catalogs: HashMap<PathBuf, Catalog>,
-    /// The folders of `catalogs`, in the order they were met.
+    catalogs: Catalogs,
+    /// The importers' folders, in the order they were met.
     folders: Vec<PathBuf>,
+    /// The ontology and version IRIs of the files that were named like an import.
+    namesakes: HashMap<PathBuf, Vec<String>>,
 }
 
 impl Imports {
     pub fn note(&mut self, document: &Document, parsed: &Parsed, dictionary: &Dictionary) {
-        let iri = |term| unbracket(&dictionary.text(term)).trim_matches('"').to_owned();
-        let mut is_named = false;
-        for &([subject, predicate, object], line) in &parsed.set_aside {
-            let name = match (predicate, object) {
-                (v::TYPE, v::ONTOLOGY) => subject,
-                (v::VERSION_IRI, _) => object,
-                (v::IMPORTS, _) => {
-                    self.open.push(MissingImport {
-                        iri: iri(object),
-                        origin: Origin { file: document.id, line },
-                    });
-                    continue;
-                }
-                _ => continue,
-            };
-            if dictionary.kind(name) == TermKind::Iri {
-                is_named |= !iri(name).starts_with("file:");
-                self.present.insert(trimmed(&iri(name)).into());
-            }
-        }
-        if !is_named {
+        let imports =
+            parsed.set_aside.iter().filter(|([_, predicate, _], _)| *predicate == v::IMPORTS);
+        self.open.extend(imports.map(|&([.., object], line)| MissingImport {
+            iri: iri(object, dictionary),
+            origin: Origin { file: document.id, line },
+            namesake: None,
+        }));
+        let names = ontology_iris(parsed, dictionary);
+        if !names.iter().any(|name| is_global(name)) {
             self.unnamed.push(document.id);
         }
+        self.present.extend(names.iter().map(|name| trimmed(name).to_owned()));
     }
 
     /// Adds the files that the imports noted so far lead to.
-    pub fn follow(&mut self, documents: &mut Documents) -> Result<()> {
-        for import in std::mem::take(&mut self.open) {
+    pub fn follow(&mut self, documents: &mut Documents, store: &Store<'_>) -> Result<()> {
+        for mut import in std::mem::take(&mut self.open) {
             let iri = trimmed(&import.iri);
             let is_built_in =
                 [v::RDF, v::RDFS, v::OWL, v::XSD, v::SWRL, v::SWRLB].map(trimmed).contains(&iri);
             if is_built_in || self.present.contains(iri) {
                 continue;
             }
-            match self.find(&import, &documents.list)? {
+            match self.find(&mut import, &documents.list, store)? {
                 Some(path) => documents.add_file(&path, false),
                 None if self.is_unnamed_input(&import, &documents.list) => {}
                 // It may yet turn up in a file that another import brings.
@@ -80,31 +70,60 @@ impl Imports {
         self.open
     }
 
-    fn find(&mut self, import: &MissingImport, documents: &[Document]) -> Result<Option<PathBuf>> {
+    fn find(
+        &mut self,
+        import: &mut MissingImport,
+        documents: &[Document],
+        store: &Store<'_>,
+    ) -> Result<Option<PathBuf>> {
         let importer = &documents[import.origin.file.0 as usize];
         // Text and standard input have no folder, and do not reach into the file system.
         let Content::File = importer.content else { return Ok(None) };
         let folder = importer.name.parent().unwrap_or(Path::new(""));
-        if !self.catalogs.contains_key(folder) {
-            let path = folder.join("catalog-v001.xml");
-            let catalog = if path.is_file() { Catalog::read(&path)? } else { Catalog::default() };
-            self.catalogs.insert(folder.into(), catalog);
+        if !self.folders.iter().any(|known| known == folder) {
             self.folders.push(folder.into());
         }
-        let folders = [folder].into_iter().chain(self.folders.iter().map(PathBuf::as_path));
-        let listed = folders.flat_map(|folder| self.catalogs[folder].locations(&import.iri));
-        let mut paths = listed.chain([import.iri.clone()]).filter_map(|iri| local_path(&iri));
-        if let Some(path) = paths.find(|path| path.is_file()) {
+        for listing in [folder].into_iter().chain(self.folders.iter().map(PathBuf::as_path)) {
+            let listed = self.catalogs.locations(&listing.join("catalog-v001.xml"), &import.iri)?;
+            let mut paths = listed.iter().filter_map(|iri| local_path(iri));
+            if let Some(path) = paths.find(|path| path.is_file()) {
+                return Ok(Some(relative_to(folder, path)));
+            }
+        }
+        if let Some(path) = local_path(&import.iri).filter(|path| path.is_file()) {
             return Ok(Some(relative_to(folder, path)));
         }
         let siblings =
             visible_entries(if folder == "" { Path::new(".") } else { folder }).unwrap_or_default();
         let siblings = siblings.iter().filter_map(|path| Some(folder.join(path.file_name()?)));
         let candidates = siblings.filter_map(|path| Some((likeness(&path, &import.iri)?, path)));
-        Ok(candidates
-            .filter(|(_, path)| *path != importer.name && path.is_file())
-            .min()
-            .map(|(_, path)| path))
+        let mut candidates: Vec<_> =
+            candidates.filter(|(_, path)| *path != importer.name && path.is_file()).collect();
+        candidates.sort();
+        for (_, path) in candidates {
+            let names = self.stated_names(&path, store)?;
+            let is_wanted = |name: &String| stem(trimmed(name)) == stem(trimmed(&import.iri));
+            match names.iter().find(|name| is_global(name)) {
+                Some(other) if !names.iter().any(is_wanted) => {
+                    import.namesake.get_or_insert((path, other.clone()));
+                }
+                _ => return Ok(Some(path)),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Reads a file into a store of its own, so that nothing of it is kept unless it is wanted.
+    fn stated_names(&mut self, path: &Path, store: &Store<'_>) -> Result<&[String]> {
+        if !self.namesakes.contains_key(path) {
+            let document = Document::new(FileId(0), path, Content::File);
+            let budget = store.budget.scratch();
+            let apart = Store { skip_invalid: store.skip_invalid, ..Store::new(&budget) };
+            let parsed = super::parse(&document, &apart)
+                .map_err(|error| super::fault::with_source_line(error, &document))?;
+            self.namesakes.insert(path.into(), ontology_iris(&parsed, &lock(&apart.dictionary)));
+        }
+        Ok(&self.namesakes[path])
     }
 
     fn is_unnamed_input(&self, import: &MissingImport, documents: &[Document]) -> bool {
@@ -113,17 +132,40 @@ impl Imports {
     }
 }
 
+/// The ontology and version IRIs that a document states.
+fn ontology_iris(parsed: &Parsed, dictionary: &Dictionary) -> Vec<String> {
+    let names = parsed.set_aside.iter().filter_map(|(triple, _)| match *triple {
+        [name, v::TYPE, v::ONTOLOGY] | [_, v::VERSION_IRI, name] => Some(name),
+        _ => None,
+    });
+    names
+        .filter(|&name| dictionary.kind(name) == TermKind::Iri)
+        .map(|name| iri(name, dictionary))
+        .collect()
+}
+
+fn iri(term: TermId, dictionary: &Dictionary) -> String {
+    unbracket(&dictionary.text(term)).trim_matches('"').to_owned()
+}
+
+/// False for the name that `<>` gives an ontology that has no base.
+fn is_global(iri: &str) -> bool {
+    !iri.starts_with("file:")
+}
+
+/// The name without a known extension.
+fn stem(name: &str) -> &str {
+    name.rsplit_once('.')
+        .filter(|(_, suffix)| EXTENSIONS.contains(suffix))
+        .map_or(name, |(stem, _)| stem)
+}
+
 fn trimmed(iri: &str) -> &str {
     iri.trim_end_matches(['#', '/'])
 }
 
 /// Whether the file is named like the IRI's last segment: 0 if exactly, 1 with another extension.
 fn likeness(path: &Path, iri: &str) -> Option<u8> {
-    fn stem(name: &str) -> &str {
-        name.rsplit_once('.')
-            .filter(|(_, suffix)| EXTENSIONS.contains(suffix))
-            .map_or(name, |(stem, _)| stem)
-    }
     let (name, segment) = (plain_name(path), decode(trimmed(iri).rsplit(['/', ':']).next()?));
     let is_ontology =
         EXTENSIONS.contains(&&*extension(path)) && !matches!(&*extension(path), "rules" | "json");
@@ -132,14 +174,6 @@ fn likeness(path: &Path, iri: &str) -> Option<u8> {
     } else {
         (is_ontology && stem(&name) == stem(&segment)).then_some(1)
     }
-}
-
-fn local_path(iri: &str) -> Option<PathBuf> {
-    let path = iri.strip_prefix("file:")?;
-    let path = path.strip_prefix("//localhost").or(path.strip_prefix("//")).unwrap_or(path);
-    // Anything else names a host.
-    let rest = path.strip_prefix('/').filter(|rest| !decode(rest).starts_with(['/', '\\']))?;
-    Some(decode(if cfg!(windows) { rest } else { path }).into())
 }
 
 /// Spells a path below `folder` as the user spelt the folder.

@@ -5,6 +5,7 @@ use crate::error::{InputError, Place};
 use crate::owl::{ClassName, Origin, PropertyName, Stated};
 use crate::term::{Dictionary, TermId};
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 use std::path::PathBuf;
 
 #[derive(Debug, Default)]
@@ -18,6 +19,8 @@ pub struct Input {
     pub prefixes: Vec<(String, String)>,
     /// Indexed by [`FileId`].
     pub files: Vec<PathBuf>,
+    /// The files that state nothing, as after a failed download.
+    pub empty_files: Vec<PathBuf>,
 
     pub missing_imports: Vec<MissingImport>,
     /// The lines that `--skip-invalid` passed over.
@@ -54,10 +57,22 @@ pub struct Declarations {
     pub datatypes: BTreeSet<TermId>,
     pub named_individuals: BTreeSet<TermId>,
     pub ontologies: BTreeSet<TermId>,
+    /// Classes such as `owl:Class` that axioms may give more members than are declared.
+    pub derived_metaclasses: BTreeSet<TermId>,
 }
 
 #[derive(Clone, Debug)]
 pub struct MissingImport {
     pub iri: String,
     pub origin: Origin,
+    /// A file that is named like the import, and the other ontology IRI that it states.
+    pub namesake: Option<(PathBuf, String)>,
+}
+
+impl fmt::Display for MissingImport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<{}>", self.iri)?;
+        let Some((file, other)) = &self.namesake else { return Ok(()) };
+        write!(f, "; {} is another ontology, <{other}>", file.display())
+    }
 }

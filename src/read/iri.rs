@@ -2,6 +2,7 @@
 
 use oxiri::Iri;
 use std::fmt::Write;
+use std::path::PathBuf;
 
 /// Whether `iri` is a valid absolute IRI.
 #[inline]
@@ -110,4 +111,13 @@ pub fn decode(text: &str) -> String {
         rest = if escaped.is_some() { &tail[2..] } else { tail };
     }
     String::from_utf8_lossy(&bytes).into()
+}
+
+/// The file that a `file:` IRI names on this machine.
+pub fn local_path(iri: &str) -> Option<PathBuf> {
+    let path = iri.strip_prefix("file:")?;
+    let path = path.strip_prefix("//localhost").or(path.strip_prefix("//")).unwrap_or(path);
+    // Anything else names a host.
+    let rest = path.strip_prefix('/').filter(|rest| !decode(rest).starts_with(['/', '\\']))?;
+    Some(decode(if cfg!(windows) { rest } else { path }).into())
 }

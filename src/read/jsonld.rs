@@ -29,6 +29,7 @@ pub fn parse(document: &Document, text: &str, sink: &mut Sink<'_>) -> Result<()>
             Err(format!("{iri} is not fetched; put the context into the file").into())
         });
     let mut quads = Quads::default();
+    text.as_bytes().chunks(1 << 16).for_each(|part| quads.note_labels(part));
     for result in parser.by_ref() {
         match result {
             Ok(quad) => quads.put(&quad, line.get(), sink)?,

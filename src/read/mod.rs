@@ -4,6 +4,7 @@
 //! [`Store`]; the few triples in OWL's own vocabulary are set aside, and become axioms once all
 //! files are read, since a declaration in any file counts.
 
+mod compression;
 mod expression;
 mod fault;
 mod forms;
@@ -80,6 +81,9 @@ fn read_documents(
         let unread = &documents.list[input.files.len()..];
         for (document, parsed) in unread.iter().zip(parse_all(unread, &store)?) {
             imports.note(document, &parsed, &lock(&store.dictionary));
+            if parsed.is_empty() && !document.may_be_foreign {
+                input.empty_files.push(document.name.clone());
+            }
             let file = document.id;
             triples.extend(
                 parsed
@@ -97,7 +101,7 @@ fn read_documents(
                 text,
             }));
         }
-        imports.follow(&mut documents)?;
+        imports.follow(&mut documents, &store)?;
     }
     let mut seen = hashbrown::HashSet::new();
     input.prefixes.retain(|(name, _)| seen.insert(name.clone()));
@@ -143,11 +147,8 @@ fn parse(document: &Document, store: &Store<'_>) -> Result<Parsed> {
     }
     let mut sink = Sink::new(store, document.id);
     match syntax.map_err(|cause| document.error(cause))? {
-        Syntax::NTriples => {
-            return ntriples::parse(document, stream, false, store, ntriples::BLOCK_BYTES);
-        }
-        Syntax::NQuads => {
-            return ntriples::parse(document, stream, true, store, ntriples::BLOCK_BYTES);
+        syntax @ (Syntax::NTriples | Syntax::NQuads | Syntax::Lines) => {
+            return ntriples::parse(document, stream, syntax, store, ntriples::BLOCK_BYTES);
         }
         Syntax::Turtle => return turtle::parse(document, stream, store, turtle::PIECE_BYTES),
         Syntax::Xml => xml::parse(document, stream, &mut sink)?,

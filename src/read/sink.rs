@@ -116,6 +116,10 @@ impl<'a> Sink<'a> {
         }
     }
 
+    pub fn skips_invalid(&self) -> bool {
+        self.store.skip_invalid
+    }
+
     pub fn check_budget(&self) -> Result<()> {
         self.store.budget.check()
     }

@@ -96,6 +96,11 @@ pub struct Parsed {
 }
 
 impl Parsed {
+    pub fn is_empty(&self) -> bool {
+        let has_rules = self.rules.as_ref().is_some_and(|text| !text.trim().is_empty());
+        self.statements == 0 && self.skipped.is_empty() && !has_rules
+    }
+
     /// Adds a later part of the document, which counted its lines after `lines_before`.
     pub fn append(&mut self, part: Self, lines_before: u64) {
         self.statements += part.statements;

@@ -1,5 +1,6 @@
 //! A document's bytes: decompressed, and in UTF-8 without a byte-order mark.
 
+use super::compression::Compression;
 use super::source::{Content, Document};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -10,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub const NOT_UTF8: &str = "the text is not UTF-8 and declares no other encoding; save it as UTF-8";
-const CHUNK: usize = 64 << 10;
+pub const CHUNK: usize = 64 << 10;
 
 pub type Bytes = Box<dyn Read + Send>;
 
@@ -85,8 +86,15 @@ impl Stream {
         Ok(Self { is_verbatim, is_compressed, ..stream })
     }
 
-    fn peek(mut rest: Bytes) -> io::Result<Self> {
+    /// Bytes that are plain text already.
+    pub fn peek(mut rest: Bytes) -> io::Result<Self> {
         Ok(Self { head: chunk(&mut rest)?, rest, is_verbatim: false, is_compressed: false })
+    }
+
+    /// Doubles the head. Returns false if there was nothing left to add.
+    pub fn extend_head(&mut self) -> io::Result<bool> {
+        let more = self.head.len().max(CHUNK) as u64;
+        Ok(self.rest.by_ref().take(more).read_to_end(&mut self.head)? > 0)
     }
 
     pub fn bytes(self) -> Bytes {
@@ -96,7 +104,7 @@ impl Stream {
     /// The bytes for one thread to parse while an idle one, if there is any, decompresses.
     pub fn buffered(self) -> ReadAhead {
         let overlap =
-            self.is_compressed && self.head.len() == CHUNK && rayon::current_num_threads() > 1;
+            self.is_compressed && self.head.len() >= CHUNK && rayon::current_num_threads() > 1;
         let ahead = Arc::new(Mutex::new(Ahead { source: self.rest, next: None }));
         ReadAhead { current: Cursor::new(self.head), ahead, overlap }
     }
@@ -135,36 +143,6 @@ pub fn first_line(bytes: &[u8]) -> (usize, usize) {
         Some(end) if bytes[end..].starts_with(b"\r\n") => (end, end + 2),
         Some(end) => (end, end + 1),
         None => (bytes.len(), bytes.len()),
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Compression {
-    Gzip,
-    Xz,
-    Zstd,
-    Bzip2,
-}
-
-impl Compression {
-    fn of(head: &[u8]) -> Option<Self> {
-        match head {
-            [0x1F, 0x8B, ..] => Some(Self::Gzip),
-            [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
-            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Self::Zstd),
-            [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => Some(Self::Bzip2),
-            _ => None,
-        }
-    }
-
-    fn undo(self, bytes: Bytes) -> io::Result<Bytes> {
-        let bytes = BufReader::with_capacity(CHUNK, bytes);
-        Ok(match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
-            Self::Xz => Box::new(lzma_rust2::XzReader::new(bytes, true)),
-            Self::Zstd => Box::new(zstd::Decoder::with_buffer(bytes)?),
-            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)),
-        })
     }
 }
 

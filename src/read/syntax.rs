@@ -1,6 +1,7 @@
 //! Tells a document's syntax from its first bytes. The extension only breaks ties.
 
 use super::stream::first_line;
+use memchr::memmem;
 use oxrdf::GraphName;
 use oxttl::NQuadsParser;
 
@@ -8,6 +9,8 @@ use oxttl::NQuadsParser;
 pub enum Syntax {
     NTriples,
     NQuads,
+    /// N-Triples so far, which may go on as N-Quads or as Turtle.
+    Lines,
     /// Turtle, or TriG, which includes it.
     Turtle,
     /// RDF/XML or OWL/XML, as the root element says.
@@ -18,6 +21,8 @@ pub enum Syntax {
     Krss,
     Rules,
 }
+
+const LONG_QUOTES: [&[u8]; 2] = [b"\"\"\"", b"'''"];
 
 pub const WEB_PAGE: &str = "this is a web page (html), not an ontology or data; \
     download the raw file, not the page that shows it";
@@ -43,7 +48,9 @@ pub fn detect(head: &[u8], extension: &str) -> Result<Syntax, &'static str> {
             return Err("the OBO format is not supported; use the ontology's OWL release");
         }
         _ if head.iter().take(16).any(|&byte| byte == 0) => return Err("this is not a text file"),
-        "Prefix" | "Ontology" if after_word.trim_start().starts_with('(') => Syntax::Functional,
+        "Prefix" | "Ontology" if skip_comments(after_word.as_bytes()).starts_with(b"(") => {
+            Syntax::Functional
+        }
         "Prefix" | "Ontology" | "Class" | "ObjectProperty" | "DataProperty" | "Individual"
             if after_word.starts_with(':') =>
         {
@@ -58,6 +65,7 @@ pub fn detect(head: &[u8], extension: &str) -> Result<Syntax, &'static str> {
         _ if extension == "krss" || starts(";") || is_lisp(&text) => Syntax::Krss,
         _ if matches!(extension, "nq" | "nquads") => Syntax::NQuads,
         _ => match (line_based(head), extension) {
+            (Some(_), "nt" | "ntriples") => Syntax::NQuads,
             (Some(syntax), _) => syntax,
             (None, "nt" | "ntriples") => Syntax::NTriples,
             (None, "ofn") if !text.is_empty() => Syntax::Functional,
@@ -97,7 +105,7 @@ fn is_lisp(text: &str) -> bool {
 
 /// N-Triples or N-Quads, if the first lines are that: all but a few that are no Turtle either.
 fn line_based(head: &[u8]) -> Option<Syntax> {
-    let (mut good, mut bad, mut syntax) = (0, 0, Syntax::NTriples);
+    let (mut good, mut bad, mut syntax) = (0, 0, Syntax::Lines);
     let lines = head.split_inclusive(|&byte| byte == b'\n' || byte == b'\r');
     for line in lines.map(<[u8]>::trim_ascii).filter(|line| !line.is_empty()).take(200) {
         match NQuadsParser::new().for_slice(line).collect::<Result<Vec<_>, _>>() {
@@ -107,7 +115,6 @@ fn line_based(head: &[u8]) -> Option<Syntax> {
                     syntax = Syntax::NQuads;
                 }
             }
-            Err(_) if line.ends_with(b";") || line.starts_with(b"@") => return None,
             Err(_) if is_turtle(line) => return None,
             Err(_) => bad += 1,
         }
@@ -115,7 +122,30 @@ fn line_based(head: &[u8]) -> Option<Syntax> {
     (good > bad).then_some(syntax)
 }
 
-fn is_turtle(line: &[u8]) -> bool {
-    let parser = oxttl::TurtleParser::new();
-    parser.for_slice(line).all(|triple| triple.is_ok())
+/// Whether a line that is no N-Quads is Turtle, rather than a slip.
+pub fn is_turtle(line: &[u8]) -> bool {
+    let line = line.trim_ascii();
+    let starts =
+        |start: &[u8]| line.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start));
+    line.ends_with(b";")
+        || starts(b"@")
+        || starts(b"prefix ")
+        || LONG_QUOTES.iter().any(|quotes| memmem::find(line, quotes).is_some())
+        || oxttl::TurtleParser::new().for_slice(line).all(|triple| triple.is_ok())
+}
+
+/// Whether lines that start as N-Triples may open a string of Turtle that spans lines.
+pub fn may_open_long_string(lines: &[u8]) -> bool {
+    LONG_QUOTES.iter().any(|quotes| {
+        let mut rest = lines;
+        while let Some(at) = memmem::find(rest, quotes) {
+            let start = memchr::memrchr2(b'\n', b'\r', &rest[..at]).map_or(0, |end| end + 1);
+            let (line, after) = rest[start..].split_at(first_line(&rest[start..]).1);
+            if NQuadsParser::new().for_slice(line).any(|quad| quad.is_err()) {
+                return true;
+            }
+            rest = after;
+        }
+        false
+    })
 }

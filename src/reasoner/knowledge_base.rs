@@ -182,7 +182,7 @@ fn unread(input: &Input) -> Verdict {
         verdict.add(Reason {
             kind: ReasonKind::MissingImport,
             place: Some(input.place(import.origin)),
-            detail: format!("<{}>", import.iri),
+            detail: import.to_string(),
         });
     }
     if let Some(first) = input.skipped.first() {

@@ -1,7 +1,7 @@
 //! Triple patterns about classes and properties.
 
 use super::pattern::{Expressions, variable, variables};
-use super::reserved::{Metaclass, OWL, Predicate, RDFS, Relation};
+use super::reserved::{Metaclass, OWL, Predicate, RDFS, Relation, Type};
 use super::solve::Solver;
 use super::table::{self, Table};
 use crate::error::Result;
@@ -38,6 +38,10 @@ impl Solver<'_> {
                 Vec::new()
             }
         };
+        let mut derived = declared.derived_metaclasses.iter();
+        if derived.any(|&class| Type::of(&self.terms.text(class)) == Type::Meta(metaclass)) {
+            self.fall_short("a name is matched as it is declared, not by what axioms make it");
+        }
         members.sort_unstable();
         members.dedup();
         let mut table = Table::new(variable(subject).into_iter().collect());

@@ -45,7 +45,7 @@ impl<'a> Iterator for Lexer<'a> {
     type Item = Result<(usize, Token<'a>, usize), Fault>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.skip_space();
+        self.at = self.text.len() - self.after_space(&self.text[self.at..]).len();
         let (start, rest) = (self.at, &self.text[self.at..]);
         if rest.is_empty() {
             return None;
@@ -74,9 +74,10 @@ impl<'a> Lexer<'a> {
         Self { text, syntax, at: 0, depth: 0, is_after_open: false }
     }
 
-    fn skip_space(&mut self) {
+    /// What follows the space and the comments at the start of `text`.
+    fn after_space(&self, text: &'a str) -> &'a str {
         let is_krss = self.syntax == Syntax::Krss;
-        let mut rest = self.text[self.at..].trim_start();
+        let mut rest = text.trim_start();
         loop {
             rest = if is_krss && rest.starts_with("#|") {
                 match rest.split_once("|#") {
@@ -90,7 +91,7 @@ impl<'a> Lexer<'a> {
             }
             .trim_start();
         }
-        self.at = self.text.len() - rest.len();
+        rest
     }
 
     fn owl(&self, rest: &'a str) -> Scanned<'a> {
@@ -104,7 +105,9 @@ impl<'a> Lexer<'a> {
                 return Ok((Token::Word(&rest[1..=end]), end + 2));
             }
             // A facet's sign comes before a literal.
-            [b'<', b'=' | b' ' | b'"' | b'0'..=b'9' | b'-' | b'+', ..] if is_manchester => {}
+            [b'<', b'=' | b' ' | b'\t'..=b'\r' | b'"' | b'0'..=b'9' | b'-' | b'+', ..]
+            | [b'<', b'.', b'0'..=b'9', ..]
+                if is_manchester => {}
             [b'<', ..] => {
                 let end = rest.find(['>', '\n', '\r']).filter(|&end| rest[end..].starts_with('>'));
                 let end = end.ok_or("an IRI is not closed")?;
@@ -129,7 +132,7 @@ impl<'a> Lexer<'a> {
                     || c.is_control()
                     || matches!(
                         c,
-                        '(' | ')' | '[' | ']' | '{' | '}' | '<' | '>' | '=' | ',' | '"' | '^'
+                        '(' | ')' | '[' | ']' | '{' | '}' | '<' | '>' | '=' | ',' | '"' | '^' | '#'
                     ));
             is_escaped = c == '\\' && !is_escaped;
             ends
@@ -142,7 +145,7 @@ impl<'a> Lexer<'a> {
             _ if number_type(word).is_some() => Token::Number(word),
             _ if !is_manchester
                 && !word.contains(':')
-                && rest[word.len()..].trim_start().starts_with('(') =>
+                && self.after_space(&rest[word.len()..]).starts_with('(') =>
             {
                 Token::Keyword(word)
             }

@@ -1,6 +1,7 @@
 //! The axiom that a triple heads.
 
 use super::graph::Triple;
+use super::reserved::is_reserved_property;
 use super::{Mapped, Mapper, flaw};
 use crate::owl::{
     Axiom, Characteristic, ClassExpression as C, ClassName, Fact, PropertyName, Role,
@@ -15,8 +16,16 @@ impl Mapper<'_> {
     pub(super) fn axiom(&mut self, triple: &Triple) -> Mapped<Option<Axiom>> {
         let [subject, predicate, object] = triple.terms();
         let heads_nothing = match predicate {
+            v::SUB_PROPERTY_OF | v::DOMAIN | v::RANGE if self.is_axiomatic(triple) => true,
+            v::TYPE if self.is_axiomatic(triple) => {
+                triple.mark();
+                true
+            }
             v::TYPE => return self.typing(triple),
-            v::SUB_PROPERTY_OF | v::DOMAIN | v::RANGE => self.is_annotation(subject),
+            v::SUB_PROPERTY_OF if is_reserved_property(object) => false,
+            v::SUB_PROPERTY_OF | v::DOMAIN | v::RANGE => {
+                self.is_annotation(subject) && !is_reserved_property(subject)
+            }
             // The first inverse of a blank node is what the node stands for.
             v::INVERSE_OF => {
                 self.is_blank(subject) && self.graph.object(subject, predicate) == Some(object)
@@ -123,6 +132,7 @@ impl Mapper<'_> {
             C::Class(name) => name,
             complex => return Ok(Some(Axiom::ClassAssertion(complex, triple.subject))),
         };
+        self.note_derived(class.0);
         self.facts.push((Fact::Class(class, triple.subject), triple.origin));
         Ok(None)
     }

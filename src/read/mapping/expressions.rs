@@ -1,6 +1,7 @@
 //! Class expressions, data ranges and property expressions.
 
 use super::graph::Triple;
+use super::reserved::{is_equality, is_structural};
 use super::{Flaw, Mapped, Mapper, flaw};
 use crate::owl::{ClassExpression as C, ClassName, DataRange, Facet, PropertyName, Role};
 use crate::read::limits::NESTING;
@@ -34,8 +35,7 @@ impl Mapper<'_> {
             if self.is_literal(node) {
                 return flaw("a literal stands for a property");
             }
-            let is_list = matches!(node, v::FIRST | v::REST) || v::FACETS.contains(&node);
-            if node == v::TYPE || v::AXIOM_PREDICATES.contains(&node) && !is_list {
+            if is_structural(node) {
                 return flaw(format!(
                     "{} is reserved, and cannot be given a further meaning",
                     self.show(node)
@@ -44,6 +44,11 @@ impl Mapper<'_> {
             match self.graph.about(node, v::INVERSE_OF).next() {
                 Some(inverse) if self.is_blank(node) => node = inverse.take(),
                 _ => {
+                    if is_equality(node) {
+                        self.reserved.set(Some(node));
+                    } else if let Some(uses) = self.puns.get(&node) {
+                        uses.note(self.origin);
+                    }
                     return Ok(Role {
                         property: PropertyName(node),
                         inverted: inversions % 2 == 1,

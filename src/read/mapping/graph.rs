@@ -1,7 +1,9 @@
 //! The triples that were set aside, indexed by subject.
 
+use super::reserved::is_structural;
 use super::{Mapped, flaw};
-use crate::owl::Origin;
+use crate::owl::{ClassName, Origin, PropertyName};
+use crate::read::Facts;
 use crate::read::vocabulary as v;
 use crate::term::{Dictionary, TermId, TermKind};
 use hashbrown::{HashMap, HashSet};
@@ -45,20 +47,28 @@ impl Triple {
 pub struct Graph {
     /// In the order of the files and their lines, each once.
     pub triples: Vec<Triple>,
+    /// How many of them are stated. The rest stand only inside an `owl:Axiom`.
+    pub stated: usize,
     /// Positions in `triples`, sorted by subject, then predicate, then position.
     order: Vec<u32>,
     subjects: HashMap<TermId, Range<u32>>,
 }
 
 impl Graph {
-    pub fn new(mut triples: Vec<Triple>, dictionary: &Dictionary) -> Self {
+    pub fn new(
+        mut triples: Vec<Triple>,
+        facts: &Facts,
+        about_blanks: &[[TermId; 3]],
+        dictionary: &Dictionary,
+    ) -> Self {
         let mut seen = HashSet::with_capacity(triples.len());
         triples.retain(|triple| seen.insert(triple.terms()));
         let mut graph = Self::indexed(triples);
-        let unstated = graph.only_reified(seen, dictionary);
+        let mut unstated = graph.only_reified(seen, dictionary);
+        remove_facts(&mut unstated, facts, about_blanks);
         if !unstated.is_empty() {
             graph.triples.extend(unstated);
-            graph = Self::indexed(graph.triples);
+            graph = Self { stated: graph.stated, ..Self::indexed(graph.triples) };
         }
         graph
     }
@@ -73,10 +83,15 @@ impl Graph {
             subjects.insert(group[0].0, start..end);
             start = end;
         }
-        Self { triples, order: keys.iter().map(|key| key.2).collect(), subjects }
+        Self {
+            stated: triples.len(),
+            triples,
+            order: keys.iter().map(|key| key.2).collect(),
+            subjects,
+        }
     }
 
-    /// The axioms that stand only inside an `owl:Axiom`, as some tools write annotated ones.
+    /// The triples of `owl:Axiom` nodes that are not in the graph, as some tools leave them out.
     fn only_reified(
         &self,
         mut stated: HashSet<[TermId; 3]>,
@@ -84,11 +99,14 @@ impl Graph {
     ) -> Vec<Triple> {
         // An anonymous target is often a copy of the one in the axiom, so all count as one.
         let key = |[subject, predicate, object]: [TermId; 3]| match dictionary.kind(object) {
-            TermKind::Blank => [subject, predicate, v::ANNOTATED_TARGET],
+            TermKind::Blank if is_structural(predicate) => {
+                [subject, predicate, v::ANNOTATED_TARGET]
+            }
             _ => [subject, predicate, object],
         };
         let reified = self.triples.iter().filter(|it| it.predicate == v::ANNOTATED_PROPERTY);
-        let mut reified = reified.filter(|it| v::AXIOM_PREDICATES.contains(&it.object)).peekable();
+        let mut reified =
+            reified.filter(|it| dictionary.kind(it.object) == TermKind::Iri).peekable();
         if reified.peek().is_some() {
             stated.extend(self.triples.iter().map(|triple| key(triple.terms())));
         }
@@ -168,4 +186,30 @@ impl Graph {
         }
         Ok(members)
     }
+}
+
+/// Removes the triples that are stated as facts.
+fn remove_facts(triples: &mut Vec<Triple>, facts: &Facts, about_blanks: &[[TermId; 3]]) {
+    if triples.is_empty() {
+        return;
+    }
+    let mut unstated: HashSet<_> = triples.iter().map(Triple::terms).collect();
+    let relations: HashSet<_> = triples
+        .iter()
+        .map(|it| (it.predicate, (it.predicate == v::TYPE).then_some(it.object)))
+        .collect();
+    for (predicate, class) in relations {
+        if let Some(class) = class {
+            for &member in facts.classes.get(&ClassName(class)).into_iter().flatten() {
+                unstated.remove(&[member, predicate, class]);
+            }
+        }
+        for &[subject, object] in
+            facts.properties.get(&PropertyName(predicate)).into_iter().flatten()
+        {
+            unstated.remove(&[subject, predicate, object]);
+        }
+    }
+    about_blanks.iter().for_each(|triple| _ = unstated.remove(triple));
+    triples.retain(|triple| unstated.contains(&triple.terms()));
 }

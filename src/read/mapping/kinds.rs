@@ -8,8 +8,14 @@ use crate::read::{Declarations, Facts};
 use crate::term::{Dictionary, TermId, TermKind};
 use hashbrown::{HashMap, HashSet};
 
-/// Fills `declared`, and marks the triples that only declare.
-pub fn declare(graph: &Graph, dictionary: &Dictionary, facts: &Facts, declared: &mut Declarations) {
+/// Fills `declared`, and marks the triples that only declare. Returns the annotation properties
+/// that are object or data properties too.
+pub fn declare(
+    graph: &Graph,
+    dictionary: &Dictionary,
+    facts: &Facts,
+    declared: &mut Declarations,
+) -> Vec<PropertyName> {
     let mut note_built_in = |term| {
         if v::ANNOTATION_PROPERTIES.contains(&term) {
             declared.annotation_properties.insert(PropertyName(term));
@@ -46,7 +52,8 @@ pub fn declare(graph: &Graph, dictionary: &Dictionary, facts: &Facts, declared: 
     }
     let Declarations { object_properties, data_properties, annotation_properties, .. } = declared;
     annotation_properties
-        .retain(|it| !object_properties.contains(it) && !data_properties.contains(it));
+        .extract_if(.., |it| object_properties.contains(it) || data_properties.contains(it))
+        .collect()
 }
 
 impl Mapper<'_> {

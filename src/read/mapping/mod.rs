@@ -5,6 +5,8 @@ mod axioms;
 mod expressions;
 mod graph;
 mod kinds;
+mod puns;
+mod reserved;
 mod rules;
 mod size;
 
@@ -16,8 +18,11 @@ use crate::owl::{Axiom, ClassName, Fact, Origin, PropertyName, Stated};
 use crate::term::{Dictionary, TermId, TermKind};
 use graph::Graph;
 use hashbrown::{HashMap, HashSet};
+use std::cell::Cell;
+use std::collections::BTreeSet;
 
 pub use graph::Triple;
+pub use reserved::{MEANING_LOST, reserved_in_rule};
 
 /// Why triples give no axiom.
 #[derive(Clone, Debug)]
@@ -41,6 +46,13 @@ struct Mapper<'a> {
     /// Blank nodes that stand for axioms. What else is said of them annotates the axiom.
     scaffolding: HashSet<TermId>,
     facts: Vec<(Fact, Origin)>,
+    /// Where the axiom at hand stands.
+    origin: Option<Origin>,
+    /// A reserved term that the axiom at hand takes for an ordinary name.
+    reserved: Cell<Option<TermId>>,
+    derived_metaclasses: BTreeSet<TermId>,
+    /// The annotation properties that are object or data properties too.
+    puns: HashMap<TermId, puns::Uses>,
 }
 
 /// Adds what `triples` say to `input`, with the facts about blank nodes that are data. Returns the
@@ -51,8 +63,8 @@ pub fn map(
     input: &mut Input,
     budget: &Budget,
 ) -> Result<Vec<(Fact, Origin)>> {
-    let graph = Graph::new(triples, &input.dictionary);
-    kinds::declare(&graph, &input.dictionary, &input.facts, &mut input.declarations);
+    let graph = Graph::new(triples, &input.facts, &about_blanks, &input.dictionary);
+    let puns = kinds::declare(&graph, &input.dictionary, &input.facts, &mut input.declarations);
     let mut mapper = Mapper {
         graph: &graph,
         dictionary: &input.dictionary,
@@ -62,16 +74,20 @@ pub fn map(
         allowance: limits::SHARED_OPERANDS + 2 * graph.triples.len() as u64,
         scaffolding: HashSet::new(),
         facts: Vec::new(),
+        origin: None,
+        reserved: Cell::default(),
+        derived_metaclasses: BTreeSet::new(),
+        puns: puns.into_iter().map(|property| (property.0, Default::default())).collect(),
     };
     mapper.infer_data_properties(&input.facts, &about_blanks);
 
     let mut axioms = Vec::new();
     for triple in &graph.triples {
         let allowance = mapper.allowance;
-        let axiom = match mapper.axiom(triple) {
-            Ok(None) => continue,
-            Ok(Some(axiom)) => axiom,
-            Err(Flaw::Malformed(why)) => mapper.malformed(triple, &why),
+        let mapped = match mapper.axiom_with_notice(triple) {
+            Ok([None, None]) => continue,
+            Ok(mapped) => mapped,
+            Err(Flaw::Malformed(why)) => [Some(mapper.malformed(triple, &why)), None],
             Err(Flaw::TooDeep) => return Err(limits::too_deep(input.place(triple.origin))),
             Err(Flaw::TooLarge) => {
                 let (place, limit) = (input.place(triple.origin), limits::SHARED_OPERANDS);
@@ -82,23 +98,30 @@ pub fn map(
             }
         };
         budget.charge(size_of::<Stated>() + 48 * (allowance - mapper.allowance) as usize)?;
-        axioms.push(Stated { axiom, origin: triple.origin });
+        axioms.extend(
+            mapped.into_iter().flatten().map(|axiom| Stated { axiom, origin: triple.origin }),
+        );
     }
     mapper.pass_over_unused_expressions();
-    for triple in graph.triples.iter().filter(|triple| !triple.is_used()) {
+    for (at, triple) in graph.triples.iter().enumerate().filter(|(_, triple)| !triple.is_used()) {
         match mapper.leftover(triple) {
             Some(why) => {
                 axioms.push(Stated { axiom: mapper.malformed(triple, why), origin: triple.origin })
             }
-            None => input.facts.add(triple.terms()),
+            None if at < graph.stated => input.facts.add(triple.terms()),
+            None if mapper.scaffolding.contains(&triple.subject) => {}
+            None => mapper.facts.push((fact(triple.terms()), triple.origin)),
         }
     }
+    let data =
+        about_blanks.into_iter().filter(|[subject, ..]| !mapper.scaffolding.contains(subject));
+    data.chain(mapper.facts.iter().map(|(fact, _)| terms(*fact)))
+        .for_each(|triple| input.facts.add(triple));
+    mapper.separate_annotations(&mut axioms, &mut input.facts);
     axioms.sort_by_key(|stated| stated.origin);
 
-    let Mapper { scaffolding, facts, .. } = mapper;
-    let data = about_blanks.into_iter().filter(|[subject, ..]| !scaffolding.contains(subject));
-    data.chain(facts.iter().map(|(fact, _)| terms(*fact)))
-        .for_each(|triple| input.facts.add(triple));
+    let Mapper { facts, derived_metaclasses, .. } = mapper;
+    input.declarations.derived_metaclasses = derived_metaclasses;
     let named = input.facts.classes.remove(&ClassName(v::NAMED_INDIVIDUAL)).unwrap_or_default();
     input.declarations.named_individuals =
         named.iter().copied().filter(|&it| input.dictionary.kind(it) == TermKind::Iri).collect();
@@ -119,6 +142,13 @@ pub fn terms(fact: Fact) -> [TermId; 3] {
     }
 }
 
+fn fact([subject, predicate, object]: [TermId; 3]) -> Fact {
+    match predicate {
+        v::TYPE => Fact::Class(ClassName(object), subject),
+        _ => Fact::Property(PropertyName(predicate), subject, object),
+    }
+}
+
 impl Facts {
     fn add(&mut self, [subject, predicate, object]: [TermId; 3]) {
         match predicate {
@@ -131,6 +161,18 @@ impl Facts {
 }
 
 impl Mapper<'_> {
+    /// The axiom that a triple heads, and a notice for the verdict if it is applied only in part.
+    fn axiom_with_notice(&mut self, triple: &Triple) -> Mapped<[Option<Axiom>; 2]> {
+        self.origin = Some(triple.origin);
+        self.reserved.set(None);
+        let axiom = self.axiom(triple)?;
+        if let Some(axiom) = axiom.as_ref().filter(|_| !self.is_axiomatic(triple)) {
+            self.note_reserved_classes(axiom);
+        }
+        let why = self.reserved.get().map(|term| format!("{} {MEANING_LOST}", self.show(term)));
+        Ok([axiom, why.map(|why| self.malformed(triple, &why))])
+    }
+
     fn is_blank(&self, term: TermId) -> bool {
         self.dictionary.kind(term) == TermKind::Blank
     }

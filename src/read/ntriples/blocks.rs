@@ -3,10 +3,11 @@
 use crate::error::{Place, Result};
 use crate::read::limits::{self, TOKEN_BYTES};
 use crate::read::source::{Content, Document};
-use crate::read::store::{Store, lock};
+use crate::read::store::{Store, lock, unlock};
 use crate::read::stream::{Bytes, Progress, Stream, first_line};
+use crate::read::syntax::{Syntax, may_open_long_string};
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -18,6 +19,7 @@ pub struct Blocks<'a> {
     document: &'a Document,
     progress: &'a Progress,
     supply: Supply,
+    may_be_turtle: bool,
     size: usize,
     taken: AtomicU64,
     is_stopped: AtomicBool,
@@ -35,24 +37,41 @@ impl<'a> Blocks<'a> {
     pub fn new(
         document: &'a Document,
         stream: Stream,
+        syntax: Syntax,
         size: usize,
         store: &'a Store<'a>,
     ) -> Result<Self> {
         let is_file = matches!(document.content, Content::File) && document.can_be_read_again();
         let (length, counted) = (document.size(), stream.head.len() as u64);
-        let supply =
-            if cfg!(any(unix, windows)) && is_file && stream.is_verbatim && length >= counted {
-                let file = File::open(&document.name).map_err(|error| document.io_error(&error))?;
-                Supply::File { file, length, counted }
-            } else {
-                Supply::Stream(Mutex::new((stream.bytes(), Vec::new())))
-            };
+        let may_be_turtle = syntax == Syntax::Lines;
+        let is_direct = is_file && stream.is_verbatim && length >= counted && !may_be_turtle;
+        let supply = if cfg!(any(unix, windows)) && is_direct {
+            let file = File::open(&document.name).map_err(|error| document.io_error(&error))?;
+            Supply::File { file, length, counted }
+        } else {
+            Supply::Stream(Mutex::new((stream.bytes(), Vec::new())))
+        };
         let (taken, is_stopped) = Default::default();
-        Ok(Self { document, progress: &store.progress, supply, size, taken, is_stopped })
+        Ok(Self {
+            document,
+            progress: &store.progress,
+            supply,
+            may_be_turtle,
+            size,
+            taken,
+            is_stopped,
+        })
     }
 
     pub fn stop(&self) {
         self.is_stopped.store(true, Relaxed);
+    }
+
+    /// What follows the blocks taken, in a document that may be Turtle.
+    pub fn rest(self) -> Bytes {
+        let Supply::Stream(stream) = self.supply else { return Box::new(io::empty()) };
+        let (bytes, carried) = unlock(stream);
+        Box::new(Cursor::new(carried).chain(bytes))
     }
 
     /// The next block's number, and where it lies in `buffer`.
@@ -70,9 +89,17 @@ impl<'a> Blocks<'a> {
             }
             Supply::Stream(stream) => {
                 let (bytes, carried) = &mut *lock(stream);
+                if self.is_stopped.load(Relaxed) {
+                    return None;
+                }
                 let block = self.read_on(bytes, carried, buffer);
-                let number = self.taken.fetch_add(1, Relaxed);
-                (block.is_err() || !buffer.is_empty()).then_some((number, block))
+                // No thread may take the lines of a long string for triples.
+                let is_last = |range: &Range<usize>| may_open_long_string(&buffer[range.clone()]);
+                if self.may_be_turtle && block.as_ref().is_ok_and(is_last) {
+                    self.stop();
+                }
+                (block.is_err() || !buffer.is_empty())
+                    .then(|| (self.taken.fetch_add(1, Relaxed), block))
             }
         }
     }

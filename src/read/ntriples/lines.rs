@@ -11,6 +11,7 @@ use crate::read::sink::Sink;
 use crate::read::source::Document;
 use crate::read::store::Parsed;
 use crate::read::stream::{NOT_UTF8, first_line};
+use crate::read::syntax::{Syntax, is_turtle};
 use crate::term::encode;
 use memchr::{memchr, memchr2};
 use oxrdf::vocab::{rdf, xsd};
@@ -21,6 +22,7 @@ pub struct LineParser<'a> {
     document: &'a Document,
     sink: Sink<'a>,
     quads: bool,
+    may_be_turtle: bool,
     /// The last line's subject and predicate.
     subject: Local,
     predicate: Local,
@@ -29,6 +31,14 @@ pub struct LineParser<'a> {
     /// The last datatype or language tag that was found canonical, as written after the quotes.
     suffix: Vec<u8>,
     scratch: String,
+}
+
+/// What the lines of a block hold.
+pub struct Lines {
+    pub parsed: Parsed,
+    pub count: u64,
+    /// The bytes at the end of the block that are left to the parser of Turtle.
+    pub unread: usize,
 }
 
 /// Guesses, which are checked against the text, so a stale one costs only time.
@@ -41,13 +51,14 @@ struct Habit {
 }
 
 impl<'a> LineParser<'a> {
-    pub fn new(document: &'a Document, sink: Sink<'a>, quads: bool) -> Self {
+    pub fn new(document: &'a Document, sink: Sink<'a>, syntax: Syntax) -> Self {
         let (subject, predicate, habits) =
             (Local::default(), Local::default(), vec![Habit::default(); CAPACITY]);
         Self {
             document,
             sink,
-            quads,
+            quads: syntax != Syntax::NTriples,
+            may_be_turtle: syntax == Syntax::Lines,
             subject,
             predicate,
             habits,
@@ -56,8 +67,7 @@ impl<'a> LineParser<'a> {
         }
     }
 
-    /// What the block holds, and its number of lines.
-    pub fn parse(&mut self, mut rest: &[u8]) -> Result<(Parsed, u64)> {
+    pub fn parse(&mut self, mut rest: &[u8]) -> Result<Lines> {
         let mut line = 0;
         while !rest.is_empty() {
             line += 1;
@@ -66,11 +76,14 @@ impl<'a> LineParser<'a> {
                 rest = after;
             } else {
                 let (end, next) = first_line(rest);
-                self.strict(&rest[..end], line)?;
+                if !self.strict(&rest[..end], line)? {
+                    line -= 1;
+                    break;
+                }
                 rest = &rest[next..];
             }
         }
-        Ok((self.sink.finish()?, line))
+        Ok(Lines { parsed: self.sink.finish()?, count: line, unread: rest.len() })
     }
 
     #[inline]
@@ -183,8 +196,9 @@ impl<'a> LineParser<'a> {
         Some((local, rest))
     }
 
+    /// Returns false if Turtle begins with this line.
     #[cold]
-    fn strict(&mut self, text: &[u8], line: u64) -> Result<()> {
+    fn strict(&mut self, text: &[u8], line: u64) -> Result<bool> {
         // Without its line end, a token at the end of the line would count as cut off.
         let ended = [text, b"\n"].concat();
         let triples: Result<Vec<Triple>, _> = if self.quads {
@@ -193,12 +207,17 @@ impl<'a> LineParser<'a> {
             NTriplesParser::new().for_slice(&ended).collect()
         };
         match triples {
-            Ok(triples) => triples.iter().try_for_each(|Triple { subject, predicate, object }| {
-                let terms: [TermRef<'_>; 3] =
-                    [subject.as_ref().into(), predicate.into(), object.into()];
-                let [subject, predicate, object] = terms.map(|term| self.text(term));
-                self.sink.triple(&subject, &predicate, &object, line)
-            }),
+            Ok(triples) => {
+                triples.iter().try_for_each(|Triple { subject, predicate, object }| {
+                    let terms: [TermRef<'_>; 3] =
+                        [subject.as_ref().into(), predicate.into(), object.into()];
+                    let [subject, predicate, object] = terms.map(|term| self.text(term));
+                    self.sink.triple(&subject, &predicate, &object, line)
+                })?
+            }
+            Err(_) if self.may_be_turtle && (!self.sink.skips_invalid() || is_turtle(text)) => {
+                return Ok(false);
+            }
             Err(error) => {
                 let start = error.location().start;
                 let column = (start.line == 0).then_some(start.column + 1);
@@ -206,9 +225,10 @@ impl<'a> LineParser<'a> {
                 let place = Place { column, ..self.document.place(line) };
                 self.sink.skip(
                     InputError { place, cause: cause.into(), source_line: excerpt(text) }.into(),
-                )
+                )?
             }
         }
+        Ok(true)
     }
 
     fn text(&self, term: TermRef<'_>) -> String {

@@ -6,6 +6,7 @@ pub mod syntax;
 
 use super::forms::lexer::number_type;
 use super::iri::Base;
+use super::mapping::{MEANING_LOST, reserved_in_rule};
 use super::stream::line_ends;
 
 use super::{Input, fault, literal, sparql_text};
@@ -92,10 +93,13 @@ pub fn add(files: &[RuleFile], input: &mut Input) -> Result<()> {
                     checks::check_safety(&rule)
                         .and_then(|()| arities.check(&rule, &input.declarations))
                         .map_err(at)?;
-                    input.axioms.push(Stated {
-                        axiom: Axiom::FileRule(Box::new(rule)),
-                        origin: Origin { file: *file, line },
+                    let notice = reserved_in_rule(&rule).map(|term| {
+                        let term = reader.dictionary.text(term);
+                        Axiom::Malformed(format!("{}: {term} {MEANING_LOST}", rule.text))
                     });
+                    let axioms = [Axiom::FileRule(Box::new(rule))].into_iter().chain(notice);
+                    let origin = Origin { file: *file, line };
+                    input.axioms.extend(axioms.map(|axiom| Stated { axiom, origin }));
                 }
             }
         }

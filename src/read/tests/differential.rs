@@ -211,7 +211,13 @@ fn a_file_gives_the_same_for_any_size_of_block() {
     std::fs::write(&document.name, &text).unwrap();
     let read = |size| {
         parsed_triples(&document, |stream, store| {
-            let parsed = ntriples::parse(&document, stream, false, store, size)?;
+            let parsed = ntriples::parse(
+                &document,
+                stream,
+                crate::read::syntax::Syntax::NTriples,
+                store,
+                size,
+            )?;
             assert_eq!(parsed.statements, 41);
             Ok(parsed)
         })

@@ -45,6 +45,15 @@ fn compression_is_told_from_the_content() {
         include_bytes!("samples/line.nt.xz").to_vec(),
         zstd::encode_all(LINE.as_bytes(), 1).unwrap(),
     );
+    for (packed, padding) in [(gzip(LINE.as_bytes()), 1), (bzip2.clone(), 100_000)] {
+        let padded = [packed, vec![0; padding]].concat();
+        assert_says(file("a", &padded.repeat(2)), &["a p \"é\""; 2]);
+        assert!(file("a", &[&padded[..], b"more"].concat()).is_err());
+    }
+    let mut long = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    long.window_log(28).unwrap();
+    long.write_all(LINE.as_bytes()).unwrap();
+    assert_says(file("a", &long.finish().unwrap()), &["a p \"é\""]);
     for packed in [gzip(LINE.as_bytes()), xz, zstd, bzip2] {
         assert_says(file("a", &packed.repeat(2)), &["a p \"é\""; 2]);
         assert!(fault(file("a", &packed[..packed.len() - 3])).place.file.ends_with("a"));
@@ -131,6 +140,38 @@ fn imports_resolve_among_inputs_then_by_catalog_then_beside() {
         input.missing_imports.iter().map(|it| &it.iri).collect::<Vec<_>>(),
         ["http://e.org/absent"]
     );
+}
+
+#[test]
+fn a_file_that_is_another_ontology_is_no_import() {
+    let main = format!("{PREFIXES}:main owl:imports :lib , :two .");
+    let other = format!("{PREFIXES}<http://other.org/lib> a owl:Ontology , :Read .");
+    let two = format!("{PREFIXES}:two a owl:Ontology , :Read .");
+    let files = [("main.ttl", &main), ("lib.ttl", &other), ("two.owl", &other), ("two.ttl", &two)];
+    let folder = folder(&files.map(|(name, text)| (name, text.as_bytes())));
+    let input = load(&[Source::Path(folder.path().join("main.ttl"))]).unwrap();
+    assert_eq!(said(&input), ["two a Read"]);
+    let [missing] = &input.missing_imports[..] else { panic!("{:?}", input.missing_imports) };
+    assert!(missing.to_string().ends_with("lib.ttl is another ontology, <http://other.org/lib>"));
+}
+
+#[test]
+fn the_longest_rewrite_wins_and_catalogs_lead_on() {
+    let main =
+        format!("{PREFIXES}:main owl:imports <x:/deep/a.nt> , <y:/b> , <z:/c> , <y:/absent> .");
+    let folder = folder(&[
+        ("main.ttl", main.as_bytes()),
+        ("catalog-v001.xml", b"<catalog><rewriteURI uriStartString='x:/' rewritePrefix='short/'/><rewriteURI uriStartString='x:/deep/' rewritePrefix='long/'/><nextCatalog catalog='absent.xml'/><nextCatalog catalog='sub/next.xml'/></catalog>"),
+        ("sub/next.xml", b"<catalog><uri name='y:/b' uri='1.nt'/><delegateURI uriStartString='z:' catalog='z.xml'/><nextCatalog catalog='../catalog-v001.xml'/></catalog>"),
+        ("sub/z.xml", b"<catalog><uriSuffix uriSuffix='/c' uri='2.nt'/></catalog>"),
+        ("short/deep/a.nt", b"?"),
+        ("long/a.nt", b"<e:/a> <e:/p> <e:/a> ."),
+        ("sub/1.nt", b"<e:/b> <e:/p> <e:/b> ."),
+        ("sub/2.nt", b"<e:/c> <e:/p> <e:/c> ."),
+    ]);
+    let input = load(&[Source::Path(folder.path().join("main.ttl"))]).unwrap();
+    assert_eq!(said(&input), ["a p a", "b p b", "c p c"]);
+    assert_eq!(input.missing_imports.len(), 1);
 }
 
 #[test]

@@ -4,7 +4,9 @@ mod differential;
 mod files;
 mod limits;
 mod mapping;
+mod reserved;
 mod syntaxes;
+mod xml;
 
 use super::{Input, ReadOptions, Source, read};
 use crate::budget::Budget;

@@ -189,3 +189,45 @@ fn one_class_expression() {
     assert_eq!(parse("ObjectSomeValuesFrom(:eats owl:Thing)"), "Some(eats, Thing)");
     assert_eq!(parse("Cat or Dog"), "class expression:1:8: the name Dog is not known");
 }
+
+#[test]
+fn a_label_of_hex_digits_is_one_node() {
+    for digits in [16, 17, 31, 32, 33] {
+        let label = &"f0e1".repeat(9)[..digits];
+        let document = format!("<e:/a> <e:/p> _:{label} .\n{{ _:{label} <e:/q> <e:/b> }}");
+        let expected = [format!("a p _:f0_{label}"), format!("_:f0_{label} q b")];
+        assert_says(text("a.trig", &document), &[&expected[0], &expected[1]]);
+    }
+}
+
+#[test]
+fn a_comment_or_any_space_ends_a_token() {
+    let functional = "Prefix#1\n(:=<e:/>) Ontology(ClassAssertion#2\n(:A#3\n:a))";
+    assert_says(text("a", functional), &["a a A"]);
+    let facet = |gap| {
+        said(
+            &text("a", &format!("Prefix: : <e:/> Class: A SubClassOf: p some decimal[<{gap}.5]"))
+                .unwrap(),
+        )
+    };
+    assert!(["", "\t", "\n"].into_iter().all(|gap| facet(gap) == facet(" ")));
+}
+
+#[test]
+fn n_triples_may_go_on_as_n_quads_or_turtle() {
+    let lines = |name: &str| {
+        (0..15_000).map(|n| format!("<e:/{name}> <e:/p> <e:/{n}> .\n")).collect::<String>()
+    };
+    let start = lines("a");
+    let quad = text("a", &format!("{start}<e:/b> <e:/p> \"'''\" <e:/g> .")).unwrap();
+    assert_eq!(quad.statements, 15_001);
+    for middle in [
+        format!("@prefix : <e:/> .\n{}:b :p 1 .", lines("a")),
+        format!("<e:/b> <e:/p> '''\n{}''' .\n{start}", lines("quoted")),
+    ] {
+        let input = text("a", &format!("{start}{middle}")).unwrap();
+        assert!(input.statements == 30_001 && input.dictionary.find("<e:/quoted>").is_none());
+    }
+    let broken = format!("{start}<e:/b> <e:/p> 1 .\n{start}?");
+    assert_eq!(fault(text("a", &broken)).place.line, Some(30_002));
+}

@@ -33,6 +33,7 @@ pub fn parse(
         let fed = &bytes[..first_line(&bytes[..bytes.len().min(1 << 16)]).1];
         let (length, lines) = (fed.len(), line_ends(fed) - u64::from(after_return && fed == b"\n"));
         after_return = fed.ends_with(b"\r");
+        quads.note_labels(fed);
         parser.extend_from_slice(fed);
         reader.consume(length);
         (idle, unparsed) = (idle + length, unparsed + length);

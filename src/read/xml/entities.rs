@@ -1,10 +1,11 @@
-//! The entities of a document's own DTD. External ones are never read.
+//! The entities of a document's own DTD (XML 1.0, section 4). External ones are never read.
 
 use crate::read::limits::{ENTITY_BYTES, ENTITY_FACTOR, TOKEN_BYTES};
 use hashbrown::HashMap;
+use std::borrow::Cow;
 
 /// Entities within entities.
-const DEPTH: usize = 32;
+pub const DEPTH: usize = 32;
 
 pub enum Fault {
     Invalid(String),
@@ -12,60 +13,80 @@ pub enum Fault {
     TooMuch,
 }
 
+/// An entity's replacement text, or why it has none.
+pub type Replacement = Result<String, &'static str>;
+
+/// The bytes that the DTD may add to the document.
+#[derive(Default)]
+pub struct Allowance {
+    /// The bytes of the document so far.
+    pub read: usize,
+    spent: usize,
+}
+
+impl Allowance {
+    pub fn spend(&mut self, bytes: usize) -> Result<(), Fault> {
+        self.spent += bytes;
+        let allowed = ENTITY_BYTES.saturating_add(self.read.saturating_mul(ENTITY_FACTOR));
+        if self.spent > allowed { Err(Fault::TooMuch) } else { Ok(()) }
+    }
+}
+
 #[derive(Default)]
 pub struct Entities {
-    /// An external entity has no value.
-    values: HashMap<String, Option<String>>,
-    expanded: usize,
+    values: HashMap<String, Replacement>,
+    /// Whether some replacement text holds a tag, a comment or the like.
+    pub has_markup: bool,
+    pub allowance: Allowance,
 }
 
 impl Entities {
-    pub fn declare(&mut self, mut doctype: &str) {
-        while let Some((_, rest)) = doctype.split_once("<!") {
-            doctype = if let Some(comment) = rest.strip_prefix("--") {
-                comment.split_once("-->").map_or("", |(_, rest)| rest)
-            } else {
-                rest.strip_prefix("ENTITY")
-                    .and_then(|entity| self.declare_one(entity))
-                    .unwrap_or(rest)
-            };
+    /// The first declaration of a name counts.
+    pub fn declare(&mut self, name: &str, value: Replacement) {
+        if predefined(name).is_none() && !self.values.contains_key(name) {
+            self.has_markup |= value.as_ref().is_ok_and(|text| text.contains('<'));
+            self.values.insert(name.into(), value);
         }
     }
 
-    /// Returns what follows the declaration.
-    fn declare_one<'a>(&mut self, declaration: &'a str) -> Option<&'a str> {
-        let (name, rest) = declaration.trim_start().split_once(char::is_whitespace)?;
-        let rest = rest.trim_start();
-        let (value, rest) = match rest.chars().next()? {
-            quote @ ('"' | '\'') => {
-                rest[1..].split_once(quote).map(|(value, rest)| (Some(value), rest))?
-            }
-            _ => (None, rest),
-        };
-        self.values.entry_ref(name).or_insert(value.map(String::from));
-        Some(rest)
-    }
-
-    /// Appends `raw` with references replaced and line ends normalised. `read` is the number of
-    /// bytes of the document so far.
+    /// Appends `raw` with its references replaced. `depth` is 0 for text of the document itself,
+    /// whose line ends are still to be normalised.
     #[inline]
     pub fn expand(
         &mut self,
         raw: &str,
         is_attribute: bool,
-        read: usize,
+        depth: usize,
         out: &mut String,
     ) -> Result<(), Fault> {
-        let allowed = ENTITY_BYTES.saturating_add(read.saturating_mul(ENTITY_FACTOR));
-        Expansion { values: &self.values, expanded: &mut self.expanded, allowed, is_attribute, out }
-            .text(raw, 0)
+        Expansion { values: &self.values, allowance: &mut self.allowance, is_attribute, out }
+            .text(raw, depth)
+    }
+
+    /// The text with its entities written out one level deep, to be parsed again as XML. `None` if
+    /// it refers to none.
+    pub fn include(&mut self, mut text: &str, depth: usize) -> Result<Option<String>, Fault> {
+        let (mut out, mut has_entity) = (String::new(), false);
+        while let Some((before, after)) = text.split_once('&') {
+            let (name, rest) = split_reference(after)?;
+            if name.starts_with('#') || predefined(name).is_some() {
+                out.extend([before, "&", name, ";"]);
+            } else {
+                out.extend([before, replacement(&self.values, &mut self.allowance, name, depth)?]);
+                has_entity = true;
+            }
+            if out.len() > TOKEN_BYTES {
+                return Err(Fault::TooLong);
+            }
+            text = rest;
+        }
+        Ok(has_entity.then(|| out + text))
     }
 }
 
 struct Expansion<'a> {
-    values: &'a HashMap<String, Option<String>>,
-    expanded: &'a mut usize,
-    allowed: usize,
+    values: &'a HashMap<String, Replacement>,
+    allowance: &'a mut Allowance,
     is_attribute: bool,
     out: &'a mut String,
 }
@@ -79,14 +100,13 @@ impl Expansion<'_> {
                 self.out.push_str(&raw[..at]);
                 raw = &raw[at..];
                 if let Some(reference) = raw.strip_prefix('&') {
-                    let ended = reference
-                        .split_once(';')
-                        .filter(|(name, _)| !name.contains(char::is_whitespace));
-                    let Some((name, rest)) = ended else {
-                        return Err(Fault::Invalid("a lone & must be written &amp;".into()));
-                    };
+                    let (name, rest) = split_reference(reference)?;
                     self.reference(name, depth)?;
                     raw = rest;
+                } else if depth > 0 {
+                    // In an entity, a carriage return stems from `&#13;` and is no line end.
+                    self.out.push(if is_attribute { ' ' } else { '\r' });
+                    raw = &raw[1..];
                 } else {
                     self.out.push(if is_attribute { ' ' } else { '\n' });
                     raw = raw.strip_prefix("\r\n").unwrap_or(&raw[1..]);
@@ -98,32 +118,63 @@ impl Expansion<'_> {
     }
 
     fn reference(&mut self, name: &str, depth: usize) -> Result<(), Fault> {
-        let invalid = |why| Fault::Invalid(format!("the entity &{name}; {why}"));
-        let character = match name {
-            "lt" => '<',
-            "gt" => '>',
-            "amp" => '&',
-            "apos" => '\'',
-            "quot" => '"',
-            _ if name.starts_with('#') => {
-                let code = name
-                    .strip_prefix("#x")
-                    .map_or_else(|| name[1..].parse(), |hex| u32::from_str_radix(hex, 16));
-                code.ok().and_then(char::from_u32).ok_or_else(|| invalid("is no character"))?
+        match (predefined(name), name.strip_prefix('#')) {
+            (Some(character), _) => self.out.push(character),
+            (None, Some(code)) => self.out.push(character(code)?),
+            (None, None) => {
+                let value = replacement(self.values, self.allowance, name, depth)?;
+                self.text(value, depth + 1)?;
             }
-            _ => {
-                let value = self.values.get(name).ok_or_else(|| invalid("is not declared"))?;
-                let value =
-                    value.as_ref().ok_or_else(|| invalid("is external, and those are not read"))?;
-                *self.expanded += value.len();
-                return match depth {
-                    _ if *self.expanded > self.allowed => Err(Fault::TooMuch),
-                    DEPTH => Err(invalid("contains itself, or entities nest too deeply")),
-                    _ => self.text(value, depth + 1),
-                };
-            }
-        };
-        self.out.push(character);
+        }
         Ok(())
+    }
+}
+
+fn replacement<'a>(
+    values: &'a HashMap<String, Replacement>,
+    allowance: &mut Allowance,
+    name: &str,
+    depth: usize,
+) -> Result<&'a str, Fault> {
+    let invalid = |why: &str| Fault::Invalid(format!("the entity &{name}; {why}"));
+    let value = values.get(name).ok_or_else(|| invalid("is not declared"))?;
+    let value = value.as_ref().map_err(|why| invalid(why))?;
+    allowance.spend(value.len())?;
+    if depth >= DEPTH {
+        return Err(invalid("contains itself, or entities nest too deeply"));
+    }
+    Ok(value)
+}
+
+/// Splits what follows a `&` into the name and what follows the `;`.
+pub fn split_reference(text: &str) -> Result<(&str, &str), Fault> {
+    let ended = text.split_once(';').filter(|(name, _)| !name.contains(char::is_whitespace));
+    ended.ok_or_else(|| Fault::Invalid("a lone & must be written &amp;".into()))
+}
+
+fn predefined(name: &str) -> Option<char> {
+    match name {
+        "lt" => Some('<'),
+        "gt" => Some('>'),
+        "amp" => Some('&'),
+        "apos" => Some('\''),
+        "quot" => Some('"'),
+        _ => None,
+    }
+}
+
+/// The character of the reference `&#code;`.
+pub fn character(code: &str) -> Result<char, Fault> {
+    let (digits, radix) = code.strip_prefix('x').map_or((code, 10), |hex| (hex, 16));
+    let number = u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'));
+    let character = number.and_then(char::from_u32).filter(|&character| character != '\0');
+    character.ok_or_else(|| Fault::Invalid(format!("the entity &#{code}; is no character")))
+}
+
+pub fn normalize_line_ends(text: &str) -> Cow<'_, str> {
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text.into()
     }
 }

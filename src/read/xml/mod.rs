@@ -1,8 +1,10 @@
 //! RDF/XML, OWL/XML and catalogs, on one reader of elements.
 
 mod catalog;
+mod dtd;
 mod elements;
 mod entities;
+mod events;
 mod owl;
 mod rdf;
 
@@ -14,10 +16,10 @@ use super::vocabulary::{OWL, RDF};
 use crate::error::Result;
 use elements::Xml;
 
-pub use catalog::Catalog;
+pub use catalog::Catalogs;
 
 pub fn parse(document: &Document, stream: Stream, sink: &mut Sink<'_>) -> Result<()> {
-    let mut xml = Xml::new(document, stream);
+    let mut xml = Xml::new(document, stream)?;
     xml.next()?;
     let has_rdf_attribute = xml.attributes().any(|(name, _)| name.starts_with(RDF));
     if xml.name.strip_prefix(OWL).unwrap_or(&xml.name) == "Ontology" && !has_rdf_attribute {

@@ -129,7 +129,7 @@ impl Parser<'_, '_, '_> {
             return Err(self.xml.error("these attributes do not go together on a node element"));
         }
         let (subject, line) =
-            (node.or(id).unwrap_or_else(|| self.sink.fresh_blank()), self.xml.line);
+            (node.or(id).unwrap_or_else(|| self.sink.fresh_blank()), self.xml.line());
         match self.open.pop() {
             Some(Element::Property { link, .. }) => {
                 self.complete(&link, &subject)?;
@@ -171,7 +171,7 @@ impl Parser<'_, '_, '_> {
             }
             _ => self.name(&self.xml.name)?,
         };
-        let link = Link { subject: None, predicate, statement: id, line: self.xml.line };
+        let link = Link { subject: None, predicate, statement: id, line: self.xml.line() };
         let has_object = node.is_some() || !properties.is_empty();
         let element = match parse_type.as_deref() {
             Some(_) if has_object => {
@@ -236,7 +236,7 @@ impl Parser<'_, '_, '_> {
 
     fn describe(&mut self, subject: &str, properties: &[(String, String)]) -> Result<()> {
         properties.iter().try_for_each(|(predicate, object)| {
-            self.sink.triple(subject, predicate, object, self.xml.line)
+            self.sink.triple(subject, predicate, object, self.xml.line())
         })
     }
 

@@ -1,0 +1,96 @@
+//! Properties that are declared for annotations and also for data or objects.
+//!
+//! What such a property says of a class, a property or an ontology is an annotation, and no axiom
+//! acts on it. If it has such annotations, its data range is taken for the annotation property's,
+//! since RDF writes the two alike. The reasoner keeps one relation for each property, so where other
+//! axioms use the property its annotations are left out. The verdict says both.
+
+use super::Mapper;
+use crate::owl::{Axiom, ClassName, Origin, PropertyName, Stated};
+use crate::read::Facts;
+use crate::read::vocabulary as v;
+use crate::term::TermId;
+use hashbrown::HashSet;
+use std::cell::Cell;
+
+/// How axioms use such a property.
+#[derive(Default)]
+pub struct Uses {
+    first: Cell<Option<Origin>>,
+    count: Cell<usize>,
+}
+
+impl Uses {
+    pub fn note(&self, origin: Option<Origin>) {
+        self.first.set(self.first.get().or(origin));
+        self.count.update(|count| count + 1);
+    }
+}
+
+impl Mapper<'_> {
+    /// Keeps the annotations of these properties apart from the axioms.
+    pub(super) fn separate_annotations(&self, axioms: &mut Vec<Stated>, facts: &mut Facts) {
+        let used = self
+            .puns
+            .iter()
+            .filter_map(|(&property, uses)| Some((uses.first.get()?, property, uses.count.get())));
+        let mut used: Vec<_> = used.collect();
+        if used.is_empty() {
+            return;
+        }
+        used.sort_by_cached_key(|&(origin, property, _)| (origin, self.dictionary.text(property)));
+        let undeclared = self.names_in_axioms();
+        let is_annotation = |&[subject, _]: &[TermId; 2]| {
+            self.is_declared_entity(subject) || undeclared.contains(&subject)
+        };
+        for (origin, property, mut count) in used {
+            let pairs = facts.properties.get_mut(&PropertyName(property));
+            let Some(pairs) = pairs.filter(|pairs| pairs.iter().any(is_annotation)) else {
+                continue;
+            };
+            let notice = |effect| {
+                let property = self.show(property);
+                Axiom::Malformed(format!("{property} is an annotation property too, so {effect}"))
+            };
+            for Stated { axiom, .. } in axioms.iter_mut() {
+                if matches!(axiom, Axiom::DataRange(name, _) if name.0 == property) {
+                    *axiom = notice("its range is not applied");
+                    count -= 1;
+                }
+            }
+            if count > 0 {
+                pairs.retain(|pair| !is_annotation(pair));
+                let axiom = notice("what it says of classes and properties is left out");
+                axioms.push(Stated { axiom, origin });
+            }
+        }
+    }
+
+    fn is_declared_entity(&self, name: TermId) -> bool {
+        let declared = self.declarations;
+        let properties = [
+            &declared.object_properties,
+            &declared.data_properties,
+            &declared.annotation_properties,
+        ];
+        declared.classes.contains(&ClassName(name))
+            || declared.datatypes.contains(&name)
+            || declared.ontologies.contains(&name)
+            || properties.iter().any(|properties| properties.contains(&PropertyName(name)))
+    }
+
+    /// The names that their triples show to be classes or properties.
+    fn names_in_axioms(&self) -> HashSet<TermId> {
+        let mut names = HashSet::new();
+        for triple in &self.graph.triples {
+            match triple.terms() {
+                [name, v::TYPE, v::RDF_PROPERTY] => _ = names.insert(name),
+                [left, predicate, right] if (v::SUB_CLASS_OF..=v::HAS_KEY).contains(&predicate) => {
+                    names.extend([left, right]);
+                }
+                _ => {}
+            }
+        }
+        names
+    }
+}
