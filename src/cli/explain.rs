@@ -37,6 +37,14 @@ enum Layout {
 impl Arguments {
     pub fn run(self, shared: &Shared) -> Result<Status> {
         let query = self.query.parse(&self.files)?;
+        if let Some(query) = query.as_ref().filter(|query| !query.0.gives_triples())
+            && let (columns, terms) = (query.0.width(), self.answer.len())
+            && columns != terms
+        {
+            bail!(Usage(format!(
+                "the query selects {columns} variables, but --answer gives {terms} terms"
+            )));
+        }
         let reasoner = shared.load(&self.files.sources())?;
         let (proof, lack) = if let Some(fact) = &self.fact {
             let fact = triple(fact.trim_end().trim_end_matches('.'), fact, "one triple", reasoner)?;

@@ -9,10 +9,14 @@ use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
 /// Standard output, or a file that appears only once it is whole.
 pub struct Output {
     /// As the user wrote it; `None` for standard output.
     name: Option<PathBuf>,
+    /// `None` for standard output, under whatever name.
     file: Option<File>,
     /// The file that is being written, and the one that it will replace.
     replacement: Option<(Temporary, PathBuf)>,
@@ -33,9 +37,13 @@ impl Output {
 
     fn create(path: &Path) -> io::Result<Self> {
         let name = Some(path.into());
+        let target = follow_links(path)?;
+        let own = Path::new("/proc").join(std::process::id().to_string());
+        if target == Path::new("/dev/fd/1") || target == own.join("fd/1") {
+            return Ok(Self { name, ..Self::STANDARD });
+        }
         let old = fs::metadata(path).ok();
-        let is_descriptor = ["/dev/fd", "/dev/stderr", "/proc"].iter().any(|p| path.starts_with(p));
-        if is_descriptor || old.as_ref().is_some_and(|old| !old.is_file()) {
+        if is_descriptor(&target) || old.as_ref().is_some_and(|old| !old.is_file()) {
             // A device or a pipe cannot be replaced, and a folder gives the right error.
             let file = File::options().append(true).open(path)?;
             return Ok(Self { name, file: Some(file), replacement: None });
@@ -44,7 +52,6 @@ impl Output {
             // Renaming would get round a file's own protection.
             File::options().write(true).open(path)?;
         }
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
         let (temporary, file) = Temporary::create(target.parent().unwrap_or(path), "part")?;
         if let Some(old) = old {
             file.set_permissions(old.permissions())?;
@@ -94,6 +101,29 @@ impl Output {
         let name = name.as_deref().unwrap_or(Path::new("to standard output"));
         write().with_context(|| format!("cannot write {}", name.display()))
     }
+}
+
+/// Where the links at `path` lead, whether or not a file is there. An open descriptor ends the
+/// search: the file behind it is another program's, such as the log that a shell appends to.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return Ok(path) };
+        if path.as_os_str().as_encoded_bytes().ends_with(b"/") {
+            return Ok(path);
+        }
+        let folder = fs::canonicalize(folder)?;
+        let place = folder.join(name);
+        match fs::read_link(&place) {
+            Ok(next) if !is_descriptor(&place) => path = folder.join(next),
+            _ => return Ok(place),
+        }
+    }
+    Err(io::Error::other("too many levels of symbolic links"))
+}
+
+fn is_descriptor(path: &Path) -> bool {
+    ["/dev/fd", "/proc"].iter().any(|folder| path.starts_with(folder))
 }
 
 pub fn print(text: &str) -> Result<()> {

@@ -169,3 +169,25 @@ fn xml_refuses_a_character_that_it_cannot_hold() {
     let run = folder.run("query kb.ttl -q q.rq --format xml").ends(1).says(&["XML cannot hold"]);
     assert_eq!(run.out, "");
 }
+
+#[test]
+#[cfg(unix)]
+fn output_goes_where_a_link_leads() {
+    let folder = Folder::with(&[("kb.ttl", ":a a :A ."), ("q.rq", "ASK {}"), ("log", "before\n")]);
+    let query = "$0 query kb.ttl -q q.rq -o";
+    folder
+        .shell(&format!("mkdir sub; ln -s ../new sub/link; {query} sub/link && test -L sub/link"))
+        .ends(0);
+    assert_eq!(folder.read("new"), "true\n");
+    folder.shell(&format!("ln -s /dev/stdout out; ({query} out; echo after) >> log")).ends(0);
+    folder.shell(&format!("ln -s /dev/stderr err; {query} err 2>> log")).ends(0);
+    assert_eq!(folder.read("log"), "before\ntrue\nafter\ntrue\n");
+    folder.shell(&format!("ln -s loop loop; {query} loop")).ends(1).says(&["symbolic links"]);
+}
+
+#[test]
+fn an_empty_file_gets_a_warning() {
+    let folder = Folder::with(&[("kb.ttl", ":a a :A ."), ("none.owl", "")]);
+    let run = folder.run("check kb.ttl none.owl").ends(0).says(&["none.owl is empty"]);
+    assert!(!run.err.contains("kb.ttl"));
+}

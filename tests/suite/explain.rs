@@ -91,7 +91,7 @@ fn a_row_is_proved_with_the_values_that_passed_its_filters() {
         &folder.run("explain kb.ttl -q q.rq --answer http://example.org/b UNDEF").ends(0).out,
         &["no proof"],
     );
-    assert!(folder.run("explain kb.ttl -q q.rq --answer :a").err.contains("selects 2 variables"));
+    folder.run("explain kb.ttl -q q.rq --answer :a").ends(2).says(&["selects 2 variables"]);
     folder
         .run("explain kb.ttl -q q.rq --answer no:a UNDEF")
         .ends(2)

@@ -33,6 +33,14 @@ fn selection(pattern: &GraphPattern) -> (&[Variable], &GraphPattern) {
     }
 }
 
+#[cfg(feature = "cli")]
+impl Parsed {
+    /// The number of terms in a row of a SELECT or an ASK.
+    pub fn width(&self) -> usize {
+        selection(&projected(self)).0.len()
+    }
+}
+
 /// The variables and blank nodes of a basic graph pattern or a path.
 fn names(pattern: &GraphPattern) -> Vec<TermPattern> {
     let all = match pattern {
