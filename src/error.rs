@@ -25,6 +25,9 @@ pub enum Error {
     /// The output cannot be written.
     #[error("{0}")]
     Output(String),
+    /// Hornpipe itself failed. The text is that of the panic.
+    #[error("internal error: {0}; this is a fault in Hornpipe, please report it")]
+    Internal(String),
 }
 
 /// A place in a file.

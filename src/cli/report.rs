@@ -33,7 +33,9 @@ pub fn status(error: &Error) -> Status {
     match error {
         Error::Inconsistent(_) => Status::Inconsistent,
         Error::Limit(_) => Status::Limit,
-        Error::Input(_) | Error::Unsupported(_) | Error::Output(_) => Status::Failed,
+        Error::Input(_) | Error::Unsupported(_) | Error::Output(_) | Error::Internal(_) => {
+            Status::Failed
+        }
     }
 }
 

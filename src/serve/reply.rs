@@ -111,7 +111,9 @@ impl From<Error> for Refusal {
                 Limit::Size | Limit::Nesting => StatusCode::BAD_REQUEST,
                 Limit::Time | Limit::Memory | Limit::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
             },
-            Error::Inconsistent(_) | Error::Output(_) => StatusCode::INTERNAL_SERVER_ERROR,
+            Error::Inconsistent(_) | Error::Output(_) | Error::Internal(_) => {
+                StatusCode::INTERNAL_SERVER_ERROR
+            }
         };
         Self::new(status, error.to_string())
     }

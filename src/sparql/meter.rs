@@ -34,8 +34,11 @@ impl<'a> Meter<'a> {
         self.budget.refund(self.peak.take() * BYTES_PER_TERM);
         outcome.unwrap_or_else(|payload| match payload.downcast::<Error>() {
             Ok(error) => Err(*error),
-            // Its sort can panic on literals of mixed types.
-            Err(_) => Err(Error::Unsupported("the query's algebra cannot be evaluated".into())),
+            Err(panic) => {
+                let text = panic.downcast_ref::<String>().map(String::as_str);
+                let text = text.or(panic.downcast_ref::<&str>().copied());
+                Err(Error::Internal(text.unwrap_or("a panic").into()))
+            }
         })
     }
 
@@ -90,5 +93,16 @@ impl Eq for Metered<'_> {}
 impl Hash for Metered<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.id.hash(state);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_is_an_internal_error() {
+        let outcome = Meter::new(&Budget::default()).run::<()>(|| panic!("row {}", "seven".len()));
+        assert!(matches!(outcome, Err(Error::Internal(text)) if text == "row 5"));
     }
 }

@@ -3,7 +3,7 @@
 use super::tidy::tidy;
 use super::{STACK_BYTES, stack, walk};
 use crate::error::{Error, InputError, Place, Result};
-use crate::read::sparql_text::{self, Token};
+use crate::read::sparql_text::{self, Respelled, Token};
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{NamedNode, NamedNodePattern, TermPattern};
 use spargebra::{Query, SparqlParser};
@@ -27,12 +27,12 @@ impl Parsed {
     /// For a thread that has a stack of [`STACK_BYTES`].
     pub fn on_this_stack(text: &str, file: &Path) -> Result<Self> {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        sparql_text::check(text)?;
+        let respelled = sparql_text::guard(text)?;
         let source = Source { text, file };
         source.refuse_keywords()?;
-        let parsed = match SparqlParser::new().parse_query(text) {
+        let parsed = match SparqlParser::new().parse_query(&respelled.text) {
             Ok(query) => Self { query: tidy(query, text) },
-            Err(error) => return Err(source.syntax_error(&error.to_string())),
+            Err(error) => return Err(source.syntax_error(&error.to_string(), &respelled)),
         };
         super::limits::check_triples(parsed.pattern())?;
         // A keyword that is glued to its neighbours gets past `refuse_keywords`.
@@ -131,12 +131,7 @@ impl Source<'_> {
     fn refuse_keywords(&self) -> Result<()> {
         for (offset, token) in sparql_text::tokens(self.text) {
             let Token::Word(word) = token else { continue };
-            // A prefixed name or a language tag may hold dots and hyphens.
-            let glued = |next: Option<char>| matches!(next, Some('.' | '-'));
-            if !glued(self.text[..offset].chars().next_back())
-                && !glued(self.text[offset + word.len()..].chars().next())
-                && let Some(cause) = refusal(word)
-            {
+            if let Some(cause) = refusal(word) {
                 return Err(self.error(Some(self.position(offset)), cause));
             }
         }
@@ -150,11 +145,12 @@ impl Source<'_> {
     }
 
     /// The parser gives its place only as text: `error at 1:2: expected …`.
-    fn syntax_error(&self, message: &str) -> Error {
+    fn syntax_error(&self, message: &str, respelled: &Respelled) -> Error {
         let parts = message.strip_prefix("error at ").and_then(|rest| {
             let (place, expected) = rest.split_once(": ")?;
             let (line, column) = place.split_once(':')?;
-            Some(((line.parse().ok()?, column.parse().ok()?), expected))
+            let offset = respelled.written_offset(line.parse().ok()?, column.parse().ok()?);
+            Some((self.position(self.text.floor_char_boundary(offset)), expected))
         });
         let Some((position, expected)) = parts else { return self.error(None, message.into()) };
         if let Some((offset, prefix)) = self.undeclared_prefix() {

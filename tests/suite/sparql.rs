@@ -283,3 +283,18 @@ fn text_survives_every_format() {
     assert!(write(Format::GuardedCsv).unwrap().starts_with("o,none\r\n-1.50,\r\n'=1+1,"));
     assert!(write(Format::Turtle).is_err());
 }
+
+#[test]
+fn names_and_keywords_are_read_as_the_grammar_says() {
+    let data = load(":s :p :v1.2.3, true .");
+    for pattern in [
+        "?x :p :v1.2.3.",
+        "?x :p TRUE",
+        "?x :p [] VALUES (?y ?z) { (:a <urn:x/copy>) }",
+        "?x :p [] FILTER(1<2&&3>2)",
+    ] {
+        assert_eq!(rows(&data, &format!("SELECT ?x {{ {pattern} }}")), ["s"], "{pattern}");
+    }
+    let error = hornpipe::Query::parse("ASK { <a:b> <a:c> '''\n''' . # é\n<a:b> <a:c> 1 % }");
+    assert!(error.unwrap_err().to_string().starts_with("query:3:"));
+}

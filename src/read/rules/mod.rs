@@ -185,8 +185,8 @@ impl Reader<'_> {
         let parser = parser
             .and_then(|parser| parser.with_base_iri(base))
             .map_err(|error| error.to_string())?;
-        let Ok(Query::Select { pattern: GraphPattern::Project { inner, .. }, .. }) =
-            parser.parse_query(&format!("SELECT * {{ {text} }}"))
+        let Ok(Query::Select { pattern: GraphPattern::Project { inner, .. }, .. }) = parser
+            .parse_query(&format!("SELECT * {{ {} }}", sparql_text::Respelled::new(text).text))
         else {
             return Err(
                 "this is no SPARQL expression, or one of its prefixes is not declared".into()
