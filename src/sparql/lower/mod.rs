@@ -1,18 +1,19 @@
 //! Replaces each basic graph pattern of a query by its rows.
 
+mod paths;
+
 use super::dataset::{Pairs, Triples};
-use super::pattern::{Expressions, Pattern};
-use super::reserved::is_reserved;
+use super::pattern::Pattern;
 use super::scope::Scope;
 use super::solve::Solver;
 use super::{table, walk};
 use crate::error::Result;
 use crate::reasoner::Rows;
-use crate::rewrite::{Node, QueryVariable};
+use crate::rewrite::QueryVariable;
 use crate::term::TermId;
 use hashbrown::HashSet;
 use oxrdf::Term;
-use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
+use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern};
 use spargebra::term::{BlankNode, GroundTerm, NamedNode, TermPattern, TriplePattern, Variable};
 
 /// Where a pattern stands in its query.
@@ -21,6 +22,8 @@ pub struct Context<'a> {
     pub scope: &'a Scope,
     /// An aggregate runs over the pattern's rows.
     counted: bool,
+    /// An aggregate can tell how often a row occurs, perhaps through subqueries.
+    repeats: bool,
     negated: bool,
     /// The variables that `EXISTS` may have bound when it tries the pattern.
     given: &'a [Variable],
@@ -28,7 +31,7 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(scope: &'a Scope) -> Self {
-        Self { scope, counted: false, negated: false, given: &[] }
+        Self { scope, counted: false, repeats: false, negated: false, given: &[] }
     }
 
     /// The name under which the rest of the query sees a variable or blank node, if it does.
@@ -65,9 +68,35 @@ impl Solver<'_> {
     ) -> Result<(Vec<Variable>, Rows)> {
         let (pattern, columns, wanted) = self.prepare(written, context);
         self.negated = context.negated;
-        let rows = self.solve(&pattern.triples, &pattern.expressions, &wanted, limit)?.rows;
+        let mut rows = self.solve(&pattern.triples, &pattern.expressions, &wanted, limit)?.rows;
+        if context.repeats {
+            rows = self.repeated(&pattern, &wanted, rows)?;
+        }
         let kept: Vec<_> = (0..columns.len()).map(Some).collect();
         Ok((columns, table::rearrange(rows, &kept, self.budget)?))
+    }
+
+    /// Each of the `certain` rows once for each of its matches among terms of the input, or once if
+    /// it has none.
+    fn repeated(
+        &mut self,
+        pattern: &Pattern,
+        wanted: &[QueryVariable],
+        certain: Rows,
+    ) -> Result<Rows> {
+        let hidden = pattern.variables().into_iter().filter(|variable| !wanted.contains(variable));
+        let all: Vec<_> = wanted.iter().copied().chain(hidden).collect();
+        if all.len() == wanted.len() {
+            return Ok(certain);
+        }
+        let matches = self.solve(&pattern.triples, &pattern.expressions, &all, None)?.rows;
+        let named: HashSet<_> = table::each(&matches).map(|cells| &cells[..wanted.len()]).collect();
+        let unnamed = table::each(&certain).filter(|cells| !named.contains(cells));
+        let mut rows = table::empty(wanted.len());
+        for cells in table::each(&matches).chain(unnamed) {
+            table::push(&mut rows, cells[..wanted.len()].iter().copied(), self.budget)?;
+        }
+        Ok(rows)
     }
 
     /// The pattern, its observed variables, and the variables that must bind to terms of the input,
@@ -117,6 +146,9 @@ impl<'s, 'a> Lowering<'s, 'a> {
             Path { subject, path, object } => {
                 self.solver.negated = context.negated;
                 self.lower_path([subject, object], path)?;
+                if context.repeats {
+                    *pattern = self.unfolded(subject, path, object);
+                }
             }
             Project { inner, variables } => {
                 let scope = Scope::new(inner, variables);
@@ -137,10 +169,23 @@ impl<'s, 'a> Lowering<'s, 'a> {
             }
             Minus { left, right } => {
                 self.lower(left, context, false)?;
-                self.lower(right, Context { counted: false, ..negated }, false)?;
+                self.lower(right, Context { counted: false, repeats: false, ..negated }, false)?;
             }
             Group { inner, aggregates, .. } if !aggregates.is_empty() => {
-                self.lower(inner, Context { counted: true, ..negated }, false)?;
+                let mut variables = Vec::new();
+                inner.on_in_scope_variable(|variable| variables.push(variable.clone()));
+                let repeats = aggregates.iter().any(|(_, aggregate)| sees_repeats(aggregate));
+                self.lower(inner, Context { counted: true, repeats, ..negated }, false)?;
+                let distinct_rows = AggregateExpression::CountSolutions { distinct: true };
+                if aggregates.iter().any(|(_, aggregate)| *aggregate == distinct_rows) {
+                    // The variables that lowering adds must not tell rows apart.
+                    variables.sort_unstable();
+                    variables.dedup();
+                    **inner = Project { inner: std::mem::take(inner), variables };
+                }
+            }
+            Group { inner, .. } | Distinct { inner } => {
+                self.lower(inner, Context { repeats: false, ..context }, false)?;
             }
             // Any rows will do for the query's own LIMIT, unless they are to be the first.
             Slice { inner, .. } if !is_top || is_ordered(inner) => {
@@ -198,7 +243,7 @@ impl<'s, 'a> Lowering<'s, 'a> {
             child.on_in_scope_variable(|variable| given.push(variable.clone()));
         }
         let negated = context.negated || !matches!(pattern, GraphPattern::Filter { .. });
-        let context = Context { counted: false, negated, given: &given, ..context };
+        let context = Context { counted: false, repeats: false, negated, given: &given, ..context };
         walk::expressions_mut(pattern).into_iter().try_for_each(|e| self.lower_tests(e, context))
     }
 
@@ -239,76 +284,6 @@ impl<'s, 'a> Lowering<'s, 'a> {
         Ok(GraphPattern::Project { inner: chain.unwrap_or_default().into(), variables: columns })
     }
 
-    fn lower_path(&mut self, ends: [&mut TermPattern; 2], path: &mut Path) -> Result<()> {
-        for end in ends {
-            let TermPattern::BlankNode(node) = end else { continue };
-            *end = stand_in(node).into();
-            let is_schema = walk::path_names(path).iter().all(|name| is_reserved(name.as_str()));
-            if self.solver.store.stated.may_invent && !self.solver.named_only && !is_schema {
-                self.solver
-                    .fall_short("a blank node at the end of a path matches only named terms");
-            }
-        }
-        self.load_steps(path)
-    }
-
-    fn load_steps(&mut self, path: &mut Path) -> Result<()> {
-        match path {
-            Path::NamedNode(name) => self.load_property(name),
-            Path::Reverse(inner) | Path::OneOrMore(inner) => self.load_steps(inner),
-            Path::ZeroOrMore(inner) | Path::ZeroOrOne(inner) => {
-                self.needs_nodes = true;
-                self.load_steps(inner)
-            }
-            Path::Sequence(first, second) | Path::Alternative(first, second) => {
-                self.load_steps(first)?;
-                self.load_steps(second)
-            }
-            Path::NegatedPropertySet(excluded) => {
-                let mut pairs = Vec::new();
-                for id in self.solver.predicates() {
-                    if !matches!(self.solver.terms.term(id), Term::NamedNode(p) if excluded.contains(&p))
-                    {
-                        pairs.extend(self.entailed_pairs(id)?);
-                    }
-                }
-                let (id, name) = self.fresh_predicate();
-                self.triples.predicates.insert(id, Pairs::of_property(pairs));
-                *path = name.into();
-                Ok(())
-            }
-        }
-    }
-
-    fn load_property(&mut self, name: &NamedNode) -> Result<()> {
-        let id = self.solver.terms.intern_term(name.into());
-        // Asked again even if it is loaded, since the verdict depends on the context.
-        let pairs = self.entailed_pairs(id)?;
-        self.triples.predicates.insert(id, Pairs::of_property(pairs));
-        Ok(())
-    }
-
-    fn entailed_pairs(&mut self, predicate: TermId) -> Result<Vec<[TermId; 2]>> {
-        let ends = [QueryVariable(0), QueryVariable(1)];
-        let triple = [Node::Variable(ends[0]), Node::Constant(predicate), Node::Variable(ends[1])];
-        let rows = self.solver.solve(&[triple], &Expressions::new(), &ends, None)?.rows;
-        Ok(rows.cells.as_chunks().0.to_vec())
-    }
-
-    /// The subjects and objects of the input's triples, and of those that paths follow.
-    fn load_nodes(&mut self) {
-        let knowledge = &self.solver.store.knowledge;
-        let vocabulary = knowledge.vocabulary();
-        let members = vocabulary.classes.iter().flat_map(|&class| knowledge.stated_members(class));
-        let stated = vocabulary.properties.iter().flat_map(|&name| knowledge.stated_pairs(name));
-        let entailed = self.triples.predicates.values().flat_map(Pairs::between_terms);
-        let classes = vocabulary.classes.iter().map(|class| &class.0);
-        let declared = &vocabulary.declarations.named_individuals;
-        for node in members.chain(stated.chain(entailed).flatten()).chain(classes).chain(declared) {
-            self.triples.nodes.grow_and_insert(node.index());
-        }
-    }
-
     fn fresh_variable(&mut self) -> Variable {
         self.invented += 1;
         Variable::new_unchecked(format!("row {}", self.invented))
@@ -319,6 +294,16 @@ impl<'s, 'a> Lowering<'s, 'a> {
         self.invented += 1;
         let name = NamedNode::new_unchecked(format!("column {}", self.invented));
         (self.solver.terms.intern_term((&name).into()), name)
+    }
+}
+
+fn sees_repeats(aggregate: &AggregateExpression) -> bool {
+    use AggregateFunction::{Max, Min, Sample};
+    match aggregate {
+        AggregateExpression::CountSolutions { distinct } => !distinct,
+        AggregateExpression::FunctionCall { name, distinct, .. } => {
+            !distinct && !matches!(name, Min | Max | Sample)
+        }
     }
 }
 
