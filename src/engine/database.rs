@@ -46,7 +46,8 @@ impl Database {
         }
     }
 
-    /// The relations of `goals`. That of a lone goal which is not shared may stop at `limit` rows.
+    /// The relations of `goals`. That of a lone goal which is not shared may stop once it has
+    /// its `limit` least rows.
     pub fn evaluate(
         &self,
         program: &Program,

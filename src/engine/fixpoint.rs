@@ -18,10 +18,10 @@ use std::sync::Arc;
 const GROWING_BYTES_PER_ROW: usize = 24;
 
 pub struct Evaluation<'a> {
-    database: &'a Database,
+    pub(super) database: &'a Database,
     program: &'a Program,
     host: &'a dyn Host,
-    budget: &'a Budget,
+    pub(super) budget: &'a Budget,
     finished: HashMap<PredicateId, Arc<Relation>>,
     /// The relations of the stratum at hand.
     growing: HashMap<PredicateId, Relation>,
@@ -122,7 +122,12 @@ impl<'a> Evaluation<'a> {
                 sources.push(self.relation(rule.body[0].predicate).clone());
                 continue;
             }
-            let (parts, are_distinct) = self.join(rule, None, None, limit)?;
+            let (parts, are_distinct) = if arity == 0 || limit == usize::MAX {
+                self.join(rule, None, None, limit)?
+            } else {
+                let relations: Vec<_> = rule.dependencies().map(|it| self.current(it)).collect();
+                (vec![self.least_rows(rule, &relations, 0, limit)?], true)
+            };
             if parts.iter().any(|part| part.len > 0) {
                 distinct = rows.len == 0 && are_distinct;
             }
@@ -254,12 +259,24 @@ impl<'a> Evaluation<'a> {
     ) -> Result<(Vec<Rows>, bool)> {
         let relations: SmallVec<[_; 8]> =
             rule.dependencies().map(|predicate| self.current(predicate)).collect();
+        self.join_over(rule, &relations, delta, known, limit)
+    }
+
+    /// As [`Self::join`], with a relation for each of the rule's dependencies.
+    pub(super) fn join_over(
+        &self,
+        rule: &Rule,
+        relations: &[&Relation],
+        delta: Option<Delta>,
+        known: Option<&Relation>,
+        limit: usize,
+    ) -> Result<(Vec<Rows>, bool)> {
         if relations[..rule.body.len()].iter().any(|relation| relation.is_empty()) {
             return Ok((Vec::new(), true));
         }
         let Database { partition, universe, .. } = self.database;
         let reduced = if delta.is_none() {
-            reduce(rule, &relations, partition, *universe)
+            reduce(rule, relations, partition, *universe)
         } else {
             Vec::new()
         };

@@ -11,13 +11,14 @@ use crate::term::TermId;
 use hashbrown::HashSet;
 use rayon::prelude::*;
 use smallvec::SmallVec;
-use std::ops::{ControlFlow, Range};
+use std::ops::{ControlFlow, Range, RangeInclusive};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A thread drops repeats from its output when that reaches this many rows, and at each doubling.
 const FIRST_DEDUPLICATION: usize = 1 << 20;
 const STEPS_BETWEEN_CHECKS: usize = 1 << 16;
-const CHUNKS_PER_THREAD: usize = 8;
+/// The parts of a long scan. Their number does not depend on the threads, so neither do the rows.
+const CHUNKS: RangeInclusive<usize> = 16..=64;
 /// A scan this short is split all the same where each row leads to several joins.
 const PARALLEL_ROWS_BEFORE_JOINS: usize = 512;
 
@@ -86,13 +87,17 @@ impl Join<'_> {
         let work = |range| Worker::new(self, &finished).run(range);
         let joins = self.plan.steps.iter().filter(|step| !matches!(step, Step::Member(..))).count();
         let enough = if joins > 1 { PARALLEL_ROWS_BEFORE_JOINS } else { PARALLEL_ROWS };
+        // New terms get their ids in the order in which they are computed.
+        let makes_terms =
+            |step: &Step| matches!(step, Step::Call { builtin: Builtin::Compute(_), .. });
         match self.plan.steps.first() {
             Some(Step::Scan { range, .. })
                 if range.len() >= enough
                     && self.plan.head_bound_at > 0
-                    && rayon::current_num_threads() > 1 =>
+                    && !self.plan.steps.iter().any(makes_terms) =>
             {
-                let size = range.len().div_ceil(rayon::current_num_threads() * CHUNKS_PER_THREAD);
+                let chunks = (range.len() / PARALLEL_ROWS).clamp(*CHUNKS.start(), *CHUNKS.end());
+                let size = range.len().div_ceil(chunks);
                 let starts = range.clone().into_par_iter().step_by(size);
                 starts.map(|start| work(Some(start..range.end.min(start + size)))).collect()
             }

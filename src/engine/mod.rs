@@ -7,6 +7,7 @@ mod equality;
 mod fixpoint;
 mod hash_index;
 mod join;
+mod least;
 mod oracle;
 mod order;
 mod partition;

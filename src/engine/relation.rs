@@ -85,16 +85,14 @@ impl Relation {
         Ok(Cow::Owned(rows))
     }
 
+    /// In the order of their ids, which unlike that of derivation does not depend on the plans.
     pub fn into_distinct_rows(self: Arc<Self>, budget: &Budget) -> Result<Rows> {
-        let distinct = self.is_distinct();
         let mut rows = match Arc::try_unwrap(self) {
             Ok(Self::Table(table)) => table.into_rows(),
             Ok(other) => other.rows(budget)?.into_owned(),
             Err(shared) => shared.rows(budget)?.into_owned(),
         };
-        if !distinct {
-            rows.deduplicate();
-        }
+        rows.deduplicate();
         Ok(rows)
     }
 }

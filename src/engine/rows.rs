@@ -1,6 +1,7 @@
 //! Rows of terms in one flat vector.
 
 use crate::term::TermId;
+use fixedbitset::FixedBitSet;
 use rayon::slice::ParallelSliceMut;
 
 /// Below this many rows, a second thread costs more than it saves.
@@ -63,6 +64,7 @@ impl Rows {
     pub fn deduplicate(&mut self) {
         match self.width {
             0 => self.len = self.len.min(1),
+            1 if self.len >= PARALLEL_ROWS => self.deduplicate_terms(),
             1 => self.deduplicate_by(|&[a]| a),
             2 => self.deduplicate_by(|&[a, b]| pack(a, b)),
             3 => self.deduplicate_by(|&[a, b, c]| (pack(a, b), c)),
@@ -77,11 +79,29 @@ impl Rows {
         }
     }
 
+    /// Sorts one long column in linear time.
+    fn deduplicate_terms(&mut self) {
+        if self.cells.is_sorted_by(|a, b| a < b) {
+            return;
+        }
+        let end = self.cells.iter().max().map_or(0, |last| last.index() + 1);
+        if end / 256 > self.len {
+            return self.deduplicate_by(|&[a]| a);
+        }
+        let mut present = FixedBitSet::with_capacity(end);
+        self.cells.drain(..).for_each(|term| present.insert(term.index()));
+        self.cells.extend(present.ones().map(|index| TermId(index as u32)));
+        self.len = self.cells.len();
+    }
+
     fn deduplicate_by<const WIDTH: usize, Key: Ord>(
         &mut self,
         key: impl Fn(&[TermId; WIDTH]) -> Key + Sync,
     ) {
         let rows = self.cells.as_chunks_mut::<WIDTH>().0;
+        if rows.is_sorted_by(|a, b| key(a) < key(b)) {
+            return;
+        }
         if rows.len() < PARALLEL_ROWS {
             rows.sort_unstable_by_key(key);
         } else {

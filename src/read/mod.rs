@@ -4,11 +4,13 @@
 //! [`Store`]; the few triples in OWL's own vocabulary are set aside, and become axioms once all
 //! files are read, since a declaration in any file counts.
 
+mod batch;
 mod compression;
 mod expression;
 mod fault;
 mod forms;
 mod imports;
+mod in_order;
 mod input;
 mod iri;
 mod jsonld;
@@ -39,13 +41,17 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{FileId, Origin};
 use imports::Imports;
+use in_order::InOrder;
 use mapping::Triple;
 use rayon::prelude::*;
 use sink::Sink;
 use source::{Content, Document, Documents};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicU32,
+    Ordering::{Relaxed, SeqCst},
+};
 use store::{Parsed, Store, lock, unlock};
 use stream::{Progress, ProgressCallback, Stream};
 use syntax::Syntax;
@@ -136,7 +142,40 @@ fn parse_all(documents: &[Document], store: &Store<'_>) -> Result<Vec<Parsed>> {
             fault::with_source_line(error, document)
         })
     };
-    documents.par_iter().with_max_len(1).map(parse_one).collect::<Vec<_>>().into_iter().collect()
+    let mut all = Vec::new();
+    store.turn.store(documents.first().map_or(0, |first| first.id.0), SeqCst);
+    let results = InOrder::new(|(file, parsed): (FileId, Result<Parsed>)| {
+        let mut parsed = parsed?;
+        store.commit_in_turn(file, &mut parsed)?;
+        store.turn.store(file.0 + 1, SeqCst);
+        parsed.set_aside.sort_by_key(|(_, line)| *line);
+        all.push(parsed);
+        Ok(())
+    });
+    let numbered: Vec<_> =
+        documents.iter().map(|it| (it, fills_all_threads(it))).enumerate().collect();
+    for run in numbered.chunk_by(|(_, (_, left)), (_, (_, right))| !left && !right) {
+        run.iter().par_bridge().for_each(|&(number, (document, _))| {
+            if !results.submit(number, (document.id, parse_one(document))) {
+                first_failed.fetch_min(document.id.0, Relaxed);
+            }
+        });
+    }
+    results.finish()?;
+    Ok(all)
+}
+
+/// Such a document is read alone: beside an earlier one, all its batches would wait in memory.
+fn fills_all_threads(document: &Document) -> bool {
+    let splits = ["nt", "nq", "ttl", "trig"].contains(&&*source::extension(&document.name));
+    splits && document.size() >= 4 << 20
+}
+
+/// The first bytes of the first few documents, decoded. Those that can be read only once are left out.
+pub fn heads(sources: &[Source]) -> Result<Vec<Vec<u8>>> {
+    let documents = Documents::of(sources)?.list;
+    let documents = documents.iter().filter(|document| document.can_be_read_again()).take(4);
+    documents.map(|document| Ok(Stream::open(document, &Arc::default())?.head)).collect()
 }
 
 fn parse(document: &Document, store: &Store<'_>) -> Result<Parsed> {
@@ -162,7 +201,5 @@ fn parse(document: &Document, store: &Store<'_>) -> Result<Parsed> {
             store.budget.refund(text.len());
         }
     }
-    let mut parsed = sink.finish()?;
-    parsed.set_aside.sort_by_key(|(_, line)| *line);
-    Ok(parsed)
+    sink.finish()
 }

@@ -1,8 +1,6 @@
 //! The terms that one thread has met lately.
 
-use super::store::Store;
-use crate::error::Result;
-use crate::term::{TermHasher, TermId};
+use crate::term::TermHasher;
 
 /// These keep the table within a core's own cache.
 pub const CAPACITY: usize = 4096;
@@ -28,16 +26,44 @@ pub struct Recent {
     /// UTF-8, which is cheaper to confirm for a batch than for each term.
     text: Vec<u8>,
     terms: Vec<Term>,
-    /// The ids of the first terms; the others are not yet in the shared dictionary.
-    ids: Vec<TermId>,
+    /// How many of the terms have been handed over to the shared dictionary.
+    taken: usize,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Term {
     start: u32,
     end: u32,
     hash: u32,
     is_blank: bool,
+}
+
+/// Terms on their way to the shared dictionary, in the order of their [`Local`] numbers.
+#[derive(Debug)]
+pub struct NewTerms {
+    text: String,
+    terms: Vec<Term>,
+}
+
+impl NewTerms {
+    /// Each term's text and hash.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, u32)> {
+        self.terms
+            .iter()
+            .map(|term| (&self.text[term.start as usize..term.end as usize], term.hash))
+    }
+
+    pub fn hashes(&self) -> impl Iterator<Item = u32> {
+        self.terms.iter().map(|term| term.hash)
+    }
+
+    pub fn are_blank(&self) -> impl Iterator<Item = bool> {
+        self.terms.iter().map(|term| term.is_blank)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len() + size_of_val(&*self.terms)
+    }
 }
 
 /// Where a term that was not found belongs.
@@ -49,7 +75,7 @@ pub struct Vacancy {
 impl Recent {
     pub fn new(hasher: TermHasher) -> Self {
         let slots = Box::new([0; SLOTS]);
-        Self { hasher, slots, text: Vec::new(), terms: Vec::new(), ids: Vec::new() }
+        Self { hasher, slots, text: Vec::new(), terms: Vec::new(), taken: 0 }
     }
 
     #[inline(always)]
@@ -94,31 +120,15 @@ impl Recent {
         &self.text[term.start as usize..term.end as usize]
     }
 
-    pub fn text(&self, local: Local) -> &str {
-        str::from_utf8(self.bytes(local)).unwrap_or_default()
-    }
-
-    pub fn is_blank(&self, local: Local) -> bool {
-        self.terms[local.index()].is_blank
-    }
-
-    /// The id of a term that was there at the last [`Self::resolve`].
-    pub fn id(&self, local: Local) -> TermId {
-        self.ids[local.index()]
-    }
-
-    pub fn resolve(&mut self, store: &Store<'_>) -> Result<()> {
-        let new = self.terms[self.ids.len()..].iter();
-        let offset = new.clone().next().map_or(self.text.len(), |first| first.start as usize);
-        let text = str::from_utf8(&self.text[offset..]).expect("the parsers insert only UTF-8");
-        let texts = new
-            .clone()
-            .map(|it| (&text[it.start as usize - offset..it.end as usize - offset], it.hash));
-        store.intern(texts, new.map(|term| term.hash), &mut self.ids)
-    }
-
-    pub fn len(&self) -> usize {
-        self.terms.len()
+    /// The terms that were inserted since the last call.
+    pub fn take_new(&mut self) -> NewTerms {
+        let new = &self.terms[std::mem::replace(&mut self.taken, self.terms.len())..];
+        let offset = new.first().map_or(self.text.len() as u32, |first| first.start);
+        let text =
+            str::from_utf8(&self.text[offset as usize..]).expect("the parsers insert only UTF-8");
+        let terms =
+            new.iter().map(|it| Term { start: it.start - offset, end: it.end - offset, ..*it });
+        NewTerms { text: text.into(), terms: terms.collect() }
     }
 
     /// A full table still has room for the terms of one more statement.
@@ -130,7 +140,7 @@ impl Recent {
         self.slots.fill(0);
         self.text.clear();
         self.terms.clear();
-        self.ids.clear();
+        self.taken = 0;
     }
 }
 

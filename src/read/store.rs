@@ -1,18 +1,24 @@
 //! What all reading threads fill.
 
+use super::batch::Batch;
 use super::limits;
 use super::stream::Progress;
 use super::vocabulary;
 use crate::budget::Budget;
 use crate::error::{Error, InputError, Limit, Result};
-use crate::term::{Dictionary, TermId};
+use crate::owl::FileId;
+use crate::term::{Dictionary, TermHasher, TermId};
 use hashbrown::HashSet;
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// Threads lock its parts once for each batch of triples, so terms and facts end up in about the
-/// order of the file, and nothing is left to merge.
+/// Threads parse at once, but their batches are committed in the order of the input. So the ids of
+/// the terms and the order of the facts are the same with any number of threads.
 pub struct Store<'a> {
     pub dictionary: Mutex<Dictionary>,
+    pub hasher: TermHasher,
+    /// The batches of later documents than this must wait.
+    pub turn: AtomicU32,
     pub facts: Mutex<super::Facts>,
     /// Facts about blank nodes. They wait here, since some are annotations of axioms.
     pub about_blanks: Mutex<Vec<[TermId; 3]>>,
@@ -25,8 +31,11 @@ pub struct Store<'a> {
 
 impl<'a> Store<'a> {
     pub fn new(budget: &'a Budget) -> Self {
+        let dictionary = vocabulary::dictionary();
         Self {
-            dictionary: Mutex::new(vocabulary::dictionary()),
+            hasher: dictionary.hasher(),
+            turn: AtomicU32::new(u32::MAX),
+            dictionary: Mutex::new(dictionary),
             facts: Mutex::default(),
             about_blanks: Mutex::default(),
             wanted: None,
@@ -34,6 +43,14 @@ impl<'a> Store<'a> {
             progress: Arc::default(),
             budget,
         }
+    }
+
+    /// Commits the batches of a document's start, unless an earlier document is still being read.
+    pub fn commit_in_turn(&self, file: FileId, parsed: &mut Parsed) -> Result<()> {
+        if file.0 > self.turn.load(SeqCst) {
+            return Ok(());
+        }
+        parsed.batches.drain(..).try_for_each(|batch| batch.commit(self, &mut parsed.set_aside))
     }
 
     /// Appends the ids of `terms`, which come with their hashes.
@@ -55,7 +72,7 @@ impl<'a> Store<'a> {
         }
         let before = dictionary.bytes();
         if !dictionary.has_room(terms.len()) {
-            // Growing stalls every thread, so it aims at the size that the input is heading for.
+            // Growing holds up every batch, so it aims at the size that the input is heading for.
             let growth = self.progress.total_over_done().clamp(1.3, 8.0);
             let total = (dictionary.len() + terms.len()) as f64 * growth;
             dictionary.reserve(total as usize);
@@ -68,14 +85,7 @@ impl<'a> Store<'a> {
     }
 }
 
-/// Spins for a while first: a batch takes less time than a sleeping thread takes to wake.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    for _ in 0..500 {
-        if let Ok(guard) = mutex.try_lock() {
-            return guard;
-        }
-        (0..8).for_each(|_| std::hint::spin_loop());
-    }
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -88,6 +98,8 @@ pub fn unlock<T>(mutex: Mutex<T>) -> T {
 pub struct Parsed {
     /// The triples that may be part of an axiom, with their lines, in order.
     pub set_aside: Vec<([TermId; 3], u64)>,
+    /// What follows `set_aside`, and is not yet in the store.
+    pub batches: Vec<Batch>,
     pub prefixes: Vec<(String, String)>,
     pub skipped: Vec<InputError>,
     pub statements: u64,
@@ -104,8 +116,10 @@ impl Parsed {
     /// Adds a later part of the document, which counted its lines after `lines_before`.
     pub fn append(&mut self, part: Self, lines_before: u64) {
         self.statements += part.statements;
-        self.set_aside
-            .extend(part.set_aside.into_iter().map(|(it, line)| (it, line + lines_before)));
+        for mut batch in part.batches {
+            batch.lines_before += lines_before;
+            self.batches.push(batch);
+        }
         for mut fault in part.skipped {
             fault.place.line = fault.place.line.map(|line| line + lines_before);
             self.skipped.push(fault);

@@ -176,7 +176,7 @@ impl KnowledgeBase {
         };
         Ok(match node {
             Node::Variable(_) if query.answer.len() == 1 => {
-                Some((members.rows(budget)?.into_owned(), verdict))
+                Some((members.clone().into_distinct_rows(budget)?, verdict))
             }
             Node::Constant(term) if term.index() < self.theory.store.dictionary.len() => {
                 let len =

@@ -77,12 +77,23 @@ pub struct Dataset<'a> {
     pub triples: &'a Triples,
     pub terms: &'a RefCell<Terms>,
     pub meter: &'a Meter<'a>,
+    /// The numbers of the blank nodes that `spareval` has made, by their random ids.
+    pub new_blanks: &'a RefCell<HashMap<u128, usize>>,
 }
 
 impl Dataset<'_> {
     pub fn intern(&self, term: &Term) -> TermId {
         let mut text = String::new();
-        encode(term.as_ref(), &mut text);
+        if let Term::BlankNode(node) = term
+            && let Some(id) = node.as_ref().unique_id()
+            && id >> 64 != 0
+        {
+            let mut numbers = self.new_blanks.borrow_mut();
+            let next = numbers.len() + 1;
+            text = format!("_:new{}", numbers.entry(id).or_insert(next));
+        } else {
+            encode(term.as_ref(), &mut text);
+        }
         let mut terms = self.terms.borrow_mut();
         terms.find(&text).unwrap_or_else(|| {
             const ENTRY_BYTES: usize = 64;

@@ -144,8 +144,7 @@ impl Solver<'_> {
         let scope = Scope::new(&GraphPattern::default(), plain.selected);
         let has_repeats = self.named_only && plain.distinct;
         let end = plain.limit.map(|limit| limit.saturating_add(plain.offset));
-        // Pages of one result must agree, so only the first may stop early.
-        let enough = end.filter(|_| !has_repeats && plain.offset == 0);
+        let enough = end.filter(|_| !has_repeats);
         let (columns, mut rows) = self.rows(plain.triples, Context::new(&scope), enough)?;
         if has_repeats {
             rows = table::distinct(&rows, self.budget)?;
@@ -180,7 +179,8 @@ impl Solver<'_> {
         let (budget, terms) = (self.budget, self.terms.clone());
         let evaluate = move || {
             let (terms, meter) = (RefCell::new(terms), Meter::new(budget));
-            let dataset = Dataset { triples: &triples, terms: &terms, meter: &meter };
+            let new_blanks = &RefCell::default();
+            let dataset = Dataset { triples: &triples, terms: &terms, meter: &meter, new_blanks };
             let result = meter.run(|| {
                 let evaluator = gauges.evaluator();
                 collect(

@@ -1,8 +1,10 @@
 //! The integration tests, as one program.
 
+mod aggregates;
 mod bench;
 mod cases;
 mod command_line;
+mod determinism;
 mod explain;
 mod export;
 mod generate;

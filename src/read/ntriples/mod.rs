@@ -1,9 +1,9 @@
 //! N-Triples and N-Quads, block by block on all threads.
 
 mod blocks;
-mod handover;
 mod lines;
 
+use super::in_order::InOrder;
 use super::sink::Sink;
 use super::source::Document;
 use super::store::{Parsed, Store};
@@ -12,8 +12,7 @@ use super::syntax::Syntax;
 use super::turtle;
 use crate::error::{Error, Result};
 use blocks::Blocks;
-use handover::Handover;
-use lines::LineParser;
+use lines::{LineParser, Lines};
 use rayon::prelude::*;
 use std::io::{self, Cursor, Read};
 
@@ -27,31 +26,11 @@ pub fn parse(
     block_bytes: usize,
 ) -> Result<Parsed> {
     let blocks = Blocks::new(document, stream, syntax, block_bytes, store)?;
-    let handover = Handover::default();
-    let work = |_| {
-        let mut parser = LineParser::new(document, Sink::new(store, document.id), syntax);
-        let (mut buffer, mut results) = (Vec::new(), Vec::new());
-        while let Some((number, block)) = blocks.next(&mut buffer) {
-            let text = block.as_ref().map_or(&[][..], |range| &buffer[range.clone()]);
-            let result = block.and_then(|_| parser.parse(text));
-            let unread = result.as_ref().map_or(0, |lines| lines.unread);
-            if result.is_err() || unread > 0 {
-                // The earlier blocks are all taken, so the first fault is still found.
-                blocks.stop();
-            }
-            if syntax != Syntax::Lines || handover.report(number, text, unread) || result.is_err() {
-                results.push((number, result));
-            }
-        }
-        results
-    };
-    let threads = 0..rayon::current_num_threads();
-    let mut results: Vec<_> = threads.into_par_iter().with_max_len(1).flat_map_iter(work).collect();
-    results.sort_unstable_by_key(|(number, _)| *number);
-
-    // Each block counted its lines from 1.
+    // Each block counts its lines from 1.
     let (mut all, mut before) = (Parsed::default(), 0);
-    for (_, result) in results {
+    // The text from the first line of Turtle on, in a document that only began as N-Triples.
+    let mut turtle = Vec::new();
+    let results = InOrder::new(|(result, text): (Result<Lines>, Vec<u8>)| {
         let lines = result.map_err(|error| match error {
             Error::Input(mut fault) => {
                 fault.place.line = fault.place.line.map(|line| line + before);
@@ -59,17 +38,36 @@ pub fn parse(
             }
             other => other,
         })?;
+        if !turtle.is_empty() {
+            turtle.extend(text);
+            return Ok(());
+        }
+        turtle.extend_from_slice(&text[text.len() - lines.unread..]);
         all.append(lines.parsed, before);
         before += lines.count;
+        store.commit_in_turn(document.id, &mut all)
+    });
+    let work = |_| {
+        let mut parser = LineParser::new(document, Sink::for_parts(store, document.id), syntax);
+        let mut buffer = Vec::new();
+        while let Some((number, block)) = blocks.next(&mut buffer) {
+            let text = block.as_ref().map_or(&[][..], |range| &buffer[range.clone()]);
+            let result = block.and_then(|_| parser.parse(text));
+            let goes_on = result.as_ref().is_ok_and(|lines| lines.unread == 0);
+            let kept = if syntax == Syntax::Lines { text.to_vec() } else { Vec::new() };
+            if !results.submit(number as usize, (result, kept)) || !goes_on {
+                // The earlier blocks are all taken, so the first fault is still found.
+                blocks.stop();
+            }
+        }
+    };
+    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(work);
+    results.finish()?;
+    if turtle.is_empty() {
+        return Ok(all);
     }
-    let turtle = handover.into_turtle();
-    if !turtle.is_empty() {
-        // Empty lines stand for those that are done, so that places come out right.
-        let rest = io::repeat(b'\n').take(before).chain(Cursor::new(turtle)).chain(blocks.rest());
-        let rest = Stream::peek(Box::new(rest)).map_err(|error| document.io_error(&error))?;
-        let mut parsed = turtle::parse(document, rest, store, turtle::PIECE_BYTES)?;
-        all.prefixes = std::mem::take(&mut parsed.prefixes);
-        all.append(parsed, 0);
-    }
-    Ok(all)
+    // Empty lines stand for those that are done, so that places come out right.
+    let rest = io::repeat(b'\n').take(before).chain(Cursor::new(turtle)).chain(blocks.rest());
+    let rest = Stream::peek(Box::new(rest)).map_err(|error| document.io_error(&error))?;
+    turtle::parse_after(all, document, rest, store, turtle::PIECE_BYTES)
 }

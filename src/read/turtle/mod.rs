@@ -10,6 +10,7 @@ mod statements;
 mod strict;
 mod terms;
 
+use super::in_order::InOrder;
 use super::sink::Sink;
 use super::source::Document;
 use super::store::{Parsed, Store};
@@ -36,9 +37,20 @@ pub fn parse(
     store: &Store<'_>,
     piece_bytes: usize,
 ) -> Result<Parsed> {
+    parse_after(Parsed::default(), document, stream, store, piece_bytes)
+}
+
+/// `all` is what the document held before `stream`.
+pub fn parse_after(
+    mut all: Parsed,
+    document: &Document,
+    stream: Stream,
+    store: &Store<'_>,
+    piece_bytes: usize,
+) -> Result<Parsed> {
     let (mut reader, mut window, mut context) =
         (stream.buffered(), Vec::new(), Context::new(document));
-    let (mut workers, mut all) = (Vec::new(), Parsed::default());
+    let mut workers = Vec::new();
     let mut position = Position { offset: 0, line: 1, is_at_line_start: true };
     let (mut count, mut size) = (1, piece_bytes);
     loop {
@@ -49,7 +61,7 @@ pub fn parse(
         }
         let cuts = cuts(&window, count, size, has_ended);
         while workers.len() < cuts.len() - 1 {
-            workers.push((Piece::default(), Sink::new(store, document.id)));
+            workers.push((Piece::default(), Sink::for_parts(store, document.id)));
         }
         let workers = &mut workers[..cuts.len() - 1];
         workers.par_iter_mut().zip(cuts.par_windows(2)).for_each(|((piece, sink), cut)| {
@@ -62,17 +74,24 @@ pub fn parse(
         if consumed == 0 {
             if has_ended && cuts[1] == window.len() || size >= STATEMENT_BYTES {
                 let mut sink = Sink::new(store, document.id);
+                sink.parsed = all;
                 strict::parse(document, window.chain(reader), &mut context, &position, &mut sink)?;
-                all.append(sink.finish()?, 0);
+                all = sink.finish()?;
                 break;
             }
             (count, size) = (1, 2 * size);
             continue;
         }
-        let results: Vec<_> = sure.par_iter_mut().map(|(piece, sink)| piece.commit(sink)).collect();
-        for ((piece, _), parsed) in sure.iter_mut().zip(results) {
+        let results = InOrder::new(|(parsed, lines): (Result<Parsed>, u64)| {
             all.append(parsed?, position.line - 1);
-            position.line += piece.lines;
+            position.line += lines;
+            store.commit_in_turn(document.id, &mut all)
+        });
+        sure.iter_mut().enumerate().par_bridge().for_each(|(number, (piece, sink))| {
+            results.submit(number, (piece.commit(sink), piece.lines));
+        });
+        results.finish()?;
+        for (piece, _) in sure.iter_mut() {
             context = piece.context.take().unwrap_or(context);
         }
         position.offset += consumed as u64;
@@ -85,7 +104,6 @@ pub fn parse(
     }
     all.prefixes = context.prefixes.into_iter().collect();
     all.prefixes.sort();
-    all.set_aside.sort_by_key(|(_, line)| *line);
     Ok(all)
 }
 

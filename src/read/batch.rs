@@ -1,0 +1,137 @@
+//! Triples that are parsed, and wait for their turn to enter the store.
+
+use super::recent::{Local, NewTerms};
+use super::store::{Store, lock};
+use super::vocabulary::{self as v, AXIOM_CLASSES, AXIOM_PREDICATES};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::owl::{ClassName, PropertyName};
+use crate::term::TermId;
+use std::sync::{Arc, Mutex};
+
+#[derive(Debug)]
+pub struct Batch {
+    /// The terms that no earlier batch of the same router had.
+    terms: NewTerms,
+    triples: Vec<([Local; 3], u64)>,
+    router: Arc<Mutex<Router>>,
+    /// To be added to the lines of `triples`.
+    pub lines_before: u64,
+}
+
+impl Batch {
+    /// The batch is charged to `budget` until it is committed.
+    pub fn new(
+        terms: NewTerms,
+        triples: Vec<([Local; 3], u64)>,
+        router: Arc<Mutex<Router>>,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let batch = Self { terms, triples, router, lines_before: 0 };
+        budget.charge(batch.bytes()).map(|()| batch)
+    }
+
+    fn bytes(&self) -> usize {
+        self.terms.bytes() + size_of_val(&*self.triples)
+    }
+
+    /// Gives the terms their ids, moves the facts to the store, and sets the other triples aside.
+    pub fn commit(self, store: &Store<'_>, set_aside: &mut Vec<([TermId; 3], u64)>) -> Result<()> {
+        let (router, before) = (&mut *lock(&self.router), set_aside.len());
+        store.intern(self.terms.iter(), self.terms.hashes(), &mut router.ids)?;
+        router.are_blank.extend(self.terms.are_blank());
+        router.routes.resize(router.ids.len(), Default::default());
+        for &(triple, line) in &self.triples {
+            let ids = triple.map(|term| router.ids[term.index()]);
+            let is_aside = match &store.wanted {
+                Some(wanted) => wanted.contains(&ids),
+                None => !router.take(triple, ids, store),
+            };
+            if is_aside {
+                set_aside.push((ids, line + self.lines_before));
+            }
+        }
+        store.budget.refund(self.bytes());
+        store.budget.charge(router.publish(store) + (set_aside.len() - before) * 24)
+    }
+}
+
+/// Sorts the facts of one table of recent terms by their class or property.
+#[derive(Debug, Default)]
+pub struct Router {
+    /// These three are indexed by [`Local`].
+    ids: Vec<TermId>,
+    are_blank: Vec<bool>,
+    /// Where a term's triples go if it is the predicate, and if it is the class.
+    routes: Vec<[Route; 2]>,
+    properties: Vec<(PropertyName, Vec<[TermId; 2]>)>,
+    classes: Vec<(ClassName, Vec<TermId>)>,
+    about_blanks: Vec<[TermId; 3]>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+enum Route {
+    #[default]
+    Unknown,
+    Aside,
+    /// A position in `properties` or `classes`.
+    Facts(u32),
+}
+
+impl Router {
+    /// Takes the triple if it is a fact, and says whether it is.
+    #[inline]
+    fn take(&mut self, triple: [Local; 3], ids: [TermId; 3], store: &Store<'_>) -> bool {
+        let [subject, predicate, object] = ids;
+        let is_class = predicate == v::TYPE;
+        let key = triple[1 + usize::from(is_class)];
+        let route = match self.routes[key.index()][usize::from(is_class)] {
+            Route::Unknown => self.route(key, is_class, store),
+            known => known,
+        };
+        match route {
+            Route::Facts(_) if self.are_blank[triple[0].index()] => self.about_blanks.push(ids),
+            Route::Facts(at) if is_class => self.classes[at as usize].1.push(subject),
+            Route::Facts(at) => self.properties[at as usize].1.push([subject, object]),
+            Route::Aside | Route::Unknown => return false,
+        }
+        true
+    }
+
+    #[cold]
+    fn route(&mut self, key: Local, is_class: bool, store: &Store<'_>) -> Route {
+        let id = self.ids[key.index()];
+        let text = &lock(&store.dictionary).text(id);
+        let reserved = if is_class { AXIOM_CLASSES } else { AXIOM_PREDICATES };
+        let route =
+            if reserved.contains(&id) || !text.starts_with('<') || v::is_unknown_owl(id, text) {
+                Route::Aside
+            } else if is_class {
+                self.classes.push((ClassName(id), Vec::with_capacity(64)));
+                Route::Facts(self.classes.len() as u32 - 1)
+            } else {
+                self.properties.push((PropertyName(id), Vec::with_capacity(64)));
+                Route::Facts(self.properties.len() as u32 - 1)
+            };
+        self.routes[key.index()][usize::from(is_class)] = route;
+        route
+    }
+
+    /// Moves the facts to the store, and returns their size.
+    fn publish(&mut self, store: &Store<'_>) -> usize {
+        let mut bytes = size_of_val(&*self.about_blanks);
+        if bytes > 0 {
+            lock(&store.about_blanks).append(&mut self.about_blanks);
+        }
+        let mut facts = lock(&store.facts);
+        for (class, members) in self.classes.iter_mut().filter(|(_, members)| !members.is_empty()) {
+            bytes += size_of_val(&**members);
+            facts.classes.entry(*class).or_default().append(members);
+        }
+        for (property, pairs) in self.properties.iter_mut().filter(|(_, pairs)| !pairs.is_empty()) {
+            bytes += size_of_val(&**pairs);
+            facts.properties.entry(*property).or_default().append(pairs);
+        }
+        bytes
+    }
+}
