@@ -1,8 +1,10 @@
 //! The ontologies and queries that are built into the program.
 
 use super::NamedQuery;
-use crate::Query;
-use crate::read::Source;
+use crate::error::Result;
+use crate::read::{self, Source};
+use crate::{Query, Reasoner};
+use memchr::memmem;
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -25,16 +27,58 @@ macro_rules! queries {
 }
 
 impl Benchmark {
-    pub fn ontology(self) -> Source {
+    /// The namespaces in which the benchmark's data is published. The built-in files use the first.
+    pub fn namespaces(self) -> &'static [&'static str] {
+        match self {
+            Self::Lubm => &[
+                "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#",
+                "http://swat.cse.lehigh.edu/onto/univ-bench.owl#",
+            ],
+            Self::Uobm | Self::UobmHorn => &[
+                "http://semantics.crl.ibm.com/univ-bench-dl.owl#",
+                "http://uob.iodt.ibm.com/univ-bench-dl.owl#",
+                "http://uob.iodt.ibm.com/univ-bench-lite.owl#",
+            ],
+        }
+    }
+
+    /// The ontology in each namespace that the start of the data names, or else in all.
+    pub fn ontologies_for(self, data: &[Source]) -> Result<Vec<Source>> {
+        let heads = read::heads(data)?;
+        let mut namespaces = self.namespaces().to_vec();
+        namespaces
+            .retain(|name| heads.iter().any(|head| memmem::find(head, name.as_bytes()).is_some()));
+        let namespaces = if namespaces.is_empty() { self.namespaces() } else { &namespaces };
+        Ok(namespaces.iter().map(|namespace| self.ontology(namespace)).collect())
+    }
+
+    /// The namespace whose properties have the most facts, if any has some.
+    pub fn namespace_in(self, reasoner: &Reasoner) -> Option<&'static str> {
+        let knowledge = &reasoner.store.knowledge;
+        let terms = knowledge.terms();
+        let facts = |namespace: &str| -> usize {
+            let properties = knowledge.vocabulary().properties.iter();
+            let own = properties.filter(|name| terms.text(name.0)[1..].starts_with(namespace));
+            own.map(|&name| knowledge.stated_pairs(name).len()).sum()
+        };
+        let counted =
+            self.namespaces().iter().rev().map(|&namespace| (namespace, facts(namespace)));
+        counted
+            .filter(|&(_, facts)| facts > 0)
+            .max_by_key(|&(_, facts)| facts)
+            .map(|(name, _)| name)
+    }
+
+    pub fn ontology(self, namespace: &str) -> Source {
         let (name, text) = match self {
             Self::Lubm => ("lubm.ttl", include_str!("../../datasets/lubm.ttl")),
             Self::Uobm => ("uobm.ttl", include_str!("../../datasets/uobm.ttl")),
             Self::UobmHorn => ("uobm-horn.ttl", include_str!("../../datasets/uobm-horn.ttl")),
         };
-        Source::Text { name: name.into(), text: text.into() }
+        Source::Text { name: name.into(), text: text.replace(self.namespaces()[0], namespace) }
     }
 
-    pub fn queries(self) -> Vec<NamedQuery> {
+    pub fn queries(self, namespace: &str) -> Vec<NamedQuery> {
         let texts: &[(&str, &str)] = match self {
             Self::Lubm => {
                 queries!("lubm": "01" "02" "03" "04" "05" "06" "07" "08" "09" "10" "11" "12" "13" "14")
@@ -48,7 +92,7 @@ impl Benchmark {
         };
         let parse = |&(name, text): &(&str, &str)| NamedQuery {
             name: name.into(),
-            query: Query::named(text, Path::new(name)),
+            query: Query::named(&text.replace(self.namespaces()[0], namespace), Path::new(name)),
         };
         texts.iter().map(parse).collect()
     }

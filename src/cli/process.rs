@@ -6,6 +6,7 @@ use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 
@@ -21,9 +22,17 @@ pub fn stop(message: fmt::Arguments) -> ! {
     system::exit(&line.get_ref()[..line.position() as usize], Status::Limit as i32)
 }
 
+static ON_TIMEOUT: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
+
+/// Has [`stop_after`] call `report` before it ends the process.
+pub fn on_timeout(report: impl Fn() + Send + Sync + 'static) {
+    let _ = ON_TIMEOUT.set(Box::new(report));
+}
+
 pub fn stop_after(time: Duration) -> io::Result<()> {
     let watch = move || {
         std::thread::sleep(time);
+        ON_TIMEOUT.get().inspect(|report| report());
         let seconds = time.as_secs_f64();
         stop(format_args!("the time limit of {seconds} s was reached; raise it with --timeout"));
     };

@@ -61,3 +61,39 @@ fn the_built_in_horn_uobm_is_consistent_with_its_data() {
     let report = Folder::with(&[]).run("bench uobm-horn --strict --format json").ends(0).out;
     assert_eq!(column(&report, "complete"), [true; 10]);
 }
+
+#[test]
+fn the_built_in_lubm_follows_the_namespace_of_the_data() {
+    let data = |namespace: &str| {
+        format!("PREFIX u: <{namespace}> :ann a u:UndergraduateStudent ; u:takesCourse :logic .")
+    };
+    let folder = Folder::with(&[
+        ("swat.ttl", &data("http://swat.cse.lehigh.edu/onto/univ-bench.owl#")),
+        ("other.ttl", &data("http://example.org/other#")),
+    ]);
+    let run = folder.run("bench lubm swat.ttl --strict --format json").ends(0);
+    assert_eq!(column(&run.out, "rows")[5], 1);
+    #[cfg(unix)]
+    {
+        let piped = folder.shell("cat swat.ttl | $0 bench lubm - --format json").ends(0);
+        assert_eq!(column(&piped.out, "rows"), column(&run.out, "rows"));
+    }
+    folder.run("bench lubm other.ttl").ends(0).says(&["no property in the benchmark's namespace"]);
+}
+
+#[test]
+fn a_batch_warns_of_unknown_names() {
+    let folder = batch();
+    std::fs::write(folder.path("q/typo.rq"), "ASK { ?x a <http://example.org/Animl> }").unwrap();
+    let warning = "typo: <http://example.org/Animl> occurs nowhere";
+    folder.run("bench kb.ttl --queries q").ends(0).says(&[warning]);
+}
+
+#[test]
+fn a_batch_that_runs_out_of_time_reports_what_finished() {
+    let folder = batch();
+    let endless = format!("SELECT (COUNT(*) AS ?n) {{ {} }}", "{ {} UNION {} }".repeat(60));
+    std::fs::write(folder.path("q/b-slow.rq"), endless).unwrap();
+    let run = folder.run("bench kb.ttl --queries q --timeout 2 --format json").ends(5);
+    assert_eq!(column(&run.out, "rows"), [2.into(), Value::Null, Value::Null]);
+}

@@ -8,12 +8,14 @@ use super::output::Output;
 use super::process::{self, Temporary};
 use super::shared::{self, Shared};
 use super::{Status, Usage, report};
+use crate::api::unknown_names;
 use crate::benchmark::{Benchmark, Measurement, NamedQuery, Plan};
 use crate::read::Source;
 use crate::{Consistency, Error, Limit, Reasoner};
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use summary::{Layout, Outcome, Summary};
 
@@ -51,33 +53,54 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, shared: &Shared) -> Result<Status> {
         let benchmark = self.benchmark();
-        let queries = match (&self.queries, benchmark) {
-            (Some(folder), _) => NamedQuery::all_in(folder)?,
-            (None, Some(benchmark)) => benchmark.queries(),
-            (None, None) => bail!(Usage("give --queries DIR, or lubm, uobm or uobm-horn".into())),
-        };
+        if self.queries.is_none() && benchmark.is_none() {
+            bail!(Usage("give --queries DIR, or lubm, uobm or uobm-horn".into()));
+        }
+        let given = self.queries.as_deref().map(NamedQuery::all_in).transpose()?;
         let expected = self.expect.as_deref().map(expect::read).transpose()?.unwrap_or_default();
         let reasoner = self.load(benchmark, shared)?;
-        let output = Output::open(self.output.as_deref())?;
+        let built_in = || Some(built_in_queries(benchmark?, reasoner, shared));
+        let queries = given.or_else(built_in).unwrap_or_default();
+        let unfinished = |query: &NamedQuery| Outcome {
+            name: query.name.clone(),
+            result: Err(Error::limit(Limit::Time, "not finished within --timeout")),
+            expected: expected.get(&query.name).copied(),
+        };
+        let outcomes = queries.iter().map(unfinished).collect();
+        let summary =
+            Summary { loading: &reasoner.loading, reason_time: None, peak_memory: None, outcomes };
+        let output = Some(Output::open(self.output.as_deref())?);
+        let report = Arc::new(Mutex::new(Report { summary, layout: self.format, output }));
+        let so_far = Arc::downgrade(&report);
+        process::on_timeout(move || {
+            if let Some(Err(error)) = so_far.upgrade().map(|report| lock(&report).write()) {
+                report::failure(&error);
+            }
+        });
 
         let start = Instant::now();
         let consistency = shared.timed("check", || reasoner.check())?.consistency;
-        let reason_time = start.elapsed();
+        lock(&report).summary.reason_time = Some(start.elapsed());
         if let Consistency::Inconsistent(clash) = consistency
             && !shared.options().allow_inconsistent
         {
             bail!(Error::Inconsistent(clash));
         }
         let plan = Plan { warmup: self.warmup, runs: self.runs, timeout: self.query_timeout };
-        let measure = |NamedQuery { name, query }| Outcome {
-            result: query.and_then(|query| plan.measure(reasoner, &query)).map_err(name_the_flag),
-            expected: expected.get(&name).copied(),
-            name,
-        };
-        let outcomes: Vec<_> = reasoner.run(|_| queries.into_iter().map(measure).collect());
-        let peak_memory = process::peak_memory();
-        let summary = Summary { loading: &reasoner.loading, reason_time, peak_memory, outcomes };
-        output.write(|out| summary.write(self.format, out))?;
+        reasoner.run(|_| {
+            for (position, NamedQuery { name, query }) in queries.into_iter().enumerate() {
+                let result = query.and_then(|query| {
+                    for warning in unknown_names(reasoner, &query) {
+                        shared.warn(&format!("{name}: {warning}"));
+                    }
+                    plan.measure(reasoner, &query)
+                });
+                lock(&report).summary.outcomes[position].result = result.map_err(name_the_flag);
+            }
+        });
+        let mut report = lock(&report);
+        report.write()?;
+        let summary = &report.summary;
 
         let mut statuses: Vec<_> = summary.outcomes.iter().map(|o| judge(o, shared)).collect();
         for name in expected.keys().filter(|&name| summary.outcomes.iter().all(|o| o.name != *name))
@@ -98,13 +121,13 @@ impl Arguments {
 
     fn load(&self, benchmark: Option<Benchmark>, shared: &Shared) -> Result<&'static Reasoner> {
         let files = &self.files[usize::from(benchmark.is_some())..];
-        let mut sources: Vec<_> = benchmark.map(Benchmark::ontology).into_iter().collect();
-        sources.extend(files.iter().cloned().map(Source::Path));
+        let data: Vec<_> = files.iter().cloned().map(Source::Path).collect();
         let Some(benchmark) = benchmark.filter(|_| files.is_empty()) else {
             if self.size.is_given() {
                 bail!(Usage("--universities and --seed go with a benchmark's name alone".into()));
             }
-            return shared.load(&sources);
+            let ontologies = benchmark.map(|it| it.ontologies_for(&data)).transpose()?;
+            return shared.load(&[ontologies.unwrap_or_default(), data].concat());
         };
         // Through a file, so that the load time is that of real data.
         let (folder, pool) = (std::env::temp_dir(), shared.options().pool()?);
@@ -114,9 +137,39 @@ impl Arguments {
         });
         let data =
             data.with_context(|| format!("cannot write the data in {}", folder.display()))?;
-        sources.push(Source::Path(data.path().into()));
-        shared.load(&sources)
+        shared.load(&[
+            benchmark.ontology(benchmark.namespaces()[0]),
+            Source::Path(data.path().into()),
+        ])
     }
+}
+
+/// What has finished so far. It is written once: at the end, or when `--timeout` ends the process.
+struct Report {
+    summary: Summary<'static>,
+    layout: Layout,
+    output: Option<Output>,
+}
+
+impl Report {
+    fn write(&mut self) -> Result<()> {
+        self.summary.peak_memory = process::peak_memory();
+        let Some(output) = self.output.take() else { return Ok(()) };
+        output.write(|out| self.summary.write(self.layout, out))
+    }
+}
+
+fn lock(report: &Mutex<Report>) -> MutexGuard<'_, Report> {
+    report.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn built_in_queries(benchmark: Benchmark, reasoner: &Reasoner, shared: &Shared) -> Vec<NamedQuery> {
+    let namespace = benchmark.namespace_in(reasoner).unwrap_or_else(|| {
+        let known = benchmark.namespaces().join(" or ");
+        shared.warn(&format!("the data uses no property in the benchmark's namespace, {known}"));
+        benchmark.namespaces()[0]
+    });
+    benchmark.queries(namespace)
 }
 
 fn name_the_flag(error: Error) -> Error {

@@ -26,7 +26,8 @@ pub struct Outcome {
 
 pub struct Summary<'a> {
     pub loading: &'a Loading,
-    pub reason_time: Duration,
+    /// `None` until the consistency check has finished.
+    pub reason_time: Option<Duration>,
     pub peak_memory: Option<u64>,
     pub outcomes: Vec<Outcome>,
 }
@@ -45,7 +46,7 @@ impl Summary<'_> {
             "triples": self.loading.statements,
             "load_seconds": self.loading.read_time.as_secs_f64(),
             "rewrite_seconds": self.loading.normalize_time.as_secs_f64(),
-            "reason_seconds": self.reason_time.as_secs_f64(),
+            "reason_seconds": self.reason_time.map(|time| time.as_secs_f64()),
             "peak_memory_bytes": self.peak_memory,
             "queries": self.outcomes.iter().map(Outcome::json).collect::<Vec<_>>(),
         })
@@ -71,7 +72,9 @@ impl Summary<'_> {
         let Loading { statements, read_time, normalize_time, .. } = self.loading;
         writeln!(out, "load       {} ms  {statements} triples", milliseconds(*read_time))?;
         writeln!(out, "normalise  {} ms", milliseconds(*normalize_time))?;
-        writeln!(out, "check      {} ms", milliseconds(self.reason_time))?;
+        if let Some(time) = self.reason_time {
+            writeln!(out, "check      {} ms", milliseconds(time))?;
+        }
         let measured = self.outcomes.iter().flat_map(|outcome| &outcome.result);
         writeln!(out, "queries    {} ms", milliseconds(measured.map(|m| m.median_time).sum()))?;
         if let Some(bytes) = self.peak_memory {
