@@ -13,7 +13,7 @@ use crate::term::{TermId, Terms};
 use crate::verdict::{Reason, ReasonKind, Verdict};
 use hashbrown::HashMap;
 use petgraph::unionfind::UnionFind;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 /// The state of one query's work.
@@ -84,6 +84,10 @@ impl<'a> Solver<'a> {
                 }
             }
         }
+        for variable in self.annotated_individuals(&instance) {
+            let individual = QueryAtom::Class(ClassExpression::Thing, Node::Variable(variable));
+            tables.push(self.ask(vec![individual], &[variable], None)?);
+        }
         if !triples.is_empty() && tables.is_empty() && named.len() == wanted.len() {
             return self.ask(atoms(instance), wanted, limit);
         }
@@ -109,6 +113,28 @@ impl<'a> Solver<'a> {
             tables.push(table);
         }
         Table::join_all(tables, self.budget)?.project(wanted, self.budget)
+    }
+
+    /// The variables that must be individuals and stand in an annotation. They are checked apart,
+    /// since the rewriting takes the ends of any edge for individuals, and an annotation makes none.
+    fn annotated_individuals(&self, triples: &Group) -> BTreeSet<QueryVariable> {
+        let (mut annotated, mut individuals) = (BTreeSet::new(), BTreeSet::new());
+        for (_, reading) in triples {
+            let Reading::Atom(atom) = reading else { continue };
+            let variables = atom.nodes().filter_map(super::pattern::variable);
+            match *atom {
+                QueryAtom::Class(ClassExpression::Thing, _) | QueryAtom::Same(..) => {
+                    individuals.extend(variables)
+                }
+                QueryAtom::Property(property, ..)
+                    if self.store.knowledge.is_annotation(property) =>
+                {
+                    annotated.extend(variables)
+                }
+                _ => {}
+            }
+        }
+        &annotated & &individuals
     }
 
     pub(super) fn read(&mut self, triple: Triple, expressions: &Expressions) -> Reading {

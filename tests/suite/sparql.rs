@@ -298,3 +298,12 @@ fn names_and_keywords_are_read_as_the_grammar_says() {
     let error = hornpipe::Query::parse("ASK { <a:b> <a:c> '''\n''' . # é\n<a:b> <a:c> 1 % }");
     assert!(error.unwrap_err().to_string().starts_with("query:3:"));
 }
+
+#[test]
+fn an_annotation_makes_nothing_an_individual() {
+    let data = load(":Wheel a owl:Class ; rdfs:label 'wheel' . :w a :Wheel ; rdfs:label 'w' .");
+    for pattern in ["?x a owl:Thing ; rdfs:label []", "?x owl:sameAs [ rdfs:label [] ]"] {
+        assert_eq!(rows(&data, &format!("SELECT ?x {{ {pattern} }}")), ["w"], "{pattern}");
+    }
+    assert_eq!(rows(&data, "ASK { [] a owl:Thing ; rdfs:label 'wheel' }"), ["false"]);
+}
