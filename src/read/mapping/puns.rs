@@ -1,6 +1,6 @@
 //! Properties that are declared for annotations and also for data or objects.
 //!
-//! What such a property says of a class, a property or an ontology is an annotation, and no axiom
+//! What such a property says of a class or a property is an annotation, and no axiom
 //! acts on it. If it has such annotations, its data range is taken for the annotation property's,
 //! since RDF writes the two alike. The reasoner keeps one relation for each property, so where other
 //! axioms use the property its annotations are left out. The verdict says both.
@@ -75,7 +75,6 @@ impl Mapper<'_> {
         ];
         declared.classes.contains(&ClassName(name))
             || declared.datatypes.contains(&name)
-            || declared.ontologies.contains(&name)
             || properties.iter().any(|properties| properties.contains(&PropertyName(name)))
     }
 

@@ -73,6 +73,11 @@ impl Mapper<'_> {
             is_standard && !states_axiom(class) && class != v::NOTHING
         };
         match triple.terms() {
+            [v::DISTINCT_MEMBERS, v::DOMAIN, v::ALL_DIFFERENT]
+            | [v::SWRL_BODY | v::SWRL_HEAD, v::DOMAIN, v::SWRL_IMP] => true,
+            [part, v::DOMAIN, v::NEGATIVE_PROPERTY_ASSERTION] => {
+                (v::SOURCE_INDIVIDUAL..=v::TARGET_VALUE).contains(&part)
+            }
             [property, v::DOMAIN | v::RANGE, class] if is_equality(property) => is_top(class),
             [property, v::DOMAIN | v::RANGE, class] if is_structural(property) => is_inert(class),
             [property, v::DOMAIN | v::RANGE, class] => {

@@ -45,6 +45,8 @@ fn what_holds_anyway_does_not() {
         "rdf:type a rdf:Property ; rdfs:domain rdfs:Resource ; rdfs:range rdfs:Class .
          owl:sameAs a owl:SymmetricProperty ; rdfs:range owl:Thing .
          owl:cardinality rdfs:domain owl:Restriction ; rdfs:range xsd:nonNegativeInteger .
+         owl:targetValue rdfs:domain owl:NegativePropertyAssertion .
+         owl:distinctMembers rdfs:domain owl:AllDifferent .
          owl:equivalentClass rdfs:subPropertyOf rdfs:subClassOf .
          owl:TransitiveProperty rdfs:subClassOf owl:ObjectProperty .
          owl:NamedIndividual rdfs:subClassOf owl:Thing . rdfs:Class rdfs:subClassOf rdfs:Resource .
@@ -61,6 +63,8 @@ fn what_holds_anyway_does_not() {
 fn no_axiom_acts_on_an_annotation_of_a_class_or_a_property() {
     let pun = ":n a owl:AnnotationProperty , owl:DatatypeProperty ; :n 'n' . :A a owl:Class ; :n 'A' . :a :n 'a' .";
     assert_says(turtle(pun), &["n n \"n\"", "A n \"A\"", "a n \"a\""]);
+    let header = ":n a owl:AnnotationProperty , owl:ObjectProperty ; rdfs:domain :A . :o a owl:Ontology ; :n :old .";
+    assert_says(turtle(header), &["Domain(n, A)", "o n old"]);
     let lines = said(&turtle(&format!("{pun} :n rdfs:range xsd:int .")).unwrap());
     assert!(lines.len() == 4 && lines[1].contains("range is not applied"), "{lines:?}");
     let lines = said(&turtle(&format!("{pun} :n rdfs:domain :B . :B :n 'B' .")).unwrap());
