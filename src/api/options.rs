@@ -30,7 +30,7 @@ pub struct Options {
     /// The time that each call may take.
     pub timeout: Option<Duration>,
     /// The time that each call may spend on reasoning by cases before it gives the rows that it has
-    /// proved. If unset: 15 s within SHIQ, 0.9 s beyond it, and 30 s more for each million facts.
+    /// proved. If unset, steps are counted instead, so that the rows are the same on every machine.
     pub case_time: Option<Duration>,
     /// Answer with the rows that are neither proved nor refuted.
     pub(crate) undecided_rows: bool,

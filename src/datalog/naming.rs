@@ -66,6 +66,7 @@ fn describe(signature: &Signature, predicate: PredicateId, terms: &Terms, depth:
     match &signature[predicate].meaning {
         Meaning::Inconsistent => "inconsistent".into(),
         Meaning::Individual => "individual".into(),
+        Meaning::Named => "named".into(),
         Meaning::Same => "same".into(),
         Meaning::Different => "different".into(),
         Meaning::Answer => "answer".into(),

@@ -31,6 +31,8 @@ pub enum Meaning {
     Inconsistent,
     /// Holds every individual of the facts.
     Individual,
+    /// Holds the individuals that have an IRI, to which alone keys apply.
+    Named,
     /// Holds the `owl:sameAs` facts. A rule with this head makes two terms one.
     Same,
     /// Holds the `owl:differentFrom` facts.

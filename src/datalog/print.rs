@@ -46,6 +46,7 @@ impl Printer<'_> {
             Builtin::OutOfRange(range) => {
                 return format!("{} not in {}", arguments[0], self.names.data_range(range));
             }
+            Builtin::Differ => format!("{} != {}", arguments[0], arguments[1]),
             Builtin::Value => format!("value({})", arguments[0]),
             Builtin::IsIri => format!("isIRI({})", arguments[0]),
             Builtin::Test(function) | Builtin::Compute(function) => function.show(&arguments),

@@ -76,6 +76,8 @@ pub enum Builtin {
     InRange(DataRange),
     /// Tests that the argument is a literal that is known to lie outside the range.
     OutOfRange(DataRange),
+    /// Tests that two literals are known to be different values.
+    Differ,
     /// Gives the same term for all literals of one value, and any other term as it is.
     Value,
     IsIri,
@@ -87,7 +89,11 @@ pub enum Builtin {
 pub trait Function: Debug + Send + Sync {
     /// `None` where a test fails or a value is undefined.
     fn call(&self, arguments: &[oxrdf::Term]) -> Option<oxrdf::Term>;
-    /// The call as a SPARQL expression over the given texts of its arguments.
+    /// Whether it is a function of values, as a built-in is, and not of terms, as in SPARQL.
+    fn is_by_value(&self) -> bool {
+        false
+    }
+    /// The call as an expression over the given texts of its arguments.
     fn show(&self, arguments: &[String]) -> String;
 }
 
@@ -138,6 +144,13 @@ impl Rule {
     /// Whether the body is positive atoms alone.
     pub fn is_plain(&self) -> bool {
         self.negated.is_empty() && self.conditions.is_empty()
+    }
+
+    /// Whether it can make a term that the input lacks.
+    pub fn computes(&self) -> bool {
+        self.conditions
+            .iter()
+            .any(|it| matches!(it, Condition::Call { builtin: Builtin::Compute(_), .. }))
     }
 
     /// Whether the rule only gives the rows of one relation to another.

@@ -246,6 +246,7 @@ impl<'a> Evaluation<'a> {
                 4 * rows.width + if rows.width > 1 { GROWING_BYTES_PER_ROW } else { 0 };
             self.budget.charge((relation.len() - len) * bytes_per_row)?;
         }
+        self.budget.spend((relation.len() - before) as u64)?;
         Ok(relation.len() > before)
     }
 

@@ -6,11 +6,9 @@ use super::plan::{Check, Clause};
 use super::words::short;
 use crate::datalog::{Atom, Builtin, Condition, PredicateId, Term, Word};
 use crate::error::{Error, Result};
-use crate::owl::{Datatypes, Family, Names, Value, ValueSpace};
-use crate::reasoner::literal_value;
-use crate::term::{TermId, TermKind, Terms, decode, encode};
+use crate::owl::{Datatype, Datatypes, Names, StringKind, Value, ValueSpace};
+use crate::term::{TermId, TermKind, Terms, decode};
 use hashbrown::HashMap;
-use oxrdf::Literal;
 use std::sync::Arc;
 
 const PASSES: &str = "<urn:hornpipe:passes>";
@@ -42,7 +40,10 @@ impl Test {
             let arguments = self.arguments.iter().map(|fixed| fixed.as_deref().unwrap_or(text));
             return function.call(&arguments.map(decode).collect::<Vec<_>>()).is_some();
         }
-        let inside = self.space.as_ref().and_then(|space| space.contains(&literal_value(text)?));
+        if self.builtin == Builtin::Differ {
+            return Value::of_term(text).is_some_and(|value| value.is_unknown());
+        }
+        let inside = self.space.as_ref().and_then(|space| space.contains(&Value::of_term(text)?));
         inside == Some(matches!(self.builtin, Builtin::InRange(_)))
     }
 }
@@ -80,6 +81,13 @@ impl Lookups {
                 }
                 Condition::Call { builtin, arguments, result } => (builtin, arguments, result),
             };
+            if builtin == Builtin::Differ {
+                // The clause has checked that the two are different terms.
+                let test = self.test(builtin, vec![None], types, draft);
+                let relation = self.tests[test].relation;
+                arguments.iter().for_each(|&term| _ = clause.unless(Atom::new(relation, [term])));
+                continue;
+            }
             let variable = arguments.iter().find(|term| term.variable().is_some());
             let subject = variable.or(arguments.first()).copied().filter(|subject| {
                 arguments.iter().all(|term| term == subject || term.variable().is_none())
@@ -144,7 +152,7 @@ impl Lookups {
                 let texts = arguments.iter().map(|fixed| fixed.as_deref().unwrap_or("?x").into());
                 ("passes", format!("that pass {}", function.show(&texts.collect::<Vec<_>>())), None)
             }
-            _ => ("passes", String::new(), None),
+            _ => ("unknown_value", "of an unknown datatype".into(), None),
         };
         if let Some(&known) = self.by_description.get(&description) {
             return known;
@@ -217,7 +225,7 @@ impl Lookups {
 
     /// Whether a test applies to terms other than literals.
     pub fn has_filter(&self) -> bool {
-        self.tests.iter().any(|test| test.space.is_none())
+        self.tests.iter().any(|test| matches!(test.builtin, Builtin::Test(_)))
     }
 
     /// Stands for this set of tests.
@@ -247,8 +255,8 @@ impl Lookups {
                 row([&all, SAW, &text])?;
             }
             let is_typed = self.typed.is_some() && text.ends_with('>');
-            let Some(value) = is_typed.then(|| literal_value(&text)).flatten() else { continue };
-            let stand_in = match string_text(&value) {
+            let Some(value) = is_typed.then(|| Value::of_term(&text)).flatten() else { continue };
+            let stand_in = match value.plain_spelling() {
                 Some(string) => string.into(),
                 None => first.entry(value).or_insert_with(|| text.as_str().into()).clone(),
             };
@@ -296,32 +304,17 @@ fn decide_strings(test: &Test, draft: &mut Draft) -> bool {
 
 /// Whether only its language tag, or being `listed`, can set one string apart from another.
 fn treats_strings_alike(space: &ValueSpace, listed: &mut Vec<String>) -> bool {
-    match space {
-        ValueSpace::Any | ValueSpace::Unsupported => true,
+    space.atoms().into_iter().all(|atom| match atom {
         ValueSpace::Finite(values) => {
-            listed.extend(values.iter().filter_map(string_text));
+            listed.extend(values.iter().filter_map(Value::plain_spelling));
             true
         }
-        ValueSpace::Typed(Family::Text(Some(1..)), _) => false,
-        ValueSpace::Typed(Family::Text(_) | Family::Custom(_), facets) => facets.is_empty(),
-        ValueSpace::Typed(..) => true,
-        ValueSpace::And(spaces) | ValueSpace::Or(spaces) => {
-            spaces.iter().all(|space| treats_strings_alike(space, listed))
+        ValueSpace::Typed(Datatype::String(kind), _) if *kind != StringKind::Any => false,
+        ValueSpace::Typed(datatype, facets) => {
+            facets.is_empty() || datatype.primitive() != Datatype::PlainLiteral
         }
-        ValueSpace::Not(space) => treats_strings_alike(space, listed),
-    }
-}
-
-/// The spelling without a datatype, if the value has one.
-fn string_text(value: &Value) -> Option<String> {
-    let Value::Text(string, tag) = value else { return None };
-    let literal = match tag.is_empty() {
-        true => Literal::new_simple_literal(string),
-        false => Literal::new_language_tagged_literal(string, tag).ok()?,
-    };
-    let mut text = String::new();
-    encode(literal.as_ref().into(), &mut text);
-    Some(text)
+        _ => true,
+    })
 }
 
 /// FNV-1a, which is the same in every release and on every machine.

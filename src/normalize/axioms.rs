@@ -1,11 +1,14 @@
 //! Each kind of OWL axiom in terms of concepts and rules.
 
+use super::ValueUse;
 use super::concept::Concept;
 use super::counting::Demand;
+use super::normalizer::Definition;
 use super::{Classes, Context, EdgeRule, Normal, Normalizer, RoleId, Scope, Successor};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Builtin, Condition, Meaning, PredicateId, Rule, Source, Term, Word};
 use crate::error::Result;
+use crate::owl::DataRange;
 use crate::owl::{
     Axiom, AxiomId, Characteristic, ClassExpression, Datatypes, PropertyName, Role, Stated,
     SwrlAtom,
@@ -28,11 +31,7 @@ impl Normalizer<'_> {
         context: &Context<'_>,
         budget: &Budget,
     ) -> Result<()> {
-        let definitions = axioms.iter().filter_map(|stated| match &stated.axiom {
-            Axiom::DatatypeDefinition(name, range) => Some((*name, range.clone())),
-            _ => None,
-        });
-        self.datatypes = Arc::new(Datatypes::new(definitions));
+        self.datatypes = Arc::new(Datatypes::of(axioms));
         for (axiom, source) in with_sources(axioms) {
             budget.check()?;
             self.source = source;
@@ -255,23 +254,39 @@ impl Normalizer<'_> {
                 self.signature.add(roles.len() + 1, meaning),
                 (0..=roles.len()).map(Term::numbered),
             );
-            let mut rule = Rule::new(key.clone(), [Atom::new(class, [Term::X])], source);
+            let named = self.named_individuals();
+            let mut body = vec![Atom::new(class, [Term::X]), Atom::new(named, [Term::X])];
             for (position, &role) in (1..).zip(roles) {
-                let (role, value) = (self.role(role), Term::numbered(position));
-                let path = self.path(&self.roles.language(role));
+                let role = self.role(role);
+                let edge = self.path(&self.roles.language(role)).atom(Term::X, Term::Y);
+                let values = self
+                    .signature
+                    .add(2, Meaning::Auxiliary(role.words().chain([Word::Text("key")]).collect()));
+                self.add_rule(
+                    Atom::new(values, [Term::X, Term::Y]),
+                    [edge.clone(), Atom::new(named, [Term::Y])],
+                );
                 if self.may_have_literals(role, context) {
-                    let literal = Term::numbered(roles.len() + position);
-                    rule.body.push(path.atom(Term::X, literal));
-                    rule.conditions.push(value_of(literal, value));
-                } else {
-                    rule.body.push(path.atom(Term::X, value));
+                    let rule = Rule::new(Atom::new(values, [Term::X, Term::Z]), [edge], source);
+                    let is_literal = test(Builtin::InRange(DataRange::Any), [Term::Y]);
+                    self.add_named(rule.with(is_literal).with(value_of(Term::Y, Term::Z)));
                 }
+                self.note_use_of_values(role, ValueUse::Compared, key.predicate);
+                body.push(Atom::new(values, [Term::X, Term::numbered(position)]));
             }
-            self.add_named(rule);
+            self.add_rule(key.clone(), body);
             let (mut other, second) = (key.clone(), Term::numbered(roles.len() + 1));
             other.terms[0] = second;
             self.add_rule(Atom::new(PredicateId::SAME, [Term::X, second]), [key, other]);
         }
+    }
+
+    fn named_individuals(&mut self) -> PredicateId {
+        self.define(Definition::Named(Meaning::Named), 1, Meaning::Named, |this, named| {
+            let body = [Atom::new(PredicateId::INDIVIDUAL, [Term::X])];
+            let rule = Rule::new(Atom::new(named, [Term::X]), body, Source::Builtin);
+            this.add_named(rule.with(test(Builtin::IsIri, [Term::X])));
+        })
     }
 
     /// The domain is never empty. Where that has consequences, everything gets a successor of which
@@ -299,6 +314,10 @@ impl Normalizer<'_> {
 
 pub(super) fn inconsistent() -> Atom {
     Atom::new(PredicateId::INCONSISTENT, [])
+}
+
+pub(super) fn test(builtin: Builtin, arguments: impl Into<Vec<Term>>) -> Condition {
+    Condition::Call { builtin, arguments: arguments.into(), result: None }
 }
 
 pub(super) fn value_of(literal: Term, value: Term) -> Condition {

@@ -4,7 +4,7 @@
 //! element's other neighbours, rules give that neighbour the successor's role and filler. The two
 //! then match the same queries, and only named terms need equality.
 
-use super::axioms::{inconsistent, value_of};
+use super::axioms::{inconsistent, test, value_of};
 use super::{
     ClassId, Classes, Context, EdgeHead, EdgeRule, Normal, Normalizer, Reading, RoleId, Scope,
     Successor,
@@ -197,16 +197,13 @@ impl Normalizer<'_> {
         let has_literals = self.may_have_literals(limit.role, context);
         if has_literals {
             let values = neighbours(self, "value");
-            let is_literal = Condition::Call {
-                builtin: Builtin::InRange(DataRange::Any),
-                arguments: vec![Term::Y],
-                result: None,
-            };
+            let is_literal = test(Builtin::InRange(DataRange::Any), [Term::Y]);
             let rule = Rule::new(values.atom(Term::X, Term::Z), body.clone(), self.source);
             self.add_named(rule.with(is_literal).with(value_of(Term::Y, Term::Z)));
             self.add_named(
                 Rule::new(inconsistent(), both(values), self.source)
-                    .with(Condition::Distinct(Term::Y, Term::Z)),
+                    .with(Condition::Distinct(Term::Y, Term::Z))
+                    .with(test(Builtin::Differ, [Term::Y, Term::Z])),
             );
             body.push(Atom::new(PredicateId::INDIVIDUAL, [Term::Y]));
         }

@@ -24,6 +24,7 @@ mod slice;
 
 pub use axioms::with_sources;
 pub use clauses::{Clause, Clauses, Closer, Slot};
+pub use data::ValueUse;
 pub use form::{
     Beyond, ClassId, Classes, EdgeHead, EdgeRule, Normal, NormalAxiom, RoleId, Scope, Successor,
 };

@@ -29,7 +29,7 @@ pub struct NominalCopy {
 }
 
 impl Normalizer<'_> {
-    fn sole_member(&self, class: ClassId) -> Option<TermId> {
+    pub(super) fn sole_member(&self, class: ClassId) -> Option<TermId> {
         match self.meaning(class) {
             Meaning::Nominal(term) => Some(*term),
             Meaning::Data(DataRange::OneOf(terms)) if terms.len() == 1 => Some(terms[0]),

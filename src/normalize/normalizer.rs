@@ -6,6 +6,7 @@ use super::loops::Loops;
 use super::nominals::NominalCopy;
 use super::{
     Beyond, ClassId, Classes, EdgeRule, Language, Normal, NormalAxiom, RoleId, Roles, Scope, State,
+    ValueUse,
 };
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Signature, Source, Term};
@@ -87,6 +88,8 @@ pub struct Normalizer<'a> {
     pub(super) demands: Vec<Demand>,
     pub(super) limits: Vec<AtMostOne>,
     pub(super) along_paths: Vec<(EdgeRule, Source)>,
+    /// The rules that read the values of a role, by their heads.
+    pub(super) value_uses: Vec<(RoleId, ValueUse, PredicateId, Source)>,
     /// How many of `axioms` have their instances for self loops.
     pub(super) looped: usize,
     /// The classes that pass into (`true`) and out of the copies of each nominal.
@@ -140,6 +143,7 @@ impl<'a> Normalizer<'a> {
             demands: Vec::new(),
             limits: Vec::new(),
             along_paths: Vec::new(),
+            value_uses: Vec::new(),
             looped: 0,
             synchronized: HashSet::new(),
             loops: HashMap::new(),
@@ -179,6 +183,7 @@ impl<'a> Normalizer<'a> {
             );
         }
         self.complete_rules();
+        self.report_few_values();
         self.spread_propositions();
     }
 

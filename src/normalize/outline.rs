@@ -58,8 +58,8 @@ impl Outline {
             .collect();
         let mut queue: std::collections::VecDeque<_> = (0..count).collect();
         while let Some(position) = queue.pop_front() {
-            budget.check()?;
             let known = slots[position].len();
+            budget.spend(4 * (known + inboxes[position].len()) as u64)?;
             closer.extend(&clauses, &mut slots[position], std::mem::take(&mut inboxes[position]));
             let mut send = |to: usize, given: &[ClassId], classes: &[FixedBitSet]| {
                 for &class in given.iter().filter(|class| !classes[to].contains(class.index())) {

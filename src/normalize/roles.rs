@@ -1,8 +1,9 @@
 //! The role hierarchy, and which roles the edges of unnamed elements can have.
 
 use super::axioms::with_sources;
-use super::{Language, Normal, Normalizer, RoleId};
-use crate::datalog::{PredicateId, Source};
+use super::normalizer::Definition;
+use super::{Classes, Language, Normal, Normalizer, RoleId};
+use crate::datalog::{Meaning, PredicateId, Source};
 use crate::owl::{Axiom, Characteristic, PropertyName, Role, Stated};
 use hashbrown::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
@@ -170,6 +171,28 @@ impl Normalizer<'_> {
         }
         roles.chains = chains;
         self.add_inclusions(&inclusions);
+        self.forbid_paths_of_empty_roles();
+    }
+
+    /// A bottom property has no pairs, also by way of its chains or of an equivalent property.
+    fn forbid_paths_of_empty_roles(&mut self) {
+        for property in self.roles.empty.clone() {
+            let Some(predicate) = self.lookup(&Definition::Named(Meaning::Property(property)))
+            else {
+                continue;
+            };
+            let role = self.role(property.into());
+            let is_below = |chain: &&Chain| {
+                [role, role.inverse()].iter().any(|&it| self.roles.includes(chain.implied, it))
+            };
+            let stated =
+                self.axioms.iter().find(|axiom| axiom.form.premises().contains(&predicate));
+            let chain = self.roles.chains.iter().find(is_below).map(|chain| chain.source);
+            self.source = chain.or(stated.map(|axiom| axiom.source)).unwrap_or(self.source);
+            if role.predicate != predicate || chain.is_some() {
+                self.add_some(role, Classes::new(), PredicateId::INCONSISTENT);
+            }
+        }
     }
 
     /// The facts of a property flow to its representative, and from there upwards.

@@ -1,7 +1,7 @@
 //! Conjunctive queries.
 
 use super::cases::{filtered, undecided};
-use super::theory::Theory;
+use super::theory::{Extension, Theory};
 use super::{Consistency, KnowledgeBase, Rows};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Program};
@@ -29,9 +29,16 @@ pub struct Matches {
 pub(super) struct Prepared {
     program: Program,
     answer: PredicateId,
-    /// For the Horn rules alone.
-    verdict: Verdict,
+    verdicts: Verdicts,
     rewrite_time: Duration,
+}
+
+#[derive(Clone)]
+pub(super) struct Verdicts {
+    /// What the Horn rules leave out, and reasoning by cases may settle.
+    horn: Verdict,
+    /// What unknown datatypes leave open.
+    values: Verdict,
 }
 
 impl KnowledgeBase {
@@ -48,19 +55,21 @@ impl KnowledgeBase {
         let limit = limit.unwrap_or(usize::MAX).max(1);
         let with_strangers = self.with_strangers(query, terms);
         let theory = with_strangers.as_ref().unwrap_or(&self.theory);
-        let (rows, horn, rules, rewrite_time) = match self.derived_class(query, budget)? {
-            Some((rows, horn)) => (rows, horn.clone(), 0, Duration::ZERO),
+        let (rows, verdicts, rules, rewrite_time) = match self.derived_class(query, budget)? {
+            Some((rows, verdicts)) => (rows, verdicts.clone(), 0, Duration::ZERO),
             None => {
-                let Prepared { program, answer, verdict, rewrite_time } =
+                let Prepared { program, answer, verdicts, rewrite_time } =
                     &*self.prepare(theory, query, terms, budget)?;
                 (
                     theory.rows(program, *answer, terms, limit, budget)?,
-                    verdict.clone(),
+                    verdicts.clone(),
                     program.rules.len(),
                     *rewrite_time,
                 )
             }
         };
+        let Verdicts { horn, values } = verdicts;
+        verdict.merge(&values);
         let partition = theory.model(budget)?.database.partition();
         let mut rows =
             partition.expand(without_misplaced_literals(rows, query, terms), limit, budget)?;
@@ -77,7 +86,7 @@ impl KnowledgeBase {
             rows.append(without_misplaced_literals(settled.proved, query, terms));
             open = without_misplaced_literals(settled.undecided, query, terms);
             if open.len > 0 {
-                verdict.add(undecided(open.len, "rows"));
+                verdict.add(undecided(open.len, "rows", settled.ran_out));
             }
             if open.len > 0 || !settled.is_bounded || !is_consistent {
                 verdict.merge(&horn);
@@ -110,13 +119,10 @@ impl KnowledgeBase {
         let start = Instant::now();
         let extension = theory.extend(query, terms, budget)?;
         let program = theory.program(&extension, terms, budget)?;
-        let verdict = self.verdict_of(theory, &extension);
-        let prepared = Arc::new(Prepared {
-            program,
-            answer: extension.goals[0],
-            verdict,
-            rewrite_time: start.elapsed(),
-        });
+        let rewrite_time = start.elapsed();
+        let verdicts = self.verdicts(theory, &extension, terms, budget)?;
+        let prepared =
+            Arc::new(Prepared { program, answer: extension.goals[0], verdicts, rewrite_time });
         if is_reusable {
             let mut cache = cache();
             if cache.len() == MAX_PREPARED {
@@ -125,6 +131,17 @@ impl KnowledgeBase {
             cache.insert(query.clone(), prepared.clone());
         }
         Ok(prepared)
+    }
+
+    fn verdicts(
+        &self,
+        theory: &Theory,
+        extension: &Extension,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Verdicts> {
+        let values = self.verdict_of_values(theory, extension, terms, budget)?;
+        Ok(Verdicts { horn: self.verdict_of(theory, extension), values })
     }
 
     /// A name that only the query has is an individual too, which matters where axioms speak of all.
@@ -152,7 +169,8 @@ impl KnowledgeBase {
             );
             let program = self.theory.program(&extension, &terms, budget)?;
             self.theory.evaluate(&program, &extension.goals, &terms, usize::MAX, budget)?;
-            self.all_classes.get_or_init(|| self.verdict_of(&self.theory, &extension));
+            let _ =
+                self.all_classes.set(self.verdicts(&self.theory, &extension, &terms, budget)?);
         }
         Ok(())
     }
@@ -162,7 +180,7 @@ impl KnowledgeBase {
         &self,
         query: &ConjunctiveQuery,
         budget: &Budget,
-    ) -> Result<Option<(Rows, &Verdict)>> {
+    ) -> Result<Option<(Rows, &Verdicts)>> {
         let (Some(verdict), [QueryAtom::Class(ClassExpression::Class(class), node)]) =
             (self.all_classes.get(), &query.atoms[..])
         else {

@@ -72,7 +72,7 @@ impl Theory {
         let goals = [&extension.goals[..], &CONSTRAINTS].concat();
         let plan = self.plan(&extension.signature, &goals, terms);
         let mut program = to_choosing_program(&slice, &plan, &ranks, budget)?;
-        self.simplify(&mut program, &goals);
+        self.simplify(&mut program, &goals, terms);
         let host = StoreHost::new(&self.store, &program.signature, &self.tbox.datatypes, terms);
         // Every relation is kept, so that all goals see the same choices.
         let database = settle_equality(

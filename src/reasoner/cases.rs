@@ -4,7 +4,7 @@ use super::store::Store;
 use super::theory::Theory;
 use super::upper::Upper;
 use super::{ClassHierarchy, Consistency, KnowledgeBase, Rows};
-use crate::budget::Budget;
+use crate::budget::{Budget, Effort};
 use crate::datalog::Meaning;
 use crate::error::{Error, Limit, Result};
 use crate::normalize::{Beyond, Normal};
@@ -15,12 +15,13 @@ use crate::term::{TermId, Terms};
 use crate::verdict::{Reason, ReasonKind, Verdict};
 use hashbrown::HashSet;
 use std::sync::OnceLock;
-use std::time::Duration;
 
-/// The default times: where the tableau is sure to decide in the end, and where it may not.
-const DECIDABLE_TIME: Duration = Duration::from_secs(15);
-const OTHER_TIME: Duration = Duration::from_millis(900);
-const TIME_PER_FACT: Duration = Duration::from_micros(30);
+/// The default efforts, in milliseconds' worth of steps: where the tableau is sure to decide in the
+/// end, where it may not, and for its first try.
+const DECIDABLE_MILLIS: u64 = 20_000;
+const OTHER_MILLIS: u64 = 1_500;
+const FIRST_TRY_MILLIS: u64 = 250;
+const FACTS_PER_MILLISECOND: u64 = 20;
 /// With no more facts than these, rules and bounds save the tableau no work, or little.
 const FEW_FACTS: usize = 4;
 const SOME_FACTS: usize = 2_000;
@@ -40,6 +41,8 @@ pub(super) struct Settled {
     pub undecided: Rows,
     /// Whether no further row can be an answer.
     pub is_bounded: bool,
+    /// Whether more effort might have decided more.
+    pub ran_out: bool,
 }
 
 pub(super) fn made<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
@@ -49,7 +52,21 @@ pub(super) fn made<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> R
     }
 }
 
-/// `None` where the time for cases has run out, but not that of the `whole` work.
+/// Keeps a result unless it is incomplete and could be better the next time.
+pub(super) fn keep<T: Clone>(
+    cell: &OnceLock<T>,
+    result: T,
+    is_complete: bool,
+    budget: &Budget,
+) -> T {
+    if is_complete || !budget.was_interrupted() {
+        cell.get_or_init(|| result).clone()
+    } else {
+        result
+    }
+}
+
+/// `None` where the effort for cases has run out, but not that of the `whole` work.
 pub(super) fn in_time<T>(result: Result<T>, whole: &Budget) -> Result<Option<T>> {
     match result {
         Err(Error::Limit(error)) if error.limit == Limit::Time => whole.check().map(|()| None),
@@ -76,7 +93,7 @@ pub(super) fn prover(
 
 impl KnowledgeBase {
     /// The bounds may use the first half.
-    pub(super) fn case_time(&self) -> Duration {
+    pub(super) fn case_effort(&self) -> Effort {
         let tbox = &self.theory.tbox;
         let has_nominals = || {
             tbox.signature.ids().any(|id| matches!(tbox.signature[id].meaning, Meaning::Nominal(_)))
@@ -84,41 +101,49 @@ impl KnowledgeBase {
         let has_gaps = || {
             tbox.axioms.iter().any(|axiom| matches!(&axiom.form, Normal::Beyond(beyond) if matches!(**beyond, Beyond::Gap { .. })))
         };
-        self.settings.case_time.unwrap_or_else(|| {
-            let time = if has_nominals() || has_gaps() { OTHER_TIME } else { DECIDABLE_TIME };
-            time + TIME_PER_FACT
-                .saturating_mul(self.theory.store.len().try_into().unwrap_or(u32::MAX))
-        })
+        let default = || {
+            let millis = if has_nominals() || has_gaps() { OTHER_MILLIS } else { DECIDABLE_MILLIS };
+            Effort::like_millis(millis + self.theory.store.len() as u64 / FACTS_PER_MILLISECOND)
+        };
+        self.settings.case_time.map_or_else(default, Effort::Time)
     }
 
-    /// How long the tableau may try before the bounds are computed.
-    pub(super) fn time_for_tableau_first(&self) -> Option<Duration> {
-        let facts = self.theory.store.len();
-        let time = if facts <= FEW_FACTS {
-            self.case_time()
-        } else {
-            self.case_time().min(OTHER_TIME) / 5
+    /// The budget of the tableau's try before the bounds are computed, if it gets one.
+    pub(super) fn first_try(&self, budget: &Budget) -> Option<Budget> {
+        let (facts, effort) = (self.theory.store.len(), self.case_effort());
+        let try_at_most = |millis| {
+            budget
+                .for_cases(effort)
+                .for_at_most(effort.divided_by(5))
+                .for_at_most(Effort::like_millis(millis))
         };
-        (facts <= SOME_FACTS).then_some(time)
+        (facts <= SOME_FACTS)
+            .then(|| try_at_most(if facts <= FEW_FACTS { OTHER_MILLIS } else { FIRST_TRY_MILLIS }))
+    }
+
+    /// Whether so few facts leave the bounds nothing to save.
+    pub(super) fn has_few_facts(&self) -> bool {
+        self.theory.store.len() <= FEW_FACTS
     }
 
     fn prover(&self, budget: &Budget) -> Result<&Prover> {
         made(&self.cases.prover, || {
-            prover(&self.axioms, &self.theory.store, self.settings.unique_names, budget)
+            prover(
+                &self.axioms,
+                &self.theory.store,
+                self.settings.unique_names,
+                &budget.with_own_steps(),
+            )
         })
     }
 
     pub(super) fn is_consistent_by_tableau(
         &self,
-        time: Duration,
+        limited: &Budget,
         budget: &Budget,
     ) -> Result<Option<bool>> {
-        let limited = budget.for_cases(self.case_time()).for_at_most(time);
-        Ok(in_time(
-            self.prover(&limited).and_then(|prover| prover.is_consistent(&limited)),
-            budget,
-        )?
-        .flatten())
+        let outcome = self.prover(limited).and_then(|prover| prover.is_consistent(limited));
+        Ok(in_time(outcome, budget)?.flatten())
     }
 
     /// Decides the rows that are not among the `known` answers of the Horn theory.
@@ -133,7 +158,7 @@ impl KnowledgeBase {
         let known: HashSet<_> = known.iter().collect();
         let unknown = || Some(filtered(&every_row(query, theory)?, |row| !known.contains(row)));
         let (mut proved, whole) =
-            (Rows::new(query.answer.len()), budget.for_cases(self.case_time()));
+            (Rows::new(query.answer.len()), budget.for_cases(self.case_effort()));
         // Gives the rows that stay undecided.
         let mut decide = |open: Rows, limited: &Budget| -> Result<Rows> {
             let (rows, mut undecided) = (open.iter().collect::<Vec<_>>(), Rows::new(open.width));
@@ -152,14 +177,19 @@ impl KnowledgeBase {
             Ok(undecided)
         };
         let mut open = None;
-        if let Some(time) = self.time_for_tableau_first()
+        let mut ran_out = false;
+        if let Some(limited) = self.first_try(budget)
             && let Some(rows) = unknown()
         {
-            open = Some(decide(rows, &whole.for_at_most(time.min(OTHER_TIME)))?);
+            open = Some(decide(rows, &limited)?);
         }
         if open.as_ref().is_none_or(|open| open.len > 0) {
-            let limited = budget.for_cases(self.case_time() / 2);
-            in_time(self.narrow(query, terms, &theory.store, &known, &mut open, &limited), budget)?;
+            let limited = budget.for_cases(self.case_effort().divided_by(2));
+            ran_out = in_time(
+                self.narrow(query, terms, &theory.store, &known, &mut open, &limited),
+                budget,
+            )?
+            .is_none();
         }
         let undecided = open.or_else(unknown).map(|open| decide(open, &whole)).transpose()?;
         let is_bounded = undecided.is_some();
@@ -167,6 +197,7 @@ impl KnowledgeBase {
             undecided: undecided.unwrap_or_else(|| Rows::new(proved.width)),
             proved,
             is_bounded,
+            ran_out: ran_out || whole.check().is_err(),
         })
     }
 
@@ -180,7 +211,7 @@ impl KnowledgeBase {
         {
             return Ok(());
         }
-        let limited = budget.for_cases(self.case_time());
+        let limited = budget.for_cases(self.case_effort());
         let Some(prover) = in_time(self.prover(&limited), budget)? else { return Ok(()) };
         let found = prover.classify(&hierarchy.superclasses, &limited);
         budget.check()?;
@@ -200,7 +231,11 @@ impl KnowledgeBase {
             known.dedup();
         }
         if found.undecided > 0 {
-            hierarchy.verdict.add(undecided(found.undecided, "subsumptions"));
+            hierarchy.verdict.add(undecided(
+                found.undecided,
+                "subsumptions",
+                limited.check().is_err(),
+            ));
         } else if matches!(self.consistency.get(), Some(Consistency::Consistent)) {
             hierarchy.verdict = Verdict::default();
         }
@@ -208,10 +243,9 @@ impl KnowledgeBase {
     }
 }
 
-pub(super) fn undecided(count: usize, things: &str) -> Reason {
-    let detail = format!(
-        "{count} {things} are neither proved nor refuted; --case-time gives the search more time"
-    );
+pub(super) fn undecided(count: usize, things: &str, ran_out: bool) -> Reason {
+    let advice = if ran_out { "; --case-time gives the search more time" } else { "" };
+    let detail = format!("{count} {things} are neither proved nor refuted{advice}");
     Reason { kind: ReasonKind::Undecided, place: None, detail }
 }
 

@@ -1,7 +1,8 @@
 //! Whether the input has a model.
 
 use super::KnowledgeBase;
-use crate::budget::Budget;
+use super::cases::keep;
+use crate::budget::{Budget, Effort};
 use crate::error::{Error, Result};
 use crate::owl::{Axiom, ClassExpression, FileId, Origin, Stated};
 use crate::term::Terms;
@@ -22,12 +23,16 @@ pub(super) enum Decision {
 }
 
 impl KnowledgeBase {
-    /// Decided once, and kept.
     pub fn consistency(&self, budget: &Budget) -> Result<Consistency> {
+        self.consistency_within(self.case_effort(), budget)
+    }
+
+    fn consistency_within(&self, effort: Effort, budget: &Budget) -> Result<Consistency> {
         if let Some(known) = self.consistency.get() {
             return Ok(known.clone());
         }
-        let consistency = match self.decide_consistency(budget)? {
+        let budget = &budget.with_own_steps();
+        let consistency = match self.decide_within(effort, budget)? {
             Decision::Clash => {
                 Consistency::Inconsistent(self.describe(&self.justify_inconsistency(budget)?))
             }
@@ -40,17 +45,24 @@ impl KnowledgeBase {
                 }
             }
         };
-        Ok(self.consistency.get_or_init(|| consistency).clone())
+        let is_decided = !matches!(consistency, Consistency::Unknown(_));
+        Ok(keep(&self.consistency, consistency, is_decided, budget))
     }
 
     pub(super) fn decide_consistency(&self, budget: &Budget) -> Result<Decision> {
+        self.decide_within(self.case_effort(), budget)
+    }
+
+    fn decide_within(&self, effort: Effort, budget: &Budget) -> Result<Decision> {
+        let whole = budget.for_cases(effort);
         let horn = self.verdict_of(&self.theory, &self.theory.goals(Vec::new()));
         let decided = |is_consistent| {
             if is_consistent { Decision::NoClash(Verdict::default()) } else { Decision::Clash }
         };
         if !horn.is_complete()
-            && let Some(time) = self.time_for_tableau_first()
-            && let Some(is_consistent) = self.is_consistent_by_tableau(time, budget)?
+            && let Some(limited) =
+                if self.has_few_facts() { Some(whole.clone()) } else { self.first_try(&whole) }
+            && let Some(is_consistent) = self.is_consistent_by_tableau(&limited, budget)?
         {
             return Ok(decided(is_consistent));
         }
@@ -60,7 +72,7 @@ impl KnowledgeBase {
         if horn.is_complete() || self.finds_model(budget)? {
             return Ok(decided(true));
         }
-        let by_tableau = self.is_consistent_by_tableau(self.case_time(), budget)?;
+        let by_tableau = self.is_consistent_by_tableau(&whole, budget)?;
         Ok(by_tableau.map_or(Decision::NoClash(horn), decided))
     }
 
@@ -93,7 +105,10 @@ impl KnowledgeBase {
     /// What limits every result, whatever the query.
     pub(super) fn verdict_of_input(&self, budget: &Budget) -> Result<Verdict> {
         let mut verdict = self.unread.clone();
-        match self.consistency(budget)? {
+        // The clock runs for the whole query, which must have time left for its rows.
+        let effort =
+            self.case_effort().divided_by(if self.settings.case_time.is_some() { 2 } else { 1 });
+        match self.consistency_within(effort, budget)? {
             Consistency::Inconsistent(why) if !self.settings.allow_inconsistent => {
                 return Err(Error::Inconsistent(why));
             }

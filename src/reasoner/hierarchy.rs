@@ -1,6 +1,7 @@
 //! The hierarchy of classes.
 
 use super::KnowledgeBase;
+use super::cases::keep;
 use super::theory::{CONSTRAINTS, Theory, normalize};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId};
@@ -23,10 +24,11 @@ pub struct ClassHierarchy {
 }
 
 impl KnowledgeBase {
-    pub fn class_hierarchy(&self, budget: &Budget) -> Result<&ClassHierarchy> {
+    pub fn class_hierarchy(&self, budget: &Budget) -> Result<Arc<ClassHierarchy>> {
         if let Some(known) = self.class_hierarchy.get() {
-            return Ok(known);
+            return Ok(known.clone());
         }
+        let budget = &budget.with_own_steps();
         let mut hierarchy =
             ClassHierarchy { verdict: self.verdict_of_input(budget)?, ..ClassHierarchy::default() };
         let store = &self.theory.store;
@@ -96,6 +98,7 @@ impl KnowledgeBase {
             hierarchy.superclasses.insert(class, superclasses);
         }
         self.refine_hierarchy(&mut hierarchy, budget)?;
-        Ok(self.class_hierarchy.get_or_init(|| hierarchy))
+        let is_complete = hierarchy.verdict.is_complete();
+        Ok(keep(&self.class_hierarchy, Arc::new(hierarchy), is_complete, budget))
     }
 }

@@ -4,7 +4,7 @@ use super::cases::{in_time, prover};
 use super::reasons::shortened;
 use super::theory::{Extension, Theory, normalize};
 use super::{Ground, KnowledgeBase};
-use crate::budget::Budget;
+use crate::budget::{Budget, Effort};
 use crate::datalog::{Meaning, PredicateId, Source};
 use crate::error::Result;
 use crate::normalize::Reading;
@@ -14,14 +14,13 @@ use crate::tableau::Prover;
 use crate::term::{TermId, TermKind, Terms};
 use hashbrown::HashSet;
 use std::sync::Arc;
-use std::time::Duration;
 
 /// Shrinking stops after this many attempts, or after trying this many items in all.
 const MAX_ATTEMPTS: usize = 3_000;
 const MAX_ITEMS_TRIED: usize = 200_000_000;
-/// The time for shrinking what only the tableau proves.
-const TIME_IN_MESSAGES: Duration = Duration::from_secs(2);
-const TIME_IN_PROOFS: Duration = Duration::from_secs(15);
+/// The effort for shrinking what only the tableau proves.
+const EFFORT_IN_MESSAGES: Effort = Effort::like_millis(2_000);
+const EFFORT_IN_PROOFS: Effort = Effort::like_millis(15_000);
 const MAX_RADIUS: usize = 3;
 /// A message lists this many axioms, and as many facts.
 const MAX_LISTED: usize = 30;
@@ -61,7 +60,7 @@ fn shrink<T: Copy>(
 
 impl KnowledgeBase {
     pub(super) fn justify_inconsistency(&self, budget: &Budget) -> Result<Justification> {
-        let (terms, limited) = (self.terms(), budget.for_at_most(TIME_IN_MESSAGES));
+        let (terms, limited) = (self.terms(), budget.for_at_most(EFFORT_IN_MESSAGES));
         Ok(self.justify_within(None, true, &terms, &limited, budget)?.0)
     }
 
@@ -74,7 +73,8 @@ impl KnowledgeBase {
         terms: &Terms,
         budget: &Budget,
     ) -> Result<(Justification, Ground)> {
-        let limited = budget.for_at_most(self.case_time().max(TIME_IN_PROOFS));
+        let limited =
+            budget.for_at_most(self.settings.case_time.map_or(EFFORT_IN_PROOFS, Effort::Time));
         self.justify_within(query, or_clash || query.is_none(), terms, &limited, budget)
     }
 

@@ -1,6 +1,6 @@
 //! A loaded input.
 
-use super::answer::Prepared;
+use super::answer::{Prepared, Verdicts};
 use super::cases::Cases;
 use super::negation::check_stratified;
 use super::store::Store;
@@ -53,9 +53,9 @@ pub struct KnowledgeBase {
     pub(super) unread: Verdict,
     pub(super) cases: Cases,
     pub(super) consistency: OnceLock<Consistency>,
-    pub(super) all_classes: OnceLock<Verdict>,
-    pub(super) class_hierarchy: OnceLock<ClassHierarchy>,
-    pub(super) property_hierarchy: OnceLock<PropertyHierarchy>,
+    pub(super) all_classes: OnceLock<Verdicts>,
+    pub(super) class_hierarchy: OnceLock<Arc<ClassHierarchy>>,
+    pub(super) property_hierarchy: OnceLock<Arc<PropertyHierarchy>>,
     pub(super) prepared: Mutex<HashMap<ConjunctiveQuery, Arc<Prepared>>>,
 }
 

@@ -21,6 +21,7 @@ mod store;
 #[cfg(test)]
 mod tests;
 mod theory;
+mod unknown_values;
 mod upper;
 
 pub use crate::engine::Rows;
@@ -31,4 +32,3 @@ pub use knowledge_base::{KnowledgeBase, Settings};
 pub use portable::{Portable, PortableOptions};
 pub use properties::PropertyHierarchy;
 pub use show::Stage;
-pub use store::literal_value;

@@ -35,6 +35,7 @@ pub fn check_stratified(
         terms,
         goals: &goals,
         saturation: Saturation::FOR_ANY_DATA,
+        strings_have_one_spelling: &|| false,
     };
     let program = to_program(tbox.axioms.iter(), &plan, budget)?;
     for stratum in stratify(&program, &goals, |_| false) {

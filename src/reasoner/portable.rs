@@ -146,7 +146,7 @@ impl KnowledgeBase {
             program.rules.retain(|rule| rule.head.predicate != PredicateId::INCONSISTENT);
         }
         let objects = &self.vocabulary.declarations.object_properties;
-        join_literals_by_value(&mut program, &tbox.roles, &|name| !objects.contains(&name));
+        join_literals_by_value(&mut program, terms, &|name| !objects.contains(&name), &|| true);
         add_individuals_of(queries, terms, &mut program);
         let merges = program.rules.iter().any(|rule| rule.head.predicate == PredicateId::SAME);
         if merges || options.allows_same_as(terms) {
@@ -235,6 +235,7 @@ impl Rewriting {
             terms,
             goals,
             saturation: Saturation::FOR_ANY_DATA,
+            strings_have_one_spelling: &|| false,
         };
         Ok((to_program(axioms.iter().copied(), &plan, budget)?, axioms))
     }

@@ -4,7 +4,7 @@
 //! or a property that must be empty. For those, one arbitrary pair of each property is supposed.
 
 use super::KnowledgeBase;
-use super::cases::in_time;
+use super::cases::{in_time, keep};
 use super::consistency::Decision;
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId};
@@ -15,6 +15,10 @@ use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 use crate::term::TermId;
 use crate::verdict::{Reason, ReasonKind, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// About what it takes to normalise an axiom and to check it.
+const STEPS_PER_AXIOM: u64 = 200;
 
 type Superroles = BTreeMap<PropertyName, BTreeSet<Role>>;
 
@@ -33,10 +37,11 @@ struct Pair {
 }
 
 impl KnowledgeBase {
-    pub fn property_hierarchy(&self, budget: &Budget) -> Result<&PropertyHierarchy> {
+    pub fn property_hierarchy(&self, budget: &Budget) -> Result<Arc<PropertyHierarchy>> {
         if let Some(known) = self.property_hierarchy.get() {
-            return Ok(known);
+            return Ok(known.clone());
         }
+        let budget = &budget.with_own_steps();
         let (mut verdict, tbox) = (self.verdict_of_input(budget)?, &self.theory.tbox);
         let role = |role: RoleId| match tbox.signature[role.predicate].meaning {
             Meaning::Property(property) => Some(Role { property, inverted: role.inverted }),
@@ -48,7 +53,7 @@ impl KnowledgeBase {
         };
         let mut superroles = self.vocabulary.properties.iter().map(stated).collect();
         if self.may_include_more() {
-            let limited = budget.for_cases(self.case_time());
+            let limited = budget.for_cases(self.case_effort());
             if in_time(self.add_inclusions(&mut superroles, &limited), budget)? != Some(true) {
                 let detail =
                     "not all inclusions between properties that need class axioms are derived"
@@ -56,7 +61,13 @@ impl KnowledgeBase {
                 verdict.add(Reason { kind: ReasonKind::Query, place: None, detail });
             }
         }
-        Ok(self.property_hierarchy.get_or_init(|| PropertyHierarchy { superroles, verdict }))
+        let is_complete = verdict.is_complete();
+        Ok(keep(
+            &self.property_hierarchy,
+            Arc::new(PropertyHierarchy { superroles, verdict }),
+            is_complete,
+            budget,
+        ))
     }
 
     fn may_include_more(&self) -> bool {
@@ -128,6 +139,7 @@ impl KnowledgeBase {
             return Ok(false);
         }
         let suppose = |pairs: &[Pair]| {
+            budget.spend(STEPS_PER_AXIOM * general.len() as u64)?;
             let facts = pairs
                 .iter()
                 .filter_map(|it| Some(Fact::Property(it.property, it.subject, it.object?)));
@@ -165,6 +177,7 @@ impl KnowledgeBase {
                 answer: answer.iter().copied().map(QueryVariable).collect(),
                 atoms,
             };
+            budget.spend(STEPS_PER_AXIOM / 4 * general.len() as u64)?;
             let matches = supposed.answer(&query, &terms, None, budget)?;
             is_complete &= matches.verdict.is_complete();
             Ok::<_, crate::Error>(matches.rows.iter().map(<[_]>::to_vec).collect::<BTreeSet<_>>())

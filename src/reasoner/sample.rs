@@ -74,7 +74,7 @@ impl Theory {
         let goals = [&extension.goals[..], &CONSTRAINTS].concat();
         let plan = self.plan(&extension.signature, &goals, terms);
         let mut program = to_choosing_program(&slice, &plan, &sample.ranks, budget)?;
-        self.simplify(&mut program, &goals);
+        self.simplify(&mut program, &goals, terms);
         let is_shared = |predicate: &PredicateId| predicate.index() < shared;
         let misfit = program.signature.add(0, Meaning::Auxiliary(Vec::new()));
         program.oracle =

@@ -6,8 +6,9 @@ use crate::error::{Error, Limit, Result};
 use crate::owl::{ClassName, DataRange, Datatypes, Fact, PropertyName, Value, ValueSpace};
 use crate::read::{Declarations, Facts};
 use crate::term::{Dictionary, TermId, TermKind, Terms, decode, encode};
-use hashbrown::HashMap;
-use std::collections::BTreeMap;
+use hashbrown::{HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
 
 const SAME_AS: &str = "http://www.w3.org/2002/07/owl#sameAs";
@@ -26,11 +27,22 @@ pub struct Store {
     /// Rows for predicates of rule files, which proofs fix beforehand.
     own: BTreeMap<Arc<str>, Arc<Relation>>,
     individuals: OnceLock<Arc<Relation>>,
-    several_spellings: OnceLock<bool>,
+    iris: OnceLock<Arc<Relation>>,
+    /// Shared by all stores with this dictionary.
+    spellings: Arc<OnceLock<Spellings>>,
+    with_unknown_values: OnceLock<BTreeSet<PropertyName>>,
     /// With the terms that rules have computed.
     terms: Arc<Mutex<Terms>>,
     /// The literal that stands for each value met so far.
     values: Mutex<HashMap<Value, TermId>>,
+}
+
+/// How the literals of the input spell their values.
+pub struct Spellings {
+    /// Whether two of them may be one value.
+    pub are_several: bool,
+    pub has_typed_strings: bool,
+    unknown: HashSet<TermId>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -74,7 +86,9 @@ impl Store {
             stated_individuals: facts.individuals,
             own: BTreeMap::new(),
             individuals: OnceLock::new(),
-            several_spellings: OnceLock::new(),
+            iris: OnceLock::new(),
+            spellings: Arc::default(),
+            with_unknown_values: OnceLock::new(),
             terms,
             values: Mutex::default(),
         }
@@ -94,6 +108,7 @@ impl Store {
         let (dictionary, declarations) = (self.dictionary.clone(), self.declarations.clone());
         Self {
             own: self.own.clone(),
+            spellings: self.spellings.clone(),
             ..Self::with_terms(dictionary, declarations, self.terms.clone(), facts)
         }
     }
@@ -171,16 +186,30 @@ impl Store {
         !self.declarations.object_properties.contains(&property) && self.has_literals(property)
     }
 
-    /// Whether two literals of the input are one value.
-    pub fn has_several_spellings(&self) -> bool {
-        *self.several_spellings.get_or_init(|| {
-            let mut values = hashbrown::HashSet::new();
-            let mut typed = self
-                .dictionary
-                .typed_literals()
-                .into_iter()
-                .filter_map(|id| literal_value(&self.dictionary.text(id)));
-            typed.any(|value| matches!(value, Value::Text(..)) || !values.insert(value))
+    pub fn spellings(&self) -> &Spellings {
+        self.spellings.get_or_init(|| {
+            let mut found =
+                Spellings { are_several: false, has_typed_strings: false, unknown: HashSet::new() };
+            let mut values = HashSet::new();
+            for id in self.dictionary.typed_literals() {
+                let Some(value) = Value::of_term(&self.dictionary.text(id)) else { continue };
+                found.has_typed_strings |= matches!(value, Value::Text(..));
+                found.unknown.extend(value.is_unknown().then_some(id));
+                found.are_several =
+                    found.are_several || found.has_typed_strings || !values.insert(value);
+            }
+            found
+        })
+    }
+
+    /// The properties that have a literal whose value is not known.
+    pub fn with_unknown_values(&self) -> &BTreeSet<PropertyName> {
+        self.with_unknown_values.get_or_init(|| {
+            let unknown = &self.spellings().unknown;
+            let has_one = |&it: &PropertyName| {
+                !unknown.is_empty() && self.pairs(it).iter().any(|pair| unknown.contains(&pair[1]))
+            };
+            self.properties.keys().copied().filter(has_one).collect()
         })
     }
 
@@ -205,6 +234,13 @@ impl Store {
             Meaning::Individual => {
                 Some(self.individuals.get_or_init(|| stated(self.find_individuals())))
             }
+            // A blank node may be the representative of an IRI, which a test on the term would miss.
+            Meaning::Named => Some(self.iris.get_or_init(|| {
+                let ids = (0..self.dictionary.len() as u32).map(TermId);
+                stated(Rows::from_terms(
+                    ids.filter(|&id| self.dictionary.kind(id) == TermKind::Iri).collect(),
+                ))
+            })),
             other => self.properties.get(&self.property_of(other)?),
         }
     }
@@ -240,6 +276,7 @@ pub struct StoreHost<'a> {
     /// Those of the query.
     terms: &'a Terms,
     spaces: RwLock<HashMap<DataRange, Arc<ValueSpace>>>,
+    has_undecided_constraint: AtomicBool,
 }
 
 impl<'a> StoreHost<'a> {
@@ -249,7 +286,26 @@ impl<'a> StoreHost<'a> {
         datatypes: &'a Datatypes,
         terms: &'a Terms,
     ) -> Self {
-        Self { store, signature, datatypes, terms, spaces: RwLock::default() }
+        Self {
+            store,
+            signature,
+            datatypes,
+            terms,
+            spaces: RwLock::default(),
+            has_undecided_constraint: AtomicBool::new(false),
+        }
+    }
+
+    /// Whether a constraint so far has held only because an unknown datatype forces no clash.
+    pub fn has_undecided_constraint(&self) -> bool {
+        self.has_undecided_constraint.load(Relaxed)
+    }
+
+    fn is_violated(&self, holds: Option<bool>, holds_by_default: impl FnOnce() -> bool) -> bool {
+        if holds.is_none() && !holds_by_default() {
+            self.has_undecided_constraint.store(true, Relaxed);
+        }
+        holds == Some(false)
     }
 
     fn text(&self, id: TermId) -> String {
@@ -264,8 +320,16 @@ impl<'a> StoreHost<'a> {
         ids.iter().map(|&id| decode(&self.text(id))).collect()
     }
 
-    fn contains(&self, range: &DataRange, id: TermId) -> Option<bool> {
-        self.space(range).contains(&literal_value(&self.text(id))?)
+    fn kind(&self, id: TermId) -> TermKind {
+        if id.index() < self.terms.len() {
+            self.terms.kind(id)
+        } else {
+            TermKind::of(&self.text(id))
+        }
+    }
+
+    fn value(&self, id: TermId) -> Option<Value> {
+        Value::of_term(&self.text(id))
     }
 
     pub fn space(&self, range: &DataRange) -> Arc<ValueSpace> {
@@ -283,18 +347,13 @@ impl<'a> StoreHost<'a> {
     fn first_of_value(&self, id: TermId) -> TermId {
         let text = self.text(id);
         // Only a typed literal has other spellings.
-        let Some(value) = literal_value(&text).filter(|_| text.ends_with('>')) else { return id };
-        let plain = matches!(value, Value::Text(..))
-            .then(|| self.terms.find(&text[..=text.rfind('"')?]))
-            .flatten();
+        let Some(value) = text.ends_with('>').then(|| Value::of_term(&text)).flatten() else {
+            return id;
+        };
+        let plain = value
+            .plain_spelling()
+            .and_then(|it| self.terms.find(&it).or_else(|| lock(&self.store.terms).find(&it)));
         plain.unwrap_or_else(|| *lock(&self.store.values).entry(value).or_insert(id))
-    }
-}
-
-pub fn literal_value(text: &str) -> Option<Value> {
-    match (TermKind::of(text) == TermKind::Literal).then(|| decode(text))? {
-        oxrdf::Term::Literal(literal) => Some(Value::of(literal.as_ref())),
-        _ => None,
     }
 }
 
@@ -305,9 +364,17 @@ impl Host for StoreHost<'_> {
 
     fn call(&self, builtin: &Builtin, arguments: &[TermId]) -> Result<Option<TermId>> {
         let passes = match builtin {
-            Builtin::InRange(range) => self.contains(range, arguments[0]) == Some(true),
-            Builtin::OutOfRange(range) => self.contains(range, arguments[0]) == Some(false),
-            Builtin::IsIri => TermKind::of(&self.text(arguments[0])) == TermKind::Iri,
+            Builtin::InRange(DataRange::Any) => self.kind(arguments[0]) == TermKind::Literal,
+            Builtin::InRange(range) => self
+                .value(arguments[0])
+                .is_some_and(|value| self.space(range).contains(&value) == Some(true)),
+            Builtin::OutOfRange(range) => self.value(arguments[0]).is_some_and(|value| {
+                let space = self.space(range);
+                self.is_violated(space.contains(&value), || space.contains_by_default(&value))
+            }),
+            Builtin::Differ => (self.value(arguments[0]).zip(self.value(arguments[1])))
+                .is_some_and(|(a, b)| self.is_violated(a.is_same(&b), || false)),
+            Builtin::IsIri => self.kind(arguments[0]) == TermKind::Iri,
             Builtin::Value => return Ok(Some(self.first_of_value(arguments[0]))),
             Builtin::Test(function) => function.call(&self.decoded(arguments)).is_some(),
             Builtin::Compute(function) => {

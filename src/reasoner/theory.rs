@@ -3,9 +3,7 @@
 use super::by_value;
 use super::store::{Store, StoreHost};
 use crate::budget::Budget;
-use crate::datalog::{
-    Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes,
-};
+use crate::datalog::{Atom, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes};
 use crate::engine::{Database, Relation, Rows, settle_equality};
 use crate::error::Result;
 use crate::normalize::{
@@ -34,6 +32,7 @@ pub struct Theory {
     pub saturation: Saturation,
     /// The predicates that can hold of anything, given which have facts.
     possible: FixedBitSet,
+    strings_have_one_spelling: Box<dyn Fn() -> bool + Send + Sync>,
     model: OnceLock<Model>,
 }
 
@@ -42,6 +41,8 @@ pub struct Model {
     pub database: Database,
     /// Whether a constraint is violated.
     pub clash: bool,
+    /// Whether one would be, if each literal of an unknown datatype were a value of its own.
+    pub has_undecided_constraint: bool,
 }
 
 /// A query's additions to the ontology.
@@ -111,7 +112,17 @@ impl Theory {
         } else {
             Saturation::RulesOrOracle { max_steps: SATURATION_STEPS + store.len() / FACTS_PER_STEP }
         };
-        Self { tbox, store, saturation, possible, model: OnceLock::new() }
+        let (own, computes) = (store.clone(), tbox.named_rules().any(Rule::computes));
+        let strings_have_one_spelling =
+            Box::new(move || !computes && !own.spellings().has_typed_strings);
+        Self {
+            tbox,
+            store,
+            saturation,
+            possible,
+            strings_have_one_spelling,
+            model: OnceLock::new(),
+        }
     }
 
     pub fn goals(&self, goals: Vec<PredicateId>) -> Extension {
@@ -161,7 +172,16 @@ impl Theory {
 
     /// The axioms that can matter to the goals, to equality or to consistency, Horn or not.
     pub fn concerned<'a>(&'a self, extension: &'a Extension) -> Slice<'a> {
-        let goals = extension.goals.iter().copied().chain(CONSTRAINTS);
+        self.affecting(extension, CONSTRAINTS)
+    }
+
+    /// Those that can matter to the goals, or to `more`.
+    pub fn affecting<'a>(
+        &'a self,
+        extension: &'a Extension,
+        more: impl IntoIterator<Item = PredicateId>,
+    ) -> Slice<'a> {
+        let goals = extension.goals.iter().copied().chain(more);
         Slice::new(&extension.signature, self.applicable(extension), &self.tbox.roles, goals, true)
     }
 
@@ -174,7 +194,7 @@ impl Theory {
         let Extension { signature, goals, .. } = extension;
         let plan = self.plan(signature, goals, terms);
         let mut program = to_program(self.applicable(extension), &plan, budget)?;
-        self.simplify(&mut program, goals);
+        self.simplify(&mut program, goals, terms);
         Ok(program)
     }
 
@@ -184,16 +204,25 @@ impl Theory {
         goals: &'a [PredicateId],
         terms: &'a Terms,
     ) -> Plan<'a> {
-        Plan { signature, roles: &self.tbox.roles, terms, goals, saturation: self.saturation }
+        let strings_have_one_spelling = &*self.strings_have_one_spelling;
+        Plan {
+            signature,
+            roles: &self.tbox.roles,
+            terms,
+            goals,
+            saturation: self.saturation,
+            strings_have_one_spelling,
+        }
     }
 
-    pub fn simplify(&self, program: &mut Program, goals: &[PredicateId]) {
+    pub fn simplify(&self, program: &mut Program, goals: &[PredicateId], terms: &Terms) {
         let signature = program.signature.clone();
         passes::simplify(program, goals, &|predicate| {
             self.store.has_facts(&signature[predicate].meaning)
         });
-        by_value::join_literals_by_value(program, &self.tbox.roles, &|property| {
-            self.store.may_have_literals(property) && self.store.has_several_spellings()
+        let has_literals = |property| self.store.may_have_literals(property);
+        by_value::join_literals_by_value(program, terms, &has_literals, &|| {
+            self.store.spellings().are_several
         });
     }
 
@@ -220,6 +249,7 @@ impl Theory {
         if let Some(model) = self.model.get() {
             return Ok(model);
         }
+
         let terms = self.store.terms();
 
         let program = self.program(&self.goals(CONSTRAINTS.into()), &terms, budget)?;
@@ -234,19 +264,14 @@ impl Theory {
         let clash = !database.evaluate(&program, &[PredicateId::INCONSISTENT], 1, &host, budget)?
             [0]
         .is_empty();
-        Ok(self.model.get_or_init(|| Model { database, clash }))
+        let has_undecided_constraint = host.has_undecided_constraint();
+        Ok(self.model.get_or_init(|| Model { database, clash, has_undecided_constraint }))
     }
 
     /// Runs the rules that compute terms, so that every query's own terms come after those.
     pub fn compute_terms(&self, budget: &Budget) -> Result<()> {
-        let computes = |condition: &Condition| {
-            matches!(condition, Condition::Call { builtin: Builtin::Compute(_), .. })
-        };
-        let heads = self
-            .tbox
-            .named_rules()
-            .filter(|rule| rule.conditions.iter().any(computes))
-            .map(|rule| rule.head.predicate);
+        let heads =
+            self.tbox.named_rules().filter(|rule| rule.computes()).map(|rule| rule.head.predicate);
         let extension = self.goals(heads.collect());
         if !extension.goals.is_empty() {
             let terms = self.store.terms();

@@ -18,36 +18,54 @@ const ATTEMPTS: u64 = 6;
 
 #[derive(Default)]
 pub struct Upper {
-    some_case: OnceLock<Arc<Tbox>>,
+    some_case: OnceLock<Result<Arc<Tbox>>>,
     /// A model of all axioms, if the first attempt finds one.
     whole: OnceLock<Option<Sample>>,
+    all_cases_tbox: OnceLock<Result<Arc<Tbox>>>,
     all_cases: OnceLock<Theory>,
 }
 
 impl KnowledgeBase {
+    /// Fails as a limit does if the normal form takes too many steps.
+    fn upper_tbox<'a>(
+        &self,
+        cell: &'a OnceLock<Result<Arc<Tbox>>>,
+        reading: Reading,
+        budget: &Budget,
+    ) -> Result<&'a Arc<Tbox>> {
+        let make = || {
+            let limited = budget.with_own_steps().for_at_most(self.case_effort().divided_by(4));
+            match normalize(&self.axioms, &self.theory.store, reading, &limited) {
+                Err(error) if budget.was_interrupted() => Err(error),
+                outcome => Ok(outcome.map(Arc::new)),
+            }
+        };
+        made(cell, make)?.as_ref().map_err(Clone::clone)
+    }
+
     fn some_case(&self, store: &Arc<Store>, budget: &Budget) -> Result<Theory> {
-        let tbox = made(&self.cases.upper.some_case, || {
-            normalize(&self.axioms, &self.theory.store, Reading::SomeCase, budget).map(Arc::new)
-        })?;
+        let tbox = self.upper_tbox(&self.cases.upper.some_case, Reading::SomeCase, budget)?;
         Ok(Theory::new(tbox.clone(), store.clone()))
     }
 
     fn whole_model(&self, theory: &Theory, budget: &Budget) -> Result<Option<&Sample>> {
-        let search = || {
+        let cell = &self.cases.upper.whole;
+        if cell.get().is_none() {
             let all = theory.goals(theory.tbox.signature.ids().collect());
-            let (terms, limited) = (self.terms(), budget.for_at_most(self.case_time() / 4));
-            let found = theory.find_model(&all, &terms, 0, self.settings.unique_names, &limited);
-            Ok(if let Some(Search::Found(sample)) = in_time(found, budget)? {
-                Some(sample)
-            } else {
-                None
-            })
-        };
-        made(&self.cases.upper.whole, search).map(Option::as_ref)
+            let limited = budget.with_own_steps().for_at_most(self.case_effort().divided_by(4));
+            let found =
+                theory.find_model(&all, &self.terms(), 0, self.settings.unique_names, &limited);
+            match in_time(found, budget)? {
+                Some(Search::Found(sample)) => _ = cell.set(Some(sample)),
+                None if budget.was_interrupted() => {}
+                _ => _ = cell.set(None),
+            }
+        }
+        Ok(cell.get().and_then(Option::as_ref))
     }
 
     pub(super) fn finds_model(&self, budget: &Budget) -> Result<bool> {
-        let (limited, terms) = (budget.for_cases(self.case_time() / 2), self.terms());
+        let (limited, terms) = (budget.for_cases(self.case_effort().divided_by(2)), self.terms());
         let search = || {
             let theory = self.some_case(&self.theory.store, &limited)?;
             if self.whole_model(&theory, &limited)?.is_some() {
@@ -127,10 +145,10 @@ impl KnowledgeBase {
         if matches!(self.consistency.get(), Some(Consistency::Consistent))
             && Arc::ptr_eq(store, &self.theory.store)
         {
-            let normalized = || normalize(&self.axioms, store, Reading::AllCases, budget);
-            let theory = made(&self.cases.upper.all_cases, || {
-                Ok(Theory::new(Arc::new(normalized()?), store.clone()))
-            })?;
+            let tbox =
+                self.upper_tbox(&self.cases.upper.all_cases_tbox, Reading::AllCases, budget)?;
+            let theory =
+                self.cases.upper.all_cases.get_or_init(|| Theory::new(tbox.clone(), store.clone()));
             for query in &queries {
                 if let Some(rows) = theory.rows_in_all_cases(
                     &theory.extend(query, terms, budget)?,

@@ -29,6 +29,7 @@ pub fn add_dl_atom(
         terms: normalizer.terms,
         goals: &goals,
         saturation: Saturation::FOR_ANY_DATA,
+        strings_have_one_spelling: &|| false,
     };
     let mut program = to_program(normalizer.all_axioms(), &plan, budget)?;
     passes::prune(&mut program, &goals, &|_| true);

@@ -36,6 +36,8 @@ pub struct Plan<'a> {
     pub terms: &'a Terms,
     pub goals: &'a [PredicateId],
     pub saturation: Saturation,
+    /// Whether no typed literal, such as `"v"^^xsd:token`, can spell a string.
+    pub strings_have_one_spelling: &'a dyn Fn() -> bool,
 }
 
 /// The program before any pass has simplified it.
@@ -162,8 +164,9 @@ impl Plan<'_> {
             let (constant, range) = match &self.signature[atom.predicate].meaning {
                 Meaning::Nominal(individual) => (Some(*individual), None),
                 Meaning::Data(range @ DataRange::OneOf(literals)) => {
-                    let has_one_spelling =
-                        literals.len() == 1 && !self.terms.text(literals[0]).ends_with('>');
+                    let has_one_spelling = literals.len() == 1
+                        && !self.terms.text(literals[0]).ends_with('>')
+                        && (self.strings_have_one_spelling)();
                     (has_one_spelling.then(|| literals[0]), Some(range))
                 }
                 Meaning::Data(range) => (None, Some(range)),

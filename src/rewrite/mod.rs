@@ -5,7 +5,7 @@
 //! left, its forks and cycles, folds up edge by edge ([`folds`]).
 
 mod assemble;
-mod builtins;
+
 mod dl_atoms;
 mod emit;
 mod expression;

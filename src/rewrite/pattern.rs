@@ -2,7 +2,7 @@
 
 use super::{Node, QueryAtom};
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Term, Word};
-use crate::normalize::{ClassId, Classes, EdgeRule, Normal, Normalizer, RoleId, Scope};
+use crate::normalize::{ClassId, Classes, EdgeRule, Normal, Normalizer, RoleId, Scope, ValueUse};
 use crate::owl::{DataRange, Role};
 use crate::term::TermKind;
 use crate::verdict::ReasonKind;
@@ -94,6 +94,7 @@ impl Pattern {
         }
         pattern.links.sort_by_key(|link| (link.from.variable(), link.to.variable()));
         pattern.links.dedup();
+        pattern.note_uses_of_values(normalizer);
         if existential {
             let terms = pattern
                 .classes
@@ -109,6 +110,27 @@ impl Pattern {
             pattern.existential.dedup();
         }
         pattern
+    }
+
+    fn note_uses_of_values(&self, normalizer: &mut Normalizer<'_>) {
+        for link in &self.links {
+            let (value, role) = if link.role.inverted {
+                (link.from, link.role.inverse())
+            } else {
+                (link.to, link.role)
+            };
+            let count =
+                |terms: &mut dyn Iterator<Item = Term>| terms.filter(|&term| term == value).count();
+            let in_head = count(&mut self.rule.head.terms.iter().copied());
+            let in_links = count(&mut self.links.iter().flat_map(|link| [link.from, link.to]));
+            let kind = match (in_head, in_links + count(&mut self.rule.terms()) - in_head) {
+                _ if value.variable().is_none() => continue,
+                (_, 2..) => ValueUse::Compared,
+                (1.., _) => ValueUse::Observed,
+                _ => continue,
+            };
+            normalizer.note_use_of_values(role, kind, self.rule.head.predicate);
+        }
     }
 
     fn substitute(&mut self, from: Term, to: Term) {

@@ -1,13 +1,15 @@
 //! SWRL rules, read as DL-safe: their variables bind to terms of the input.
 
-use super::builtins::{Meaning, formula, meaning};
-use super::expression::condition;
 use super::{Node, QueryAtom, QueryVariable, Variables, add_rule_with_pattern};
 use crate::budget::Budget;
-use crate::datalog::{Atom, Builtin, Condition, PredicateId, Rule, Term};
+use crate::datalog::{Atom, Builtin, Condition, Function, PredicateId, Rule, Term};
 use crate::error::Result;
 use crate::normalize::Normalizer;
-use crate::owl::{SwrlAtom, SwrlRule, SwrlTerm};
+use crate::owl::{Mode, SwrlAtom, SwrlBuiltin, SwrlRule, SwrlTerm};
+use std::sync::Arc;
+
+/// The built-ins of SQWRL, in which Protégé stores queries as if they were rules.
+const SQWRL: &str = "<http://sqwrl.stanford.edu/";
 use crate::term::{TermId, Terms};
 use crate::verdict::ReasonKind;
 
@@ -72,6 +74,10 @@ pub fn add_swrl_rule(
     normalizer: &mut Normalizer<'_>,
     budget: &Budget,
 ) -> Result<()> {
+    let is_query = |atom: &SwrlAtom| matches!(atom, SwrlAtom::BuiltIn(name, _) if normalizer.terms.text(*name).starts_with(SQWRL));
+    if !rule.head.is_empty() && rule.head.iter().all(is_query) {
+        return Ok(());
+    }
     let (mut numbering, source) = (Numbering::default(), normalizer.source);
     let atoms = numbering.atoms(&rule.body);
     let mut bound: Vec<_> = (0..numbering.0.len()).map(Term::numbered).collect();
@@ -124,21 +130,21 @@ fn head(
     })
 }
 
-/// A built-in computes its first argument where nothing else gives that a value.
+/// A built-in computes its first argument, or the fields of that, where nothing else gives them values.
 fn conditions(
     body: &[SwrlAtom],
     numbering: &mut Numbering,
     bound: &mut Vec<Term>,
     names: &Terms,
 ) -> Result<Vec<Condition>, &'static str> {
-    let unsupported = "one of its built-ins is not supported";
     let (mut waiting, mut conditions) = (Vec::new(), Vec::new());
     for atom in body {
         match atom {
             SwrlAtom::BuiltIn(name, terms) => {
-                let meaning = meaning(&names.text(*name), terms.len()).ok_or(unsupported)?;
+                let builtin =
+                    SwrlBuiltin::new(names.text(*name).trim_matches(['<', '>']), terms.len());
                 waiting.push((
-                    meaning,
+                    Arc::new(builtin.ok_or("one of its built-ins is not supported")?),
                     terms.iter().map(|&term| numbering.term(term)).collect::<Vec<_>>(),
                 ));
             }
@@ -153,28 +159,59 @@ fn conditions(
         }
     }
     let has_value = |bound: &[Term], term: &Term| term.variable().is_none() || bound.contains(term);
-    while let Some(ready) = waiting.iter().position(|(meaning, terms)| {
-        terms[usize::from(matches!(meaning, Meaning::Value(_)))..]
-            .iter()
-            .all(|term| has_value(bound, term))
+    while let Some(ready) = waiting.iter().position(|(builtin, terms)| {
+        let (first, rest) =
+            (has_value(bound, &terms[0]), terms[1..].iter().all(|term| has_value(bound, term)));
+        match builtin.mode {
+            Mode::Test => first && rest,
+            Mode::Function => rest,
+            Mode::Fields => first || rest,
+        }
     }) {
-        let (meaning, terms) = waiting.remove(ready);
-        let (text, result) = match meaning {
-            Meaning::Test(text) => (text, None),
-            Meaning::Value(text) if has_value(bound, &terms[0]) => {
-                (format!("?a0 = ({text})"), None)
-            }
-            Meaning::Value(text) => (text, Some(terms[0])),
-        };
-        let parameters = usize::from(result.is_some())..terms.len();
-        conditions.push(condition(
-            &formula(&text, parameters.clone()).ok_or(unsupported)?,
-            terms[parameters].into(),
-            result,
-        ));
-        bound.extend(result);
+        let (builtin, terms) = waiting.remove(ready);
+        let call = |output| Arc::new(Call { builtin: builtin.clone(), output });
+        let open: Vec<_> = (0..terms.len()).filter(|&it| !has_value(bound, &terms[it])).collect();
+        for &position in &open {
+            let arguments = if position == 0 { &terms[1..] } else { &terms[..1] }.to_vec();
+            let builtin = Builtin::Compute(call(Some(position)));
+            conditions.push(Condition::Call { builtin, arguments, result: Some(terms[position]) });
+            bound.push(terms[position]);
+        }
+        if open != [0] {
+            conditions.push(Condition::Call {
+                builtin: Builtin::Test(call(None)),
+                arguments: terms,
+                result: None,
+            });
+        }
     }
     let are_bound = waiting.is_empty()
         && conditions.iter().flat_map(Condition::terms).all(|term| has_value(bound, &term));
     if are_bound { Ok(conditions) } else { Err("an argument of a built-in gets no value") }
+}
+
+/// A built-in as a test, or as a function that gives the argument at the position `output`.
+#[derive(Debug)]
+struct Call {
+    builtin: Arc<SwrlBuiltin>,
+    output: Option<usize>,
+}
+
+impl Function for Call {
+    fn call(&self, arguments: &[oxrdf::Term]) -> Option<oxrdf::Term> {
+        match self.output {
+            None => self.builtin.holds(arguments).then(|| oxrdf::Literal::from(true).into()),
+            Some(0) => self.builtin.compute(arguments),
+            Some(position) => self.builtin.field(&arguments[0], position),
+        }
+    }
+
+    fn is_by_value(&self) -> bool {
+        true
+    }
+
+    fn show(&self, arguments: &[String]) -> String {
+        let field = self.output.filter(|&it| it > 0).map_or(String::new(), |it| format!("[{it}]"));
+        format!("swrlb:{}({}){field}", self.builtin.name, arguments.join(", "))
+    }
 }

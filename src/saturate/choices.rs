@@ -53,6 +53,7 @@ impl Chooser {
         stage: usize,
         budget: &Budget,
     ) -> Result<Vec<ClassId>> {
+        budget.spend(self.disjunctions.len() as u64)?;
         let (mut known, mut chosen) = (classes.to_vec(), Vec::new());
         let due = self
             .disjunctions

@@ -36,6 +36,8 @@ pub struct Contexts {
     /// The contexts with something in their inbox. The latest goes first, so that a successor is
     /// mostly finished before its parent goes on.
     stack: Vec<ContextId>,
+    /// The work that is not yet counted.
+    steps: u64,
     /// Present where disjunctions are settled, with the contexts that may have one open.
     chooser: Option<(Box<Chooser>, Vec<ContextId>)>,
 }
@@ -50,6 +52,7 @@ impl Contexts {
             links: HashSet::new(),
             given: HashMap::new(),
             stack: Vec::new(),
+            steps: 0,
             chooser: None,
         }
     }
@@ -136,6 +139,7 @@ impl Contexts {
                 &mut context.slots,
                 std::mem::take(&mut context.inbox),
             );
+            self.steps = 8 * context.slots.len() as u64;
             if context.slots.len() > known {
                 self.propagate_to_parents(id, known);
                 self.link_successors(id);
@@ -147,7 +151,7 @@ impl Contexts {
 
     /// A context with something in its inbox. A choice is made only when nothing else follows.
     fn next(&mut self, budget: &Budget) -> Result<Option<ContextId>> {
-        budget.check()?;
+        budget.spend(std::mem::take(&mut self.steps))?;
         while let Some((chooser, open)) = self.chooser.as_mut().filter(|_| self.stack.is_empty()) {
             let Some(id) = open.pop() else { break };
             let chosen = chooser.choose(

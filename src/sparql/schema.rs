@@ -159,8 +159,11 @@ impl Solver<'_> {
     }
 
     fn superclasses(&mut self, class: TermId) -> Result<Vec<TermId>> {
-        let hierarchy = self.store.knowledge.class_hierarchy(self.budget)?;
-        self.class_verdict = Some(&hierarchy.verdict);
+        let hierarchy = self
+            .class_hierarchy
+            .take()
+            .map_or_else(|| self.store.knowledge.class_hierarchy(self.budget), Ok)?;
+        self.class_hierarchy = Some(hierarchy.clone());
         let thing = self.reserved(OWL, "Thing");
         let above = match hierarchy.superclasses.get(&ClassName(class)) {
             Some(above) => above,
@@ -175,8 +178,11 @@ impl Solver<'_> {
     }
 
     fn superroles(&mut self, role: Role) -> Result<Vec<Role>> {
-        let hierarchy = self.store.knowledge.property_hierarchy(self.budget)?;
-        self.property_verdict = Some(&hierarchy.verdict);
+        let hierarchy = self
+            .property_hierarchy
+            .take()
+            .map_or_else(|| self.store.knowledge.property_hierarchy(self.budget), Ok)?;
+        self.property_hierarchy = Some(hierarchy.clone());
         let above = hierarchy.superroles.get(&role.property).into_iter().flatten();
         let oriented = above.map(|&above| if role.inverted { above.inverse() } else { above });
         Ok(oriented.chain([role]).collect())
@@ -184,9 +190,8 @@ impl Solver<'_> {
 
     /// Adds the verdicts of the hierarchies that were read.
     fn note_hierarchies(&mut self) {
-        for verdict in [self.class_verdict.take(), self.property_verdict.take()].iter().flatten() {
-            self.note(verdict);
-        }
+        self.class_hierarchy.take().inspect(|hierarchy| self.note(&hierarchy.verdict));
+        self.property_hierarchy.take().inspect(|hierarchy| self.note(&hierarchy.verdict));
     }
 
     fn domains(&mut self, role: Role) -> Result<Vec<TermId>> {

@@ -27,8 +27,8 @@ pub struct Solver<'a> {
     pub(super) negated: bool,
     pub(super) rules: usize,
     pub(super) rewrite_time: Duration,
-    pub(super) class_verdict: Option<&'a Verdict>,
-    pub(super) property_verdict: Option<&'a Verdict>,
+    pub(super) class_hierarchy: Option<std::sync::Arc<crate::reasoner::ClassHierarchy>>,
+    pub(super) property_hierarchy: Option<std::sync::Arc<crate::reasoner::PropertyHierarchy>>,
     consistency_checked: bool,
 }
 
@@ -52,8 +52,8 @@ impl<'a> Solver<'a> {
             negated: false,
             rules: 0,
             rewrite_time: Duration::ZERO,
-            class_verdict: None,
-            property_verdict: None,
+            class_hierarchy: None,
+            property_hierarchy: None,
             consistency_checked: false,
         }
     }

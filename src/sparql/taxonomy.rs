@@ -66,7 +66,7 @@ impl Solver<'_> {
         self.check_consistency()?;
         let hierarchy = self.store.knowledge.class_hierarchy(self.budget)?;
         self.note(&hierarchy.verdict);
-        let taxonomy = Taxonomy::new(hierarchy, self.reserved(OWL, "Thing"));
+        let taxonomy = Taxonomy::new(&hierarchy, self.reserved(OWL, "Thing"));
         let subclass = self.reserved(RDFS, "subClassOf");
         let [equivalent, nothing] = ["equivalentClass", "Nothing"].map(|n| self.reserved(OWL, n));
         let mut triples = Vec::new();

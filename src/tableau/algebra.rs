@@ -9,14 +9,14 @@ use super::roles::RoleId;
 use super::search::Step;
 use crate::budget::Budget;
 use crate::error::Result;
-use microlp::{ComparisonOp, OptimizationDirection, Problem};
-use std::time::Duration;
+use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions};
 
 /// The atomic decomposition is exponential in the restrictions that meet at a node.
 const MAX_KINDS: usize = 1 << 14;
 /// Above this the solver's floating point numbers are not trusted.
 const MAX_NUMBER: u64 = 1 << 30;
-const SOLVER_TIME: Duration = Duration::from_secs(2);
+/// The solver gives up when its branches, times the kinds, come to this.
+const MAX_SOLVER_WORK: usize = 1 << 20;
 
 /// Neighbours that have at least these roles and concepts.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -67,7 +67,7 @@ impl Graph<'_> {
 
     /// The next step towards all large demands of a node.
     pub fn solve_counts(&mut self, node: NodeId, budget: &Budget) -> Result<Step> {
-        budget.check()?;
+        self.spend(budget)?;
         let rows = self.rows(node);
         let mut reasons: Reasons = rows.iter().map(|row| row.fact).collect();
         let Some(columns) = self.columns(node, &rows, &mut reasons) else { return Ok(Step::Doubt) };
@@ -85,7 +85,7 @@ impl Graph<'_> {
             present.iter().filter(is_counted).count() as u64
         };
         let counts: Vec<_> = rows.iter().map(count).collect();
-        Ok(match solve(&rows, &columns, &counts) {
+        Ok(match solve(self, &rows, &columns, &counts) {
             Solution::Unknown => Step::Doubt,
             Solution::Uses(used) => match used.iter().find(|&&it| !columns[it].has_proxy) {
                 Some(&lacking) => {
@@ -97,7 +97,7 @@ impl Graph<'_> {
                 None if used.iter().all(|&it| self.can_copy(node, &columns[it].kind)) => Step::Met,
                 None => Step::Doubt,
             },
-            Solution::Infeasible => match solve(&rows, &columns, &vec![0; rows.len()]) {
+            Solution::Infeasible => match solve(self, &rows, &columns, &vec![0; rows.len()]) {
                 Solution::Infeasible => Step::Clash(reasons),
                 _ => self.settle(node, &rows, &present, reasons),
             },
@@ -218,9 +218,9 @@ impl Graph<'_> {
 }
 
 /// `present` has, for each row, how many neighbours it counts already.
-fn solve(rows: &[Row], columns: &[Column], present: &[u64]) -> Solution {
+fn solve(graph: &Graph<'_>, rows: &[Row], columns: &[Column], present: &[u64]) -> Solution {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
-    problem.set_time_limit(SOLVER_TIME);
+
     let most = rows.iter().filter(|row| row.is_demand).map(|row| row.number).max().unwrap_or(0);
     // With no objective, the first integer solution ends the search.
     let variables: Vec<_> =
@@ -242,7 +242,12 @@ fn solve(rows: &[Row], columns: &[Column], present: &[u64]) -> Solution {
     if columns.is_empty() {
         return Solution::Uses(Vec::new());
     }
-    let values: Vec<_> = match problem.solve().map(|outcome| outcome.into_solution()) {
+    let mut options = SolveOptions::default();
+    options.node_limit = Some((MAX_SOLVER_WORK / (columns.len() + 16)) as u64);
+    let outcome = problem.solve_with(options);
+    let branches = outcome.as_ref().map_or(8, |outcome| outcome.stats().nodes_solved as usize + 8);
+    graph.count(branches * (columns.len() + 16) * rows.len());
+    let values: Vec<_> = match outcome.map(|outcome| outcome.into_solution()) {
         Ok(Ok(solution)) => variables.iter().map(|&it| solution.var_value(it).round()).collect(),
         Err(microlp::Error::Infeasible) => return Solution::Infeasible,
         _ => return Solution::Unknown,

@@ -55,7 +55,7 @@ pub fn read(
     }
     reader.terminology.is_weakened |= !reader.terminology.roles.close(budget)?;
     for stated in axioms {
-        budget.check()?;
+        budget.spend(100)?;
         reader.terminology.is_weakened |= reader.axiom(&stated.axiom).is_none();
     }
     let Reader { mut terminology, assertions, inclusions, equations, .. } = reader;

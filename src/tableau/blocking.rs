@@ -19,6 +19,7 @@ impl Graph<'_> {
         if is_unique || roles.is_seen(role.inverse()) || self.needs_data(demand) {
             return None;
         }
+        self.count(1 + self[node].limits.len() / 2);
         let mut told = SmallVec::<[Concept; 16]>::from_slice(&[filler]);
         for &(limit, _) in &self[node].limits {
             match self.restriction(limit) {
@@ -54,6 +55,7 @@ impl Graph<'_> {
         }
         let upwards: SmallVec<[_; 4]> = self.edges_between(id, parent).collect();
         let mut signature = node.signature;
+        self.count(2 + (node.demands.len() + node.limits.len()) / 2);
         for &(concept, _) in node.demands.iter().chain(&node.limits) {
             let (count, role, filler) = self.restriction(concept);
             if upwards.iter().any(|edge| self.terminology.roles.is_below(edge.0, role))
@@ -128,12 +130,13 @@ impl Graph<'_> {
     /// Checks the demands and data values of all nodes that are not blocked. `Met` if the graph is
     /// complete, and `None` if demands were queued again.
     pub fn verify(&mut self, budget: &Budget) -> Result<Option<Step>> {
-        budget.check()?;
+        self.spend(budget)?;
         self.witnesses.clear();
         let changed = self.changed_roots();
         let is_partial = changed.is_some();
         let (mut is_complete, mut is_doubtful) = (true, false);
         for node in changed.unwrap_or_else(|| self.unblocked()) {
+            self.count(4 + self[node].edges.len() / 4);
             for position in 0..self[node].demands.len() {
                 let (demand, fact) = self[node].demands[position];
                 match self.check_demand(node, demand, fact, budget)? {

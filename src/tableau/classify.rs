@@ -4,14 +4,14 @@ use super::Classification;
 use super::concept::{Concept, Shape};
 use super::facts::{ANYONE, Facts};
 use super::graph::{Graph, Node, Reasons};
+use super::lanes::in_lanes;
 use super::search::{Assumption, Outcome};
 use super::terminology::Terminology;
-use super::worker::Team;
+use super::worker::{Team, Worker};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::ClassName;
 use hashbrown::HashMap;
-use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How far into definitions a label is compared with them.
@@ -21,7 +21,8 @@ struct Classifier<'a> {
     team: Team<'a>,
     terminology: &'a Terminology,
     names: HashMap<Concept, ClassName>,
-    budget: &'a Budget,
+    /// The atoms with definitions, in order.
+    defined: Vec<Concept>,
 }
 
 #[derive(Default)]
@@ -43,21 +44,27 @@ pub fn classify(
         known.iter().map(|(&it, told)| (Some(it), terminology.class(it), &told[..])).collect();
     asked.push((None, Concept::TOP, &[]));
     let is_ready = terminology.finish(budget).is_ok();
+    let mut defined: Vec<_> = terminology.definitions.keys().copied().collect();
+    defined.sort_unstable();
     let classifier = Classifier {
         team: Team::new(&terminology, facts, facts.unique_names()),
         terminology: &terminology,
         names: terminology.classes.iter().map(|(&name, &atom)| (atom, name)).collect(),
+        defined,
+    };
+    let tasks = if is_ready { &asked[..] } else { &[] };
+    let placed = in_lanes(
+        tasks,
         budget,
-    };
-    let place = |&(name, concept, told): &(Option<ClassName>, Concept, &[ClassName])| {
-        let superclasses = told.iter().copied().chain(name).collect();
-        let mut placement = Placement { superclasses, ..Placement::default() };
-        placement.is_complete =
-            is_ready && classifier.place(concept, &mut placement).unwrap_or(false);
-        (name, placement)
-    };
+        || classifier.team.worker(),
+        |worker, &(_, concept, told), budget| classifier.place(worker, concept, told, budget),
+    );
     let mut result = Classification::default();
-    for (name, placement) in asked.par_iter().map(place).collect::<Vec<_>>() {
+    for (&(name, _, told), placement) in
+        asked.iter().zip(placed.into_iter().chain(std::iter::repeat_with(|| None)))
+    {
+        let mut placement = placement.unwrap_or_default();
+        placement.superclasses.extend(told.iter().copied().chain(name));
         if !placement.is_complete {
             result.undecided += known.len().saturating_sub(placement.superclasses.len()).max(1);
         }
@@ -72,11 +79,19 @@ pub fn classify(
     result
 }
 
-impl Classifier<'_> {
-    /// Adds what it proves, and says whether that is all.
-    fn place(&self, concept: Concept, placement: &mut Placement) -> Result<bool> {
+impl<'a> Classifier<'a> {
+    fn place(
+        &self,
+        worker: &mut Worker<'a>,
+        concept: Concept,
+        told: &[ClassName],
+        budget: &Budget,
+    ) -> Result<Placement> {
+        let mut placement =
+            Placement { superclasses: told.iter().copied().collect(), ..Placement::default() };
         let goal = vec![Assumption::Label(ANYONE, concept)];
-        let (outcome, candidates) = self.team.inspect(&goal, self.budget, |graph, node| {
+        let (outcome, candidates) = self.team.inspect(worker, &goal, budget, |graph, node| {
+            graph.count(self.defined.len());
             let mut merges = Reasons::new();
             let root = &graph[graph.representative(node, &mut merges)];
             let is_own = graph.level_of(&merges) == 0;
@@ -84,7 +99,7 @@ impl Classifier<'_> {
             let (sure, open): (Vec<_>, Vec<_>) =
                 held.partition(|it| is_own && graph[it.1].level == 0);
             placement.superclasses.extend(sure.iter().map(|(atom, _)| self.names[atom]));
-            let defined = self.terminology.definitions.keys().copied();
+            let defined = self.defined.iter().copied();
             let defined = defined.filter(|&it| !root.has(it) && self.may_hold(root, it, DEPTH));
             open.into_iter().map(|(atom, _): (Concept, _)| atom).chain(defined).collect::<Vec<_>>()
         })?;
@@ -93,7 +108,7 @@ impl Classifier<'_> {
         let mut candidates = candidates.unwrap_or_default();
         while let Some(candidate) = candidates.pop() {
             let name = self.names[&candidate];
-            if placement.superclasses.contains(&name) {
+            if candidate == concept || placement.superclasses.contains(&name) {
                 continue;
             }
             let goal = vec![goal[0], Assumption::Label(ANYONE, !candidate)];
@@ -101,13 +116,13 @@ impl Classifier<'_> {
                 let root = &graph[graph.representative(node, &mut Reasons::new())];
                 candidates.retain(|&other| self.may_hold(root, other, DEPTH));
             };
-            match self.team.inspect(&goal, self.budget, prune)?.0.is_satisfiable() {
+            match self.team.inspect(worker, &goal, budget, prune)?.0.is_satisfiable() {
                 Some(false) => _ = placement.superclasses.insert(name),
                 Some(true) => {}
                 None => is_complete = false,
             }
         }
-        Ok(is_complete)
+        Ok(Placement { is_complete, ..placement })
     }
 
     /// False only if the root is no instance of the concept in the model that was found.

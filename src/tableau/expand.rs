@@ -178,6 +178,10 @@ impl Graph<'_> {
 
     fn apply_axioms(&mut self, node: NodeId, concept: Concept, id: FactId) -> Expansion {
         let consequences = self.terminology.consequences(concept);
+        self.count(
+            (consequences.implied.len() + consequences.joint.len() + consequences.narrowed.len())
+                / 4,
+        );
         for &implied in &consequences.implied {
             self.add_label(node, implied, &[id])?;
         }
@@ -196,6 +200,7 @@ impl Graph<'_> {
 
     /// Of concepts that cannot all hold, where all but one do: that one, or `⊤`, and the reasons.
     fn last_open(&self, node: NodeId, concepts: &[Concept]) -> Option<(Concept, Reasons)> {
+        self.count(1);
         let (node, mut open) = (&self[node], Concept::TOP);
         for &concept in concepts {
             match node.status(concept) {

@@ -98,7 +98,7 @@ impl Facts {
         }
         let [same, different] = ["sameAs", "differentFrom"].map(|name| builtin(name, terms));
         for &(property, pairs) in &data.properties {
-            budget.check()?;
+            budget.spend(4 * pairs.len() as u64)?;
             for &[subject, object] in pairs {
                 let (forward, backward) = if terms.kind(object) == TermKind::Literal {
                     terminology.is_weakened |= property == same;

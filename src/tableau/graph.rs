@@ -5,8 +5,10 @@ use super::concept::{Concept, Shape};
 use super::memory::{Memory, Signature, signature_of};
 use super::roles::RoleId;
 use super::terminology::Terminology;
+use crate::budget::Budget;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
+use std::cell::Cell;
 use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -136,6 +138,8 @@ pub struct Graph<'a> {
     pub progress: Progress,
     pub blockers: HashMap<Signature, NodeId>,
     pub witnesses: HashMap<Signature, NodeId>,
+    /// The work that is not yet counted in the budget.
+    steps: Cell<u64>,
 }
 
 impl Index<NodeId> for Graph<'_> {
@@ -193,7 +197,16 @@ impl<'a> Graph<'a> {
             progress: Progress::default(),
             blockers: HashMap::new(),
             witnesses: HashMap::new(),
+            steps: Cell::new(0),
         }
+    }
+
+    pub fn count(&self, steps: usize) {
+        self.steps.set(self.steps.get() + steps as u64);
+    }
+
+    pub fn spend(&self, budget: &Budget) -> crate::error::Result<()> {
+        budget.spend(self.steps.take())
     }
 
     pub fn shape(&self, concept: Concept) -> &'a Shape {
@@ -225,6 +238,7 @@ impl<'a> Graph<'a> {
     /// Records a fact and makes the change that it stands for.
     pub fn push(&mut self, fact: Fact, reasons: &[FactId]) -> FactId {
         let id = self.next_fact();
+        self.count(4);
         let is_decision = self.levels.last().is_some_and(|level| level.trail == self.trail.len());
         let level = if is_decision { self.levels.len() as u32 } else { self.level_of(reasons) };
         self.trail.push(Entry { fact, level, reasons: self.reasons.len() as u32 });
@@ -329,6 +343,7 @@ impl<'a> Graph<'a> {
     ) -> impl Iterator<Item = (RoleId, FactId)> + '_ {
         let is_forward = self[from].edges.len() <= self[to].edges.len();
         let (near, far) = if is_forward { (from, to) } else { (to, from) };
+        self.count(1 + self[near].edges.len() / 8);
         let edges = self[near].edges.iter().filter(move |edge| edge.to == far);
         edges.map(move |edge| (if is_forward { edge.role } else { edge.role.inverse() }, edge.fact))
     }
@@ -340,6 +355,7 @@ impl<'a> Graph<'a> {
 
     /// The edges for a role, with repeats, except those to the node's proxies.
     pub fn edges_for(&self, node: NodeId, role: RoleId) -> impl Iterator<Item = Edge> + '_ {
+        self.count(1 + self[node].edges.len() / 4);
         self[node].edges.iter().copied().filter(move |edge| {
             self.terminology.roles.is_below(edge.role, role) && {
                 let other = &self[edge.to];
@@ -363,6 +379,7 @@ impl<'a> Graph<'a> {
 
     /// The facts that make two nodes different.
     pub fn difference(&self, a: NodeId, b: NodeId) -> Option<[FactId; 2]> {
+        self.count(1);
         let (a, b) = if self[a].groups.len() <= self[b].groups.len() { (a, b) } else { (b, a) };
         let both = |&group| Some([*self.members.get(&(b, group))?, self.members[&(a, group)]]);
         self[a].groups.iter().find_map(both)

@@ -10,6 +10,7 @@ mod counting;
 mod expand;
 mod facts;
 mod graph;
+mod lanes;
 mod memory;
 mod query;
 mod ranges;

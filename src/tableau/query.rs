@@ -3,6 +3,7 @@
 use super::axioms::builtin;
 use super::concept::Concept;
 use super::facts::Facts;
+use super::lanes::in_lanes;
 use super::search::Assumption;
 use super::terminology::Terminology;
 use super::translate::Side::Narrower;
@@ -13,8 +14,6 @@ use crate::owl::{ClassExpression, Role};
 use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 use crate::term::{TermId, TermKind, Terms};
 use hashbrown::{HashMap, HashSet};
-use rayon::prelude::*;
-use std::sync::OnceLock;
 
 /// What a part of the query needs to hold for one row.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -58,13 +57,14 @@ pub fn entails(
     rows: &[&[TermId]],
     budget: &Budget,
 ) -> Result<Vec<Option<bool>>> {
+    budget.spend(4 * terminology.concepts.len() as u64)?;
     let mut roller =
         Roller { terminology: terminology.clone(), query, terms, markers: HashMap::new() };
     let parts = roller.parts();
     let (mut claims, mut positions) = (Vec::new(), HashMap::new());
     let mut needs = Vec::new();
     for row in rows {
-        budget.check()?;
+        budget.spend(20)?;
         let need = parts.iter().enumerate().map(|(number, part)| {
             let key = (number, part.inputs.iter().map(|&input| row[input]).collect::<Vec<_>>());
             *positions.entry(key).or_insert_with(|| {
@@ -83,42 +83,51 @@ pub fn entails(
         _ => None,
     });
     let team = Team::new(&extended, facts, names).expecting(goals);
-    let is_satisfiable = |claim: &Claim| match claim {
-        Claim::Known(answer) => Ok(answer.map(|holds| !holds)),
-        Claim::Refuted(goal) => team.decide(goal, budget).map(|outcome| outcome.is_satisfiable()),
-        Claim::Inhabited(concept) => {
-            let mut without = extended.clone();
-            without.absorb(*concept, Concept::BOTTOM);
-            without.finish(budget)?;
-            Team::new(&without, facts, names).is_consistent(budget)
-        }
+    let holds = |position: usize, is_satisfiable: Option<bool>| {
+        is_satisfiable.map(|it| !it).filter(|&holds| claims[position].1 || !holds)
     };
-    let answers: Vec<_> = claims.iter().map(|_| OnceLock::new()).collect();
-    let decide = |position: usize| {
-        let (claim, is_whole) = &claims[position];
-        let holds = is_satisfiable(claim).ok().flatten().map(|is_satisfiable| !is_satisfiable);
-        holds.filter(|&holds| *is_whole || !holds)
-    };
-    // These are parallel themselves, which must not happen while a cell is being filled.
-    for (position, (claim, _)) in claims.iter().enumerate() {
-        if matches!(claim, Claim::Inhabited(_)) {
-            answers[position].get_or_init(|| decide(position));
-        }
-    }
-    let row = |need: &Vec<usize>| {
-        if need.iter().any(|&position| answers[position].get() == Some(&Some(false))) {
-            return Some(false);
-        }
-        let mut sum = Some(true);
-        for &position in need {
-            match *answers[position].get_or_init(|| decide(position)) {
-                Some(false) => return Some(false),
-                answer => sum = sum.and(answer),
+    let mut answers = vec![None; claims.len()];
+    // One part at a time, so that a row which fails an easy part is spared the others.
+    for part in 0..parts.len() {
+        let is_open =
+            |need: &&Vec<usize>| need[..part].iter().all(|&it| answers[it] != Some(false));
+        let (mut seen, mut goals) = (HashSet::new(), Vec::new());
+        let open: Vec<_> = needs
+            .iter()
+            .filter(is_open)
+            .map(|need| need[part])
+            .filter(|&it| seen.insert(it))
+            .collect();
+        for position in open {
+            match &claims[position].0 {
+                Claim::Known(answer) => answers[position] = holds(position, answer.map(|it| !it)),
+                Claim::Refuted(goal) => goals.push((position, goal)),
+                Claim::Inhabited(concept) => {
+                    let mut without = extended.clone();
+                    without.absorb(*concept, Concept::BOTTOM);
+                    let outcome = without
+                        .finish(budget)
+                        .and_then(|()| Team::new(&without, facts, names).is_consistent(budget));
+                    answers[position] = holds(position, outcome.ok().flatten());
+                }
             }
         }
-        sum
+        let outcomes = in_lanes(
+            &goals,
+            budget,
+            || team.worker(),
+            |worker, (_, goal), budget| team.decide(worker, goal, budget),
+        );
+        for (&(position, _), outcome) in goals.iter().zip(outcomes) {
+            answers[position] =
+                holds(position, outcome.and_then(|outcome| outcome.is_satisfiable()));
+        }
+    }
+    let row = |need: &Vec<usize>| match need.iter().any(|&it| answers[it] == Some(false)) {
+        true => Some(false),
+        false => need.iter().all(|&it| answers[it].is_some()).then_some(true),
     };
-    Ok(needs.par_iter().map(row).collect())
+    Ok(needs.iter().map(row).collect())
 }
 
 impl Roller<'_> {

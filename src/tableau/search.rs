@@ -60,6 +60,8 @@ impl Graph<'_> {
         let mut charged = 0;
         let outcome = self.search(assumptions, budget, &mut charged);
         budget.refund(charged);
+        // A finished search counts, but its outcome stands.
+        let _ = self.spend(budget);
         outcome
     }
 
@@ -85,6 +87,7 @@ impl Graph<'_> {
                 let growth = (self.trail.len() * FACT_BYTES).saturating_sub(*charged);
                 *charged += growth;
                 budget.charge(growth)?;
+                self.spend(budget)?;
             }
             let expansion = if self.progress.expanded < self.trail.len() {
                 self.expand_next()
@@ -173,6 +176,7 @@ impl Graph<'_> {
     /// Tries the disjunct that was least to blame for clashes, and of those the least demanding.
     fn check_union(&self, node: NodeId, union: Concept, fact: FactId) -> Step {
         let Shape::And(denied) = self.shape(union) else { return Step::Met };
+        self.count(1 + denied.len() / 2);
         let label = &self[node];
         if denied.iter().any(|&part| label.has(!part)) {
             return Step::Met;
@@ -211,6 +215,7 @@ impl Graph<'_> {
         let before = self.levels[level as usize - 1];
         let mut blamed = Vec::new();
         while let Some(&last) = facts.last() {
+            self.count(3);
             let is_alone = facts.iter().nth_back(1).is_none_or(|it| (it.0 as usize) < before.trail);
             let fact = self[last].fact;
             if let Fact::Label(_, concept) = fact {

@@ -1,8 +1,19 @@
-//! Finds values for the data successors of a node.
+//! Finds values for the data successors of a node: a colouring, in which successors that must differ
+//! get different values.
 
 use super::graph::{Graph, NodeId, Reasons};
 use super::search::Step;
+use crate::owl::Value;
 use hashbrown::{HashMap, HashSet};
+
+/// The search for a colouring gives up after trying so many values.
+const MAX_TRIES: usize = 100_000;
+
+/// A successor that may run out of values.
+struct Scarce<'a> {
+    node: NodeId,
+    values: &'a [Value],
+}
 
 impl Graph<'_> {
     /// Why two data successors of a node need different values.
@@ -17,7 +28,7 @@ impl Graph<'_> {
         self.difference(a, b).or_else(by_roles).map(|facts| Reasons::from_slice(&facts))
     }
 
-    /// Gives values greedily. Where that fails, looks for more different successors than values.
+    /// A successor with as many values as it has rivals, and one more, can always choose last.
     pub fn check_values(&self, node: NodeId) -> Step {
         let mut children: Vec<_> = (self[node].edges.iter().map(|edge| edge.to))
             .filter(|&child| self[child].is_data && !self[child].is_gone)
@@ -26,45 +37,103 @@ impl Graph<'_> {
         children.dedup();
         let is_bound =
             |it: NodeId| self.terminology.roles.has_disjoint || !self[it].groups.is_empty();
-        let bound = children.iter().filter(|&&child| is_bound(child)).count();
-        let mut samples = HashMap::new();
+        let wanted = children.iter().filter(|&&child| is_bound(child)).count().max(1) as u64;
+        let mut extents = HashMap::new();
         for &child in &children {
-            samples.entry(self[child].signature).or_insert_with(|| {
-                let label: Vec<_> = self[child].concepts.iter().map(|held| held.0).collect();
-                self.terminology.samples(&label, bound.max(1))
-            });
+            self.count(20 * self[child].concepts.len() + children.len());
+            let label = self[child].concepts.iter().map(|held| held.0);
+            extents
+                .entry(self[child].signature)
+                .or_insert_with(|| self.terminology.extent(label, wanted));
         }
-        let samples = |child: NodeId| &samples[&self[child].signature];
-        children.sort_by_key(|&child| samples(child).values.len());
-        let mut holders = HashMap::<_, Vec<_>>::new();
-        let mut step = Step::Met;
-        for (position, &child) in children.iter().enumerate() {
-            let is_rival = |other: &NodeId| self.separation(node, child, *other).is_some();
-            let is_free =
-                |value: &_| holders.get(value).is_none_or(|all| !all.iter().any(is_rival));
-            if let Some(value) = samples(child).values.iter().find(is_free) {
-                holders.entry(value).or_default().push(child);
-                continue;
-            }
-            let (mut clique, mut values, mut reasons) =
-                (Vec::new(), HashSet::new(), Reasons::new());
-            for &next in children[..=position].iter().rev().filter(|&&it| samples(it).are_all) {
-                let apart: Option<Vec<_>> =
-                    clique.iter().map(|&member| self.separation(node, member, next)).collect();
-                let is_within = samples(next).values.iter().all(|value| values.contains(value));
-                let Some(apart) = apart.filter(|_| is_within || clique.is_empty()) else {
-                    continue;
-                };
-                reasons.extend(apart.into_iter().flatten());
-                reasons.extend(self[next].concepts.iter().map(|held| held.1));
-                values.extend(&samples(next).values);
-                clique.push(next);
-                if clique.len() > values.len() {
-                    return Step::Clash(reasons);
+        let (mut scarce, mut step) = (Vec::new(), Step::Met);
+        for &child in &children {
+            let extent = &extents[&self[child].signature];
+            match &extent.values {
+                Some(values) if values.is_empty() || is_bound(child) => {
+                    scarce.push(Scarce { node: child, values })
                 }
+                None if extent.size < if is_bound(child) { wanted } else { 1 } => {
+                    step = Step::Doubt
+                }
+                _ => {}
             }
-            step = Step::Doubt;
         }
-        step
+        scarce.sort_by_key(|it| it.values.len());
+        let (mut tries, mut holders) = (MAX_TRIES + scarce.len().pow(2), HashMap::new());
+        if let Some(clique) = self.crowded_clique(node, &scarce) {
+            return Step::Clash(self.reasons_of(node, &clique));
+        }
+        match self.colour(node, &scarce, &mut holders, &mut tries) {
+            true => step,
+            false if tries == 0 => Step::Doubt,
+            false => {
+                Step::Clash(self.reasons_of(node, &Vec::from_iter(scarce.iter().map(|it| it.node))))
+            }
+        }
+    }
+
+    /// Successors that all differ, and are more than their values.
+    fn crowded_clique(&self, node: NodeId, scarce: &[Scarce<'_>]) -> Option<Vec<NodeId>> {
+        let mut labels = HashSet::new();
+        scarce
+            .iter()
+            .filter(|it| it.values.len() != 1 && labels.insert(self[it.node].signature))
+            .find_map(|seed| {
+                let (values, mut clique) = (HashSet::<_>::from_iter(seed.values), vec![seed.node]);
+                for next in scarce.iter().filter(|it| it.node != seed.node) {
+                    let is_apart =
+                        |&member: &NodeId| self.separation(node, member, next.node).is_some();
+                    if clique.len() <= values.len()
+                        && next.values.iter().all(|it| values.contains(it))
+                        && clique.iter().all(is_apart)
+                    {
+                        clique.push(next.node);
+                    }
+                }
+                (clique.len() > values.len()).then_some(clique)
+            })
+    }
+
+    fn colour<'v>(
+        &self,
+        node: NodeId,
+        scarce: &[Scarce<'v>],
+        holders: &mut HashMap<&'v Value, Vec<NodeId>>,
+        tries: &mut usize,
+    ) -> bool {
+        // For each successor so far, the position of its value.
+        let (mut chosen, mut from) = (Vec::<usize>::new(), 0);
+        while let Some(next) = scarce.get(chosen.len()) {
+            let is_rival = |other: &NodeId| self.separation(node, next.node, *other).is_some();
+            let is_free = |&it: &usize| {
+                holders.get(&next.values[it]).is_none_or(|all| !all.iter().any(is_rival))
+            };
+            *tries = tries.saturating_sub(1);
+            if let Some(position) = (from..next.values.len()).find(is_free) {
+                holders.entry(&next.values[position]).or_default().push(next.node);
+                chosen.push(position);
+                from = 0;
+            } else if let Some(position) = chosen.pop().filter(|_| *tries > 0) {
+                holders.entry(&scarce[chosen.len()].values[position]).or_default().pop();
+                from = position + 1;
+            } else {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The labels of these successors, and why they differ.
+    fn reasons_of(&self, node: NodeId, children: &[NodeId]) -> Reasons {
+        let mut reasons = Reasons::new();
+        for (position, &child) in children.iter().enumerate() {
+            reasons.extend(self[child].concepts.iter().map(|held| held.1));
+            let apart = children[..position]
+                .iter()
+                .filter_map(|&other| self.separation(node, other, child));
+            reasons.extend(apart.flatten());
+        }
+        reasons
     }
 }

@@ -2,6 +2,7 @@
 
 use super::facts::{ANYONE, Facts, Fragment, Region};
 use super::graph::{Expansion, Fact, Graph, Group, NodeId, Reasons};
+use super::lanes::in_lanes;
 use super::memory::Memory;
 use super::search::{Assumption, Outcome};
 use super::terminology::Terminology;
@@ -9,8 +10,6 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::term::{TermId, Terms};
 use hashbrown::{HashMap, HashSet};
-use rayon::prelude::*;
-use std::sync::{Mutex, PoisonError};
 
 /// A component up to this size is taken whole at once.
 const SMALL: usize = 100;
@@ -21,7 +20,7 @@ const RADIUS: usize = 2;
 /// Assumptions about individuals. What they deny is entailed if they are unsatisfiable.
 pub type Goal = Vec<Assumption<TermId>>;
 
-/// One terminology with the facts, and workers that keep what they learn of them.
+/// One terminology with the facts.
 pub struct Team<'a> {
     terminology: &'a Terminology,
     facts: &'a Facts,
@@ -29,7 +28,6 @@ pub struct Team<'a> {
     names: Option<&'a Terms>,
     /// Individuals that goals have, but the facts may not.
     guests: Vec<TermId>,
-    idle: Mutex<Vec<Worker<'a>>>,
 }
 
 /// The graph of whole components, which later goals about them start from.
@@ -39,6 +37,7 @@ struct Model<'a> {
     is_refuted: bool,
 }
 
+/// What one lane has learnt.
 pub struct Worker<'a> {
     memory: Memory,
     model: Option<Model<'a>>,
@@ -53,7 +52,7 @@ fn subjects(goal: &Goal) -> impl Iterator<Item = TermId> + '_ {
 
 impl<'a> Team<'a> {
     pub fn new(terminology: &'a Terminology, facts: &'a Facts, names: Option<&'a Terms>) -> Self {
-        Self { terminology, facts, names, guests: vec![ANYONE], idle: Mutex::default() }
+        Self { terminology, facts, names, guests: vec![ANYONE] }
     }
 
     pub fn expecting<'g>(mut self, goals: impl Iterator<Item = &'g Goal>) -> Self {
@@ -61,16 +60,8 @@ impl<'a> Team<'a> {
         self
     }
 
-    fn with_worker<T>(&self, work: impl FnOnce(&mut Worker<'a>) -> Result<T>) -> Result<T> {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = idle().pop();
-        let mut worker = known.unwrap_or_else(|| Worker {
-            memory: Memory::new(self.terminology.concepts.len()),
-            model: None,
-        });
-        let result = work(&mut worker)?;
-        idle().push(worker);
-        Ok(result)
+    pub fn worker(&self) -> Worker<'a> {
+        Worker { memory: Memory::new(self.terminology.concepts.len()), model: None }
     }
 
     fn region(&self, individuals: impl Iterator<Item = TermId>) -> Region {
@@ -103,10 +94,10 @@ impl<'a> Team<'a> {
         let (mut seen, mut fragments, mut order) = (HashSet::new(), HashMap::new(), 0);
         for &individual in self.facts.individuals().iter().chain(&[ANYONE]) {
             if !seen.contains(&individual) {
-                budget.check()?;
                 let mut region = self.region([individual].into_iter());
                 self.complete(&mut region);
                 let fragment = self.facts.fragment(&region, self.terminology, self.names);
+                budget.spend(8 * (fragment.labels.len() + fragment.edges.len() + 1) as u64)?;
                 fragments.entry(fragment).or_insert(order);
                 order += 1;
                 seen.extend(region.individuals);
@@ -114,76 +105,70 @@ impl<'a> Team<'a> {
         }
         let mut fragments = Vec::from_iter(fragments);
         fragments.sort_unstable_by_key(|(fragment, order)| (fragment.size, *order));
-        let decide = |worker: &mut Worker<'a>, fragment| {
+        // A lane that has met a clash skips the rest of its components.
+        let decide = |(worker, has_clash): &mut (Worker<'a>, bool),
+                      (fragment, _): &(Fragment, _),
+                      budget: &Budget| {
             let mut graph = Graph::new(self.terminology, std::mem::take(&mut worker.memory));
-            let outcome = match graph.load(fragment) {
-                Ok(()) => graph.solve(&[], budget)?,
-                Err(_) => Outcome::Unsatisfiable,
-            };
-            worker.memory = graph.memory;
-            Ok(outcome.is_satisfiable())
+            let is_open = !*has_clash && graph.load(fragment).is_ok();
+            let outcome =
+                if is_open { graph.solve(&[], budget) } else { Ok(Outcome::Unsatisfiable) };
+            (worker.memory, *has_clash) =
+                (graph.memory, matches!(outcome, Ok(Outcome::Unsatisfiable)));
+            outcome.map(Outcome::is_satisfiable)
         };
-        // An inconsistent component ends the work as an error does.
-        let answers = fragments.par_iter().map(|(fragment, _)| {
-            match self.with_worker(|worker| decide(worker, fragment)) {
-                Ok(Some(true)) => Ok(true),
-                Ok(None) => Ok(false),
-                last_word => Err(last_word),
-            }
-        });
-        match answers.try_reduce(|| true, |a, b| Ok(a && b)) {
-            Ok(are_all_sure) => Ok(are_all_sure.then_some(true)),
-            Err(last_word) => last_word,
+        let answers = in_lanes(&fragments, budget, || (self.worker(), false), decide);
+        if answers.contains(&Some(Some(false))) {
+            return Ok(Some(false));
         }
+        Ok(answers.iter().all(|&answer| answer == Some(Some(true))).then_some(true))
     }
 
-    pub fn decide(&self, goal: &Goal, budget: &Budget) -> Result<Outcome> {
-        self.inspect(goal, budget, |_, _| ()).map(|(outcome, _)| outcome)
+    pub fn decide(&self, worker: &mut Worker<'a>, goal: &Goal, budget: &Budget) -> Result<Outcome> {
+        self.inspect(worker, goal, budget, |_, _| ()).map(|(outcome, _)| outcome)
     }
 
     /// Where no clash is left, `read` sees the graph and the node of the goal's first individual.
     pub fn inspect<T>(
         &self,
+        worker: &mut Worker<'a>,
         goal: &Goal,
         budget: &Budget,
         read: impl FnOnce(&Graph<'a>, NodeId) -> T,
     ) -> Result<(Outcome, Option<T>)> {
-        budget.check()?;
-        self.with_worker(|worker| {
-            let covers =
-                |model: &Model<'_>| subjects(goal).all(|it| model.region.numbers.contains_key(&it));
-            let known = worker.model.take().filter(covers);
-            let mut region = self.region(subjects(goal));
-            let is_small = match &known {
-                Some(model) => model.region.individuals.len() <= SMALL,
-                None => self.is_small(self.region(subjects(goal))),
-            };
-            for _ in 0..if is_small { 0 } else { RADIUS + 1 } {
-                let mut near = self.model(self.region(region.individuals.iter().copied()));
-                if near.try_goal(goal, &mut worker.memory, budget)? == Outcome::Unsatisfiable {
-                    worker.model = known;
-                    return Ok((Outcome::Unsatisfiable, None));
-                }
-                self.facts.widen(&mut region, self.terminology);
-                if region.is_closed() || region.individuals.len() > LARGE {
-                    break;
-                }
+        budget.spend(100)?;
+        let covers =
+            |model: &Model<'_>| subjects(goal).all(|it| model.region.numbers.contains_key(&it));
+        let known = worker.model.take().filter(covers);
+        let mut region = self.region(subjects(goal));
+        let is_small = match &known {
+            Some(model) => model.region.individuals.len() <= SMALL,
+            None => self.is_small(self.region(subjects(goal))),
+        };
+        for _ in 0..if is_small { 0 } else { RADIUS + 1 } {
+            let mut near = self.model(self.region(region.individuals.iter().copied()));
+            if near.try_goal(goal, &mut worker.memory, budget)? == Outcome::Unsatisfiable {
+                worker.model = known;
+                return Ok((Outcome::Unsatisfiable, None));
             }
-            let model = worker.model.insert(known.unwrap_or_else(|| {
-                self.complete(&mut region);
-                self.model(region)
-            }));
-            // A model without the assumptions is worth finishing only if other goals can use it.
-            if !is_small || self.terminology.has_nominals() {
-                let outcome = model.try_goal(&Goal::new(), &mut worker.memory, budget)?;
-                model.is_refuted = outcome == Outcome::Unsatisfiable;
+            self.facts.widen(&mut region, self.terminology);
+            if region.is_closed() || region.individuals.len() > LARGE {
+                break;
             }
-            let outcome = model.try_goal(goal, &mut worker.memory, budget)?;
-            let first = subjects(goal).next().map(|it| NodeId(model.region.numbers[&it]));
-            let first =
-                first.filter(|_| matches!(outcome, Outcome::Satisfiable | Outcome::Doubtful));
-            Ok((outcome, first.map(|node| read(&model.graph, node))))
-        })
+        }
+        let model = worker.model.insert(known.unwrap_or_else(|| {
+            self.complete(&mut region);
+            self.model(region)
+        }));
+        // A model without the assumptions is worth finishing only if other goals can use it.
+        if !is_small || self.terminology.has_nominals() {
+            let outcome = model.try_goal(&Goal::new(), &mut worker.memory, budget)?;
+            model.is_refuted = outcome == Outcome::Unsatisfiable;
+        }
+        let outcome = model.try_goal(goal, &mut worker.memory, budget)?;
+        let first = subjects(goal).next().map(|it| NodeId(model.region.numbers[&it]));
+        let first = first.filter(|_| matches!(outcome, Outcome::Satisfiable | Outcome::Doubtful));
+        Ok((outcome, first.map(|node| read(&model.graph, node))))
     }
 
     fn is_small(&self, mut region: Region) -> bool {

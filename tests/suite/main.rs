@@ -13,3 +13,4 @@ mod rules;
 mod serve;
 mod sparql;
 mod support;
+mod values;

@@ -1,10 +1,12 @@
-//! The values of literals, and the sets of values that data ranges stand for.
+//! Data ranges as sets of values: which values are in them, and how many.
 
-mod number;
-mod ranges;
+mod cells;
+mod definitions;
 mod space;
-mod value;
+mod strings;
+#[cfg(test)]
+mod tests;
 
-pub use ranges::Datatypes;
-pub use space::{Family, ValueSpace};
-pub use value::Value;
+pub use cells::Extent;
+pub use definitions::Datatypes;
+pub use space::ValueSpace;

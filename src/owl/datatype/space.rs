@@ -1,37 +1,25 @@
-//! Sets of values. Each test is sound: where it cannot tell, it says no.
+//! Sets of values, and the test for membership.
 
-use super::Value;
-use super::value::{OWL, RDF, XSD, is_string_of};
+use crate::owl::value::{Datatype, NumberKind, SchemaPattern, Value};
 use std::cmp::Ordering;
 
-pub const NUMBER_TYPES: [&str; 4] = ["real", "rational", "decimal", "integer"];
-pub const INTEGER: usize = 3;
-
-#[derive(Clone, Debug)]
+/// The set of values that a data range stands for.
+#[derive(Clone, Debug, PartialEq)]
 pub enum ValueSpace {
     Any,
     Finite(Vec<Value>),
-    Typed(Family, Vec<Restriction>),
+    Typed(Datatype, Vec<Restriction>),
+    /// A datatype, by its IRI, that is neither built in nor defined. It may be any set.
+    Unknown(String),
     And(Vec<Self>),
     Or(Vec<Self>),
     Not(Box<Self>),
+    /// A range with a facet that is invalid or does not suit its datatype.
     Unsupported,
 }
 
-/// Different families share no value, except that nothing is known of a custom one.
+/// A facet with its value.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Family {
-    /// With a position in `NUMBER_TYPES`.
-    Number(usize),
-    /// With a position in `STRING_TYPES`, or none where language tags are allowed.
-    Text(Option<usize>),
-    Double,
-    Float,
-    Builtin(String),
-    Custom(String),
-}
-
-#[derive(Clone, Debug)]
 pub enum Restriction {
     /// A value is on this side of the limit, or on it if that is allowed.
     Bound {
@@ -43,116 +31,59 @@ pub enum Restriction {
         side: Ordering,
         limit: usize,
     },
-    Pattern(regex::Regex),
+    TotalDigits(usize),
+    FractionDigits(usize),
+    Pattern(SchemaPattern),
     Language(String),
 }
 
 impl Restriction {
-    pub(super) fn suits(&self, family: &Family) -> bool {
-        match self {
-            Self::Bound { limit, .. } => {
-                limit.compare(limit).is_some() && family.widest().contains(limit) == Some(true)
+    pub(super) fn suits(&self, datatype: Datatype) -> bool {
+        use Datatype::{Binary, Number, PlainLiteral, Uri};
+        match (self, datatype.primitive()) {
+            (Self::Bound { limit, .. }, primitive) => {
+                let is_ordered = limit.compare(limit).is_some()
+                    || matches!(limit, Value::Double(_) | Value::Float(_));
+                is_ordered && primitive.contains(limit)
             }
-            _ => {
-                matches!(family, Family::Text(_))
-                    || *family == Family::Builtin(format!("{XSD}anyURI"))
-            }
-        }
-    }
-
-    fn allows(&self, value: &Value) -> Option<bool> {
-        let text = match value {
-            Value::Text(text, _) | Value::Other(_, text) => text.as_str(),
-            _ => "",
-        };
-        Some(match self {
-            Self::Bound { side, inclusive, limit } => {
-                value.compare(limit).map(|order| order == *side || *inclusive && order.is_eq())?
-            }
-            Self::Length { side, limit } => {
-                [*side, Ordering::Equal].contains(&text.chars().count().cmp(limit))
-            }
-            Self::Pattern(pattern) => pattern.is_match(text),
-            Self::Language(range) => matches!(value, Value::Text(_, tag)
-                if !tag.is_empty() && (range == "*" || tag == range || tag.starts_with(&format!("{range}-")))),
-        })
-    }
-
-    /// The side and limit of a bound, made inclusive where the values are `integers`.
-    fn bound(&self, integers: bool) -> Option<(Ordering, bool, Value)> {
-        let Self::Bound { side, inclusive, limit } = self else { return None };
-        if let (true, Value::Number(number)) = (integers, limit)
-            && let Some(floor) = number.floor()
-        {
-            let is_on = *inclusive && number.is_integer();
-            let nearest = if side.is_gt() {
-                floor + i128::from(!is_on)
-            } else {
-                floor - i128::from(!is_on && number.is_integer())
-            };
-            return Some((*side, true, Value::Number(nearest.into())));
-        }
-        Some((*side, *inclusive, limit.clone()))
-    }
-
-    fn implies(&self, other: &Self, integers: bool) -> bool {
-        match (self.bound(integers), other.bound(false)) {
-            (Some((side, inclusive, limit)), Some((same, also, other))) => {
-                side == same
-                    && limit
-                        .compare(&other)
-                        .is_some_and(|order| order == side || order.is_eq() && (also || !inclusive))
-            }
-            _ => format!("{self:?}") == format!("{other:?}"),
-        }
-    }
-
-    fn excludes(&self, other: &Self, integers: bool) -> bool {
-        matches!((self.bound(integers), other.bound(integers)), (Some((side, inclusive, limit)), Some((opposite, also, other)))
-            if side != opposite && limit.compare(&other).is_some_and(|order| order == side || order.is_eq() && !(inclusive && also)))
-    }
-}
-
-impl Family {
-    fn widest(&self) -> Self {
-        match self {
-            Self::Number(_) => Self::Number(0),
-            Self::Text(_) => Self::Text(None),
-            other => other.clone(),
-        }
-    }
-
-    fn is_within(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Number(own), Self::Number(other)) => own >= other,
-            (Self::Text(own), Self::Text(other)) => own >= other,
-            _ => self == other,
-        }
-    }
-
-    fn contains(&self, value: &Value) -> Option<bool> {
-        Some(match (self, value) {
-            (Self::Builtin(name) | Self::Custom(name), Value::Other(datatype, _))
-                if name == datatype =>
-            {
-                true
-            }
-            (Self::Custom(_), _) => return None,
-            (_, Value::Other(datatype, _))
-                if ![XSD, OWL, RDF].iter().any(|known| datatype.starts_with(known)) =>
-            {
-                return None;
-            }
-            (Self::Number(level), Value::Number(number)) => *level < INTEGER || number.is_integer(),
-            (Self::Number(level), Value::Other(datatype, _)) => {
-                *level < 2 && datatype.starts_with(OWL)
-            }
-            (Self::Text(level), Value::Text(text, tag)) => {
-                level.is_none_or(|level| tag.is_empty() && is_string_of(level, text))
-            }
-            (Self::Double, Value::Double(_)) | (Self::Float, Value::Float(_)) => true,
+            (Self::Length { .. }, PlainLiteral | Uri | Binary(_))
+            | (Self::TotalDigits(_) | Self::FractionDigits(_), Number(..))
+            | (Self::Pattern(_), PlainLiteral | Uri)
+            | (Self::Language(_), PlainLiteral) => true,
             _ => false,
-        })
+        }
+    }
+
+    /// A value that cannot be compared with a bound, such as NaN, is outside it.
+    pub(super) fn allows(&self, value: &Value) -> bool {
+        let fits =
+            |length: usize, side, limit| [side, Ordering::Equal].contains(&length.cmp(limit));
+        match (self, value) {
+            (Self::Bound { side, inclusive, limit }, _) => value
+                .compare(limit)
+                .is_some_and(|order| order == *side || *inclusive && order.is_eq()),
+            (Self::Length { side, limit }, Value::Text(text, _) | Value::Uri(text)) => {
+                fits(text.chars().count(), *side, limit)
+            }
+            (Self::Length { side, limit }, Value::Binary(_, bytes)) => {
+                fits(bytes.len(), *side, limit)
+            }
+            (Self::FractionDigits(limit), Value::Number(number)) => {
+                number.fraction_digits().is_some_and(|digits| digits <= *limit)
+            }
+            (Self::TotalDigits(limit), Value::Number(number)) => {
+                let digits = || number.to_string().trim_start_matches(['-', '0']).replace('.', "");
+                NumberKind::of(number) >= NumberKind::Decimal && digits().len() <= *limit
+            }
+            (Self::Pattern(pattern), Value::Text(text, _) | Value::Uri(text)) => {
+                pattern.is_match(text)
+            }
+            (Self::Language(range), Value::Text(_, tag)) if !tag.is_empty() => {
+                let rest = tag.strip_prefix(range.as_str());
+                range == "*" || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
+            }
+            _ => false,
+        }
     }
 }
 
@@ -169,137 +100,84 @@ fn all(answers: impl Iterator<Item = Option<bool>>) -> Option<bool> {
 }
 
 impl ValueSpace {
-    /// `None` where that is not known.
-    pub fn contains(&self, value: &Value) -> Option<bool> {
+    pub fn complement(&self) -> Self {
+        Self::Not(Box::new(self.clone()))
+    }
+
+    /// Evaluates the Boolean operators, given the outcome for each of [`Self::atoms`].
+    pub(super) fn evaluate(&self, atom: &dyn Fn(&Self) -> Option<bool>) -> Option<bool> {
+        let not = |inside: Option<bool>| inside.map(|inside| !inside);
         match self {
             Self::Any => Some(true),
-            Self::Finite(values) => Some(values.contains(value)),
-            Self::Typed(family, restrictions) => all(restrictions
-                .iter()
-                .map(|restriction| restriction.allows(value))
-                .chain([family.contains(value)])),
-            Self::And(spaces) => all(spaces.iter().map(|space| space.contains(value))),
-            Self::Or(spaces) => {
-                all(spaces.iter().map(|space| space.contains(value).map(|inside| !inside)))
-                    .map(|outside| !outside)
-            }
-            Self::Not(space) => space.contains(value).map(|inside| !inside),
-            Self::Unsupported => None,
+            Self::And(spaces) => all(spaces.iter().map(|space| space.evaluate(atom))),
+            Self::Or(spaces) => not(all(spaces.iter().map(|space| not(space.evaluate(atom))))),
+            Self::Not(space) => not(space.evaluate(atom)),
+            _ => atom(self),
         }
     }
 
-    pub fn is_decidable(&self) -> bool {
+    /// The parts that are no intersection, union or complement.
+    pub fn atoms(&self) -> Vec<&Self> {
         match self {
-            Self::And(spaces) | Self::Or(spaces) => spaces.iter().all(Self::is_decidable),
-            Self::Not(space) => space.is_decidable(),
-            other => !matches!(other, Self::Unsupported),
+            Self::Any => Vec::new(),
+            Self::And(spaces) | Self::Or(spaces) => spaces.iter().flat_map(Self::atoms).collect(),
+            Self::Not(space) => space.atoms(),
+            _ => vec![self],
         }
     }
 
-    pub fn is_within(&self, other: &Self) -> bool {
-        match (self, other) {
-            (_, Self::Any) => true,
+    /// `None` where that is not known.
+    pub fn contains(&self, value: &Value) -> Option<bool> {
+        self.evaluate(&|atom| match (atom, value) {
             (Self::Finite(values), _) => {
-                values.iter().all(|value| other.contains(value) == Some(true))
+                all(values.iter().map(|it| it.is_same(value).map(|same| !same))).map(|out| !out)
             }
-            (Self::Or(spaces), _) => spaces.iter().all(|space| space.is_within(other)),
-            (_, Self::And(spaces)) => spaces.iter().all(|space| self.is_within(space)),
-            (_, Self::Not(space)) => self.is_apart_from(space),
-            (Self::And(spaces), _) => spaces.iter().any(|space| space.is_within(other)),
-            (_, Self::Or(spaces)) => spaces.iter().any(|space| self.is_within(space)),
-            (Self::Typed(family, own), Self::Typed(wider, others)) => {
-                let integers = *family == Family::Number(INTEGER);
-                family.is_within(wider)
-                    && others.iter().all(|other| own.iter().any(|own| own.implies(other, integers)))
-            }
-            (_, Self::Finite(values)) => {
-                let distinct: hashbrown::HashSet<_> =
-                    values.iter().filter(|value| self.contains(value) == Some(true)).collect();
-                self.size() == Some(distinct.len() as u64)
-            }
-            _ => false,
-        }
-    }
-
-    pub fn is_apart_from(&self, other: &Self) -> bool {
-        let one_way = |a: &Self, b: &Self| match (a, b) {
-            (Self::Finite(values), _) => {
-                values.iter().all(|value| b.contains(value) == Some(false))
-            }
-            (Self::Or(spaces), _) => spaces.iter().all(|space| space.is_apart_from(b)),
-            (Self::And(spaces), _) => spaces.iter().any(|space| space.is_apart_from(b)),
-            (Self::Not(space), _) => !matches!(b, Self::Not(_)) && b.is_within(space),
-            (Self::Typed(Family::Custom(_), _), _) | (_, Self::Typed(Family::Custom(_), _)) => {
-                false
-            }
-            (Self::Typed(family, own), Self::Typed(other_family, others)) => {
-                let integers = [family, other_family].contains(&&Family::Number(INTEGER));
-                family.widest() != other_family.widest()
-                    || own
-                        .iter()
-                        .any(|own| others.iter().any(|other| own.excludes(other, integers)))
-            }
-            _ => false,
-        };
-        one_way(self, other) || one_way(other, self)
-    }
-
-    /// How many values there are, at most `u64::MAX`; `None` where that is not known.
-    pub fn size(&self) -> Option<u64> {
-        match self {
-            Self::Any => Some(u64::MAX),
-            Self::Finite(values) => Some(values.iter().collect::<hashbrown::HashSet<_>>().len() as u64),
-            Self::Typed(_, restrictions) if restrictions.is_empty() => Some(u64::MAX),
-            Self::Typed(..) if self.is_apart_from(self) => Some(0),
-            Self::Typed(Family::Number(level), restrictions) => {
-                let limits = |wanted| {
-                    let bounds = restrictions.iter().filter_map(|restriction| restriction.bound(*level == INTEGER));
-                    bounds.filter_map(move |bound| if let (side, _, Value::Number(limit)) = bound && side == wanted { Some(limit) } else { None })
-                };
-                match (limits(Ordering::Greater).max(), limits(Ordering::Less).min()) {
-                    (Some(least), Some(greatest)) if least == greatest => Some(1),
-                    (Some(least), Some(greatest)) if *level == INTEGER => {
-                        Some(u64::try_from(greatest.floor()?.checked_sub(least.floor()?)? + 1).unwrap_or(u64::MAX))
-                    }
-                    _ => Some(u64::MAX),
-                }
-            }
-            Self::Typed(_, restrictions) if restrictions.len() == 1 && !matches!(restrictions[0], Restriction::Length { .. }) => {
-                (!matches!(&restrictions[0], Restriction::Pattern(pattern) if pattern.as_str().starts_with('^'))).then_some(u64::MAX)
+            (Self::Unknown(name), Value::Unknown(datatype, _)) if name == datatype => Some(true),
+            (Self::Typed(datatype, restrictions), _) if !value.is_unknown() => {
+                Some(datatype.contains(value) && restrictions.iter().all(|it| it.allows(value)))
             }
             _ => None,
+        })
+    }
+
+    /// Membership in the model where each unknown datatype has only its own literals, and each of
+    /// those is a value of its own.
+    pub fn contains_by_default(&self, value: &Value) -> bool {
+        self.evaluate(&|atom| Some(atom.contains(value) == Some(true))) == Some(true)
+    }
+
+    pub fn is_supported(&self) -> bool {
+        !self.atoms().contains(&&Self::Unsupported)
+    }
+
+    /// Whether it mentions an unknown datatype, or a literal of one.
+    pub fn has_unknown_part(&self) -> bool {
+        self.atoms().into_iter().any(|atom| match atom {
+            Self::Finite(values) => values.iter().any(Value::is_unknown),
+            other => matches!(other, Self::Unknown(_)),
+        })
+    }
+
+    pub fn has_complement(&self) -> bool {
+        match self {
+            Self::And(spaces) | Self::Or(spaces) => spaces.iter().any(Self::has_complement),
+            other => matches!(other, Self::Not(_)),
         }
     }
 
-    /// Whether some value is in none of `others`, of which none contains all values.
-    pub fn has_value_outside(&self, others: &[&Self]) -> bool {
-        let is_convex = |space: &Self| {
-            match space {
-            Self::Typed(_, restrictions) => restrictions.iter().all(|restriction| {
-                matches!(restriction, Restriction::Bound { side: Ordering::Greater, inclusive: true, limit } if *limit == Value::Number(0.into()))
-            }),
-            other => matches!(other, Self::Any),
-        }
-        };
-        let is_interval = |space: &Self| matches!(space, Self::Typed(Family::Number(_), _));
-        match (self, others) {
-            _ if self.size().is_none() => false,
-            (_, []) => true,
-            (Self::Finite(values), _) => values
-                .iter()
-                .any(|value| others.iter().all(|other| other.contains(value) == Some(false))),
-            (_, [other])
-                if self.size() > Some(1)
-                    && (is_interval(other) && (is_interval(self) || is_convex(self))) =>
-            {
-                true
+    /// Whether all its values are proved to be in `other`.
+    pub fn is_within(&self, other: &Self) -> bool {
+        self == other && self.is_supported() || self.is_apart_from(&other.complement())
+    }
+
+    /// Whether the two are proved to share no value.
+    pub fn is_apart_from(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Finite(values), rest) | (rest, Self::Finite(values)) => {
+                values.iter().all(|value| rest.contains(value) == Some(false))
             }
-            _ => {
-                self.size() == Some(u64::MAX)
-                    && others.iter().all(|other| {
-                        matches!(other, Self::Finite(_)) || is_convex(self) && is_convex(other)
-                    })
-            }
+            (Self::Typed(a, _), Self::Typed(b, _)) if a.primitive() != b.primitive() => true,
+            _ => Self::And(vec![self.clone(), other.clone()]).extent(1).is_empty(),
         }
     }
 }

@@ -264,7 +264,7 @@ impl<'a> Chase<'a> {
                 true
             });
         }
-        for (id, step) in self.numbered().take_while(|_| self.budget.check().is_ok()) {
+        for (id, step) in self.numbered().take_while(|_| self.budget.spend(40).is_ok()) {
             match step.claim {
                 Claim::Member(term, ref class) => self.unfold(term, class, &mut |claim, more| {
                     conclude(claim, Ground::Follows, [vec![id.clone()], more].concat());

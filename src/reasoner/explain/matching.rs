@@ -100,7 +100,7 @@ impl Chase<'_> {
         let part = parts.remove(next);
         let needed = self.values(&needed, binding).unwrap_or_default();
         let known: Vec<_> = given.iter().map(|&node| self.value(node, binding)).collect();
-        self.budget.check().is_ok()
+        self.budget.spend(40 + self.steps.len() as u64 / 4).is_ok()
             && self.candidates(part, &needed, &known).into_iter().all(|(row, support)| {
                 let mut binding = binding.clone();
                 let fits = given.iter().zip(row).all(|(&node, term)| {

@@ -19,17 +19,17 @@ pub use proof::{Ground, Proof};
 use super::KnowledgeBase;
 use super::consistency::Decision;
 use super::justify::Justification;
-use crate::budget::Budget;
+use crate::budget::{Budget, Effort};
 use crate::error::Result;
 use crate::owl::{Axiom, ClassExpression, FileId, Origin, Stated};
 use crate::rewrite::{ConjunctiveQuery, QueryAtom};
 use crate::term::{TermId, Terms};
 use chase::{Chase, Claim, Premise};
 use frozen::Frozen;
-use std::time::Duration;
+
 use tree::{CLASH, Tree};
 
-const CHASE_TIME: Duration = Duration::from_secs(3);
+const CHASE_EFFORT: Effort = Effort::like_millis(3_000);
 /// A list that could not be shrunk is cut off here.
 const MAX_LISTED: usize = 1_000;
 
@@ -71,7 +71,7 @@ impl KnowledgeBase {
         let (justification, ground) =
             knowledge.justify_goal(query.as_ref(), or_clash, terms, budget)?;
 
-        let limited = budget.for_at_most(CHASE_TIME);
+        let limited = budget.for_at_most(CHASE_EFFORT);
         let mut chase = Chase::new(knowledge, terms, &frozen, &limited);
         let steps = chase.run(knowledge, &justification, goal.atoms.as_deref());
         budget.check()?;

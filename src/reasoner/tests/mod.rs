@@ -2,8 +2,10 @@
 
 mod cases;
 mod chase;
+mod models;
 mod proofs;
 mod random;
+mod sat;
 
 use super::{Consistency, KnowledgeBase, Settings};
 use crate::budget::Budget;
@@ -23,7 +25,11 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
 }
 
 fn load(axioms: &[Axiom]) -> KnowledgeBase {
-    let source = Source::Text { name: "kb.ofn".into(), text: random::ontology(axioms) };
+    load_text(random::ontology(axioms))
+}
+
+fn load_text(text: String) -> KnowledgeBase {
+    let source = Source::Text { name: "kb.ofn".into(), text };
     let input = read(&[source], &ReadOptions::default(), &Budget::default()).unwrap();
     KnowledgeBase::new(input, Settings::default(), &Budget::default()).unwrap()
 }

@@ -1,12 +1,11 @@
 //! Data ranges, with their definitions and facets, as sets of values.
 
-use super::Value;
-use super::space::{Family, INTEGER, NUMBER_TYPES, Restriction, ValueSpace};
-use super::value::{OWL, RDF, STRING_TYPES, XSD, integer_bounds};
-use crate::owl::{DataRange, Facet};
+use super::space::{Restriction, ValueSpace};
+use crate::owl::value::{Datatype, SchemaPattern, Value};
+use crate::owl::{Axiom, DataRange, Facet, Stated};
 use crate::term::{TermId, Terms};
 use hashbrown::HashMap;
-use oxrdf::Term;
+use oxrdf::vocab::rdfs;
 use std::cmp::Ordering;
 
 /// A definition that unfolds to more parts than this is taken to be cyclic.
@@ -17,7 +16,11 @@ const MAX_UNFOLDINGS: usize = 256;
 pub struct Datatypes(HashMap<TermId, DataRange>);
 
 impl Datatypes {
-    pub fn new(definitions: impl Iterator<Item = (TermId, DataRange)>) -> Self {
+    pub fn of(axioms: &[Stated]) -> Self {
+        let definitions = axioms.iter().filter_map(|stated| match &stated.axiom {
+            Axiom::DatatypeDefinition(name, range) => Some((*name, range.clone())),
+            _ => None,
+        });
         Self(definitions.collect())
     }
 
@@ -51,10 +54,10 @@ impl Datatypes {
                 let added: Option<Vec<_>> =
                     facets.iter().map(|&facet| restriction(facet, terms)).collect();
                 match (self.unfold(&DataRange::Datatype(*name), terms, unfoldings), added) {
-                    (ValueSpace::Typed(family, old), Some(added))
-                        if added.iter().all(|new| new.suits(&family)) =>
+                    (ValueSpace::Typed(datatype, old), Some(added))
+                        if added.iter().all(|new| new.suits(datatype)) =>
                     {
-                        ValueSpace::Typed(family, old.into_iter().chain(added).collect())
+                        ValueSpace::Typed(datatype, old.into_iter().chain(added).collect())
                     }
                     _ => ValueSpace::Unsupported,
                 }
@@ -64,50 +67,19 @@ impl Datatypes {
 }
 
 fn value(id: TermId, terms: &Terms) -> Option<Value> {
-    match terms.term(id) {
-        Term::Literal(literal) => Some(Value::of(literal.as_ref())),
-        _ => None,
-    }
+    Value::of_term(&terms.text(id))
 }
 
 fn datatype(iri: &str) -> ValueSpace {
-    let name = [XSD, OWL, RDF].iter().find_map(|namespace| iri.strip_prefix(namespace));
-    let position = |names: &[&str]| names.iter().position(|known| Some(*known) == name);
-    if let Some(bounds) = name.and_then(integer_bounds) {
-        let bound = |(limit, side): (Option<i128>, _)| {
-            Some(Restriction::Bound { side, inclusive: true, limit: Value::Number(limit?.into()) })
-        };
-        return ValueSpace::Typed(
-            Family::Number(INTEGER),
-            bounds.into_iter().zip([Ordering::Greater, Ordering::Less]).filter_map(bound).collect(),
-        );
+    let is_top = iri == rdfs::LITERAL.as_str()
+        || ["#anyType", "#anySimpleType", "#anyAtomicType"]
+            .iter()
+            .any(|it| iri.strip_suffix(it) == Some("http://www.w3.org/2001/XMLSchema"));
+    match Datatype::named(iri) {
+        Some(datatype) => ValueSpace::Typed(datatype, Vec::new()),
+        None if is_top => ValueSpace::Any,
+        None => ValueSpace::Unknown(iri.into()),
     }
-    let pattern =
-        |pattern| regex::Regex::new(pattern).into_iter().map(Restriction::Pattern).collect();
-    let family = match (name, position(&NUMBER_TYPES), position(&STRING_TYPES)) {
-        (_, Some(level), _) => Family::Number(level),
-        (_, _, Some(level)) => Family::Text(Some(level)),
-        (Some("PlainLiteral"), ..) => Family::Text(None),
-        (Some("langString"), ..) => {
-            return ValueSpace::Typed(Family::Text(None), vec![Restriction::Language("*".into())]);
-        }
-        (Some("boolean"), ..) => {
-            return ValueSpace::Finite(vec![Value::Boolean(false), Value::Boolean(true)]);
-        }
-        (Some("dateTimeStamp"), ..) => {
-            return ValueSpace::Typed(
-                Family::Builtin(format!("{XSD}dateTime")),
-                pattern(r"(Z|[+-]\d\d:\d\d)$"),
-            );
-        }
-        (Some("double"), ..) => Family::Double,
-        (Some("float"), ..) => Family::Float,
-        (Some("anyType" | "anySimpleType"), ..) => return ValueSpace::Any,
-        (Some(_), ..) => Family::Builtin(iri.into()),
-        (None, ..) if iri == oxrdf::vocab::rdfs::LITERAL.as_str() => return ValueSpace::Any,
-        (None, ..) => Family::Custom(iri.into()),
-    };
-    ValueSpace::Typed(family, Vec::new())
 }
 
 fn restriction(facet: Facet, terms: &Terms) -> Option<Restriction> {
@@ -125,14 +97,13 @@ fn restriction(facet: Facet, terms: &Terms) -> Option<Restriction> {
             Restriction::Bound { side, inclusive: name.ends_with("Inclusive"), limit }
         }
         ("length" | "minLength" | "maxLength", Value::Number(limit)) => {
-            Restriction::Length { side, limit: limit.floor()?.try_into().ok()? }
+            Restriction::Length { side, limit: limit.to_integer()? }
         }
-        // XML Schema has no anchors, and subtracts character classes in a way of its own.
-        ("pattern", Value::Text(pattern, _))
-            if !pattern.replace("[^", "").contains(['^', '$']) && !pattern.contains("-[") =>
-        {
-            Restriction::Pattern(regex::Regex::new(&format!("^(?:{pattern})$")).ok()?)
+        ("totalDigits", Value::Number(limit)) => Restriction::TotalDigits(limit.to_integer()?),
+        ("fractionDigits", Value::Number(limit)) => {
+            Restriction::FractionDigits(limit.to_integer()?)
         }
+        ("pattern", Value::Text(pattern, _)) => Restriction::Pattern(SchemaPattern::new(&pattern)?),
         ("langRange", Value::Text(range, _)) => Restriction::Language(range.to_ascii_lowercase()),
         _ => return None,
     })
