@@ -29,6 +29,7 @@ mod datalog;
 mod engine;
 mod error;
 mod export;
+mod hash;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;

@@ -7,11 +7,11 @@ use super::shared::{Files, Shared};
 use crate::Format;
 use crate::api::Results;
 use crate::budget::Budget;
+use crate::hash::HashSet;
 use crate::owl::Names;
 use crate::sparql::Taxonomy;
 use crate::term::TermId;
 use anyhow::Result;
-use hashbrown::HashSet;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
@@ -72,7 +72,7 @@ fn write_tree(taxonomy: &Taxonomy, names: &Names, out: &mut dyn Write) -> io::Re
         names
     };
     let labels: Vec<_> = taxonomy.nodes.iter().map(|n| sorted(&n.classes).join(" ≡ ")).collect();
-    let mut expanded = HashSet::new();
+    let mut expanded = HashSet::default();
     let mut pending = vec![(Taxonomy::TOP, 0)];
     while let Some((node, depth)) = pending.pop() {
         let mut children = taxonomy.nodes[node].children.clone();

@@ -1,8 +1,8 @@
 //! Readable names for predicates.
 
 use super::{Meaning, PredicateId, Signature, Word};
+use crate::hash::{HashMap, HashSet};
 use crate::term::{TermId, Terms};
-use hashbrown::{HashMap, HashSet};
 
 const MAX_LENGTH: usize = 48;
 
@@ -36,9 +36,11 @@ impl PredicateNames {
                 matches!(signature[id].meaning, Meaning::Auxiliary(_)),
             )
         });
-        let mut taken: HashSet<_> =
-            ["answer", "inconsistent", "individual", "same", "different"].map(String::from).into();
-        let (mut names, mut next_number) = (HashMap::new(), HashMap::new());
+        let mut taken: HashSet<_> = ["answer", "inconsistent", "individual", "same", "different"]
+            .into_iter()
+            .map(String::from)
+            .collect();
+        let (mut names, mut next_number) = (HashMap::default(), HashMap::default());
         for predicate in predicates {
             names.entry(predicate).or_insert_with(|| {
                 let stem = identifier(&describe(signature, predicate, terms, 3));

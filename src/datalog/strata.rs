@@ -1,7 +1,7 @@
 //! The order in which predicates can be derived.
 
 use super::{PredicateId, Program};
-use hashbrown::HashMap;
+use crate::hash::HashMap;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -21,16 +21,16 @@ pub fn stratify(
     goals: &[PredicateId],
     known: impl Fn(PredicateId) -> bool,
 ) -> Vec<Stratum> {
-    let mut rules_of = HashMap::<PredicateId, Vec<usize>>::new();
+    let mut rules_of = HashMap::<PredicateId, Vec<usize>>::default();
     for (position, rule) in program.rules.iter().enumerate() {
         rules_of.entry(rule.head.predicate).or_default().push(position);
     }
     let outputs = program.oracle.iter().flat_map(|oracle| &oracle.outputs);
-    let outputs: hashbrown::HashSet<_> = outputs.copied().collect();
+    let outputs: crate::hash::HashSet<_> = outputs.copied().collect();
 
     // A node is a predicate, or `None` for the oracle.
     let mut graph = DiGraph::<Option<PredicateId>, ()>::new();
-    let mut nodes = HashMap::<Option<PredicateId>, NodeIndex>::new();
+    let mut nodes = HashMap::<Option<PredicateId>, NodeIndex>::default();
     let mut node =
         |graph: &mut DiGraph<_, _>, key| *nodes.entry(key).or_insert_with(|| graph.add_node(key));
     for &goal in goals.iter().filter(|&&goal| !known(goal)) {

@@ -9,8 +9,8 @@ use super::{Database, Host, Rows};
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Program};
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::term::TermId;
-use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 use smallvec::SmallVec;
 
@@ -45,8 +45,12 @@ pub fn settle_equality(
             .map(|(rows, &(_, column))| (&**rows, column))
             .collect();
         let pending = tables[dependencies.len()].pairs().to_vec();
-        let mut congruence =
-            Congruence { sets: &mut sets, functions: &functions, values: HashMap::new(), pending };
+        let mut congruence = Congruence {
+            sets: &mut sets,
+            functions: &functions,
+            values: HashMap::default(),
+            pending,
+        };
         if !congruence.close(budget)? {
             return Ok(database);
         }
@@ -76,7 +80,7 @@ impl Congruence<'_> {
         if self.pending.is_empty() {
             return Ok(false);
         }
-        let mut uses = HashMap::<TermId, SmallVec<[(usize, usize); 1]>>::new();
+        let mut uses = HashMap::<TermId, SmallVec<[(usize, usize); 1]>>::default();
         for (function, row) in rows() {
             arguments(functions[function], row)
                 .for_each(|term| uses.entry(term).or_default().push((function, row)));

@@ -9,7 +9,7 @@ use super::{Database, Host, Relation, Rows, Table};
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Program, Rule, Stratum};
 use crate::error::Result;
-use hashbrown::HashMap;
+use crate::hash::HashMap;
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -41,7 +41,14 @@ impl<'a> Evaluation<'a> {
         host: &'a dyn Host,
         budget: &'a Budget,
     ) -> Self {
-        Self { database, program, host, budget, finished: HashMap::new(), growing: HashMap::new() }
+        Self {
+            database,
+            program,
+            host,
+            budget,
+            finished: HashMap::default(),
+            growing: HashMap::default(),
+        }
     }
 
     /// The relation of a predicate of an earlier stratum.
@@ -147,7 +154,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn iterate(&mut self, rules: &[&'a Rule], has_oracle: bool) -> Result<()> {
-        let mut readers = HashMap::<PredicateId, Vec<usize>>::new();
+        let mut readers = HashMap::<PredicateId, Vec<usize>>::default();
         let mut progress = Vec::new();
         let mut queue = VecDeque::new();
         for (position, &rule) in rules.iter().enumerate() {

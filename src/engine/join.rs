@@ -7,8 +7,8 @@ use super::{Host, Partition, Relation, Rows};
 use crate::budget::Budget;
 use crate::datalog::Builtin;
 use crate::error::{Error, Result};
+use crate::hash::HashSet;
 use crate::term::TermId;
-use hashbrown::HashSet;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 use std::ops::{ControlFlow, Range, RangeInclusive};
@@ -233,7 +233,7 @@ impl<'a> Worker<'a> {
             Step::Absent(test) => !self.passes(test, position)?,
             Step::Unseen(slots) => {
                 let row = values(slots);
-                self.seen.resize_with(self.join.plan.steps.len(), HashSet::new);
+                self.seen.resize_with(self.join.plan.steps.len(), HashSet::default);
                 self.seen[position].insert(row)
             }
             _ => unreachable!("the step binds variables"),

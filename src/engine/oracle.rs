@@ -4,9 +4,9 @@ use super::{Relation, Rows};
 use crate::budget::Budget;
 use crate::datalog::{Oracle, PredicateId};
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::term::TermId;
 use fixedbitset::FixedBitSet;
-use hashbrown::HashMap;
 use std::collections::BTreeMap;
 
 /// A set of unary inputs: a position in [`Types::types`]. The first is the empty set.
@@ -38,7 +38,7 @@ impl<'a> Types<'a> {
             met: vec![0; oracle.inputs.len()],
             true_propositions: Vec::new(),
             types: vec![Type { extends: None, consequences: None }],
-            extensions: HashMap::new(),
+            extensions: HashMap::default(),
             type_of: vec![0; universe],
             stage: 0,
             all_changed: false,

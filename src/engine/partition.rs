@@ -3,8 +3,8 @@
 use super::Rows;
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::term::TermId;
-use hashbrown::HashMap;
 
 /// A partition that is being built.
 #[derive(Clone, Debug, Default)]
@@ -33,7 +33,7 @@ impl UnionFind {
     pub fn partition(&mut self) -> Partition {
         let terms = (0..self.parents.len() as u32).map(TermId);
         let representatives: Vec<_> = terms.clone().map(|term| self.find(term)).collect();
-        let mut classes = HashMap::<TermId, Vec<TermId>>::new();
+        let mut classes = HashMap::<TermId, Vec<TermId>>::default();
         for (term, &root) in terms.zip(&representatives).filter(|(term, root)| term != *root) {
             classes.entry(root).or_insert_with(|| vec![root]).push(term);
         }

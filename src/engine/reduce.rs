@@ -6,8 +6,8 @@
 use super::rows::PARALLEL_ROWS;
 use super::{Partition, Relation, Rows, Set, Table};
 use crate::datalog::{Rule, Term};
+use crate::hash::HashMap;
 use crate::term::TermId;
-use hashbrown::HashMap;
 use rayon::prelude::*;
 
 const SCANS_BEFORE_INDEX: usize = 8;
@@ -43,7 +43,7 @@ pub fn reduce(
         set.extend(terms);
         set
     };
-    let mut values = HashMap::<Term, Set>::new();
+    let mut values = HashMap::<Term, Set>::default();
     for (atom, relation) in rule.body.iter().zip(relations) {
         for &term in &atom.terms {
             if let Term::Constant(constant) = term {

@@ -2,8 +2,8 @@
 
 use super::Rows;
 use super::rows::PARALLEL_ROWS;
+use crate::hash::HashSet;
 use crate::term::TermId;
-use hashbrown::HashSet;
 use rayon::prelude::*;
 
 /// A bitset may take this many bits for each member; a sparser set is hashed.
@@ -23,7 +23,7 @@ pub struct Set {
 impl Set {
     /// Ids below `universe` are the usual members; others are allowed.
     pub fn new(universe: usize) -> Self {
-        Self { members: Rows::new(1), universe, bits: Vec::new(), sparse: HashSet::new() }
+        Self { members: Rows::new(1), universe, bits: Vec::new(), sparse: HashSet::default() }
     }
 
     /// A bitset from the start, for a set that is tested far more often than it has members.

@@ -4,9 +4,10 @@ use super::Rows;
 use super::adjacency::{Adjacency, Keys, Lists};
 use super::hash_index::{Columns, HashIndex, hash_terms};
 use super::rows::pack;
+use crate::hash::HashSet;
 use crate::term::TermId;
 use fixedbitset::FixedBitSet;
-use hashbrown::{HashSet, HashTable};
+use hashbrown::HashTable;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -57,9 +58,9 @@ impl Table {
             2 if universe <= MAX_MATRIX_SIDE => Seen::Matrix {
                 side: universe,
                 bits: FixedBitSet::with_capacity(universe * universe),
-                others: HashSet::new(),
+                others: HashSet::default(),
             },
-            2 => Seen::Pairs(HashSet::new()),
+            2 => Seen::Pairs(HashSet::default()),
             _ => Seen::Positions(HashTable::new()),
         };
         Self { seen: Some(seen), ..Self::finished(Rows::new(width), true) }

@@ -6,9 +6,9 @@ use super::plan::{Check, Clause};
 use super::words::short;
 use crate::datalog::{Atom, Builtin, Condition, PredicateId, Term, Word};
 use crate::error::{Error, Result};
+use crate::hash::HashMap;
 use crate::owl::{Datatype, Datatypes, Names, StringKind, Value, ValueSpace};
 use crate::term::{TermId, TermKind, Terms, decode};
-use hashbrown::HashMap;
 use std::sync::Arc;
 
 const PASSES: &str = "<urn:hornpipe:passes>";
@@ -245,7 +245,7 @@ impl Lookups {
         mut row: impl FnMut([&str; 3]) -> Result<(), E>,
     ) -> Result<(), E> {
         let has_filter = self.has_filter();
-        let (all, mut first) = (self.iri(), HashMap::<Value, Arc<str>>::new());
+        let (all, mut first) = (self.iri(), HashMap::<Value, Arc<str>>::default());
         for id in ids.filter(|&id| has_filter || terms.kind(id) == TermKind::Literal) {
             let text = terms.text(id);
             for test in self.tests.iter().filter(|test| test.passes(&text)) {

@@ -9,13 +9,13 @@ use super::{Bound, ExportOptions, ExportParts};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, PredicateNames, Rule, Source, Term, Word};
 use crate::error::{Error, Limit, Result};
+use crate::hash::HashMap;
 use crate::owl::Names;
 use crate::reasoner::{KnowledgeBase, Portable, PortableOptions};
 use crate::rewrite::ConjunctiveQuery;
 use crate::sparql::{OWL, RDF, RDFS, Union};
 use crate::term::{Terms, encode_iri};
 use crate::verdict::Verdict;
-use hashbrown::HashMap;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -53,7 +53,7 @@ pub fn lower<'a>(
 
     let mut draft = Draft::new(&program.signature, terms, columns.len());
     let mut lookups = Lookups::new(options.target.reads_own_triples());
-    let mut comments = HashMap::new();
+    let mut comments = HashMap::default();
     let used = program.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate);
     let used: BTreeSet<_> = used.chain(answers.iter().copied()).collect();
     let stated: Vec<_> = (program.signature.ids())

@@ -2,7 +2,7 @@
 
 use super::plan::{Check, Clause, Plan};
 use crate::datalog::{Atom, Term};
-use hashbrown::HashMap;
+use crate::hash::HashMap;
 
 pub const USAGE: &str = "    spark-submit job.py [N-TRIPLES PATH ...] [--output FOLDER]
 
@@ -15,7 +15,7 @@ const PLACE: &str = "STRATA: list[list[Rule]] = []\n";
 
 pub fn job(plan: &Plan) -> String {
     // Strata that do not read each other run as one, since each Spark job has a fixed cost.
-    let (mut levels, mut level_of) = (Vec::<Vec<&Clause>>::new(), HashMap::<_, usize>::new());
+    let (mut levels, mut level_of) = (Vec::<Vec<&Clause>>::new(), HashMap::<_, usize>::default());
     for stratum in &plan.strata {
         let read = stratum.clauses.iter().flat_map(|clause| clause.rule.dependencies());
         let level =

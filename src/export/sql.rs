@@ -4,7 +4,7 @@
 use super::SqlDialect;
 use super::plan::{Check, Clause, Plan, Stratum};
 use crate::datalog::{Atom, PredicateId, Term};
-use hashbrown::{HashMap, HashSet};
+use crate::hash::{HashMap, HashSet};
 
 /// PostgreSQL cuts names at 63 bytes.
 const MAX_COLUMN_BYTES: usize = 56;
@@ -76,7 +76,7 @@ pub fn program(plan: &Plan, dialect: SqlDialect, own_table: Option<&str>) -> Str
 
 /// Short enough, and different in more than case.
 fn answer_columns(variables: &[String]) -> Vec<String> {
-    let mut taken = HashSet::new();
+    let mut taken = HashSet::default();
     let column = |variable: &String| {
         let stem = &variable[..variable.floor_char_boundary(MAX_COLUMN_BYTES)];
         let numbered = (2..).map(|number| format!("{stem}_{number}"));
@@ -156,7 +156,7 @@ impl Sql<'_> {
         clause: &Clause,
         rows: impl Fn(usize, PredicateId) -> Rows,
     ) -> (Vec<String>, String) {
-        let (mut tables, mut tests, mut bound) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut tables, mut tests, mut bound) = (Vec::new(), Vec::new(), HashMap::default());
         for (position, Atom { predicate, terms }) in clause.rule.body.iter().enumerate() {
             let ((table, number), alias) =
                 (rows(position, *predicate), format!("t{}", position + 1));

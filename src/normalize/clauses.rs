@@ -2,8 +2,8 @@
 
 use super::{ClassId, EdgeHead, EdgeRule, Normal, NormalAxiom, RoleId, Roles, Successor};
 use crate::datalog::{Meaning, PredicateId, Signature, Source};
+use crate::hash::HashMap;
 use fixedbitset::FixedBitSet;
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
@@ -93,14 +93,14 @@ impl Clauses {
             clauses: Vec::new(),
             readers: vec![Vec::new(); slot_count],
             heads: FixedBitSet::with_capacity(slot_count),
-            on_roles: HashMap::new(),
+            on_roles: HashMap::default(),
             demanded: Vec::new(),
             demands: vec![SmallVec::new(); signature.len()],
             triggers: Vec::new(),
         };
         let mut successors = BTreeMap::<Successor, Vec<_>>::new();
         // By its first role, or `None`, each rule that reads a class of the parent.
-        let mut from_parent = HashMap::<Option<RoleId>, Vec<EdgeRule>>::new();
+        let mut from_parent = HashMap::<Option<RoleId>, Vec<EdgeRule>>::default();
         for axiom in axioms {
             match &axiom.form {
                 Normal::Class { body, head } => {
@@ -129,7 +129,7 @@ impl Clauses {
             }
         }
 
-        let mut triggers_of = HashMap::new();
+        let mut triggers_of = HashMap::default();
         for (successor, subjects) in successors {
             let triggers = *triggers_of.entry(successor.role).or_insert_with(|| {
                 let possible =

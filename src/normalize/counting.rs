@@ -10,9 +10,9 @@ use super::{
     Successor,
 };
 use crate::datalog::{Atom, Builtin, Condition, Meaning, PredicateId, Rule, Source, Term, Word};
+use crate::hash::HashMap;
 use crate::owl::DataRange;
 use crate::verdict::ReasonKind;
-use hashbrown::HashMap;
 use smallvec::smallvec;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -41,7 +41,7 @@ impl Normalizer<'_> {
         self.find_edge_roles();
         let (limits, roles) = (self.limits.clone(), self.roles.clone());
         limits.iter().for_each(|limit| self.limit_named_neighbours(limit, context));
-        let mut marked = HashMap::new();
+        let mut marked = HashMap::default();
         for demand in self.demands.clone() {
             let Demand { subject, successor, .. } = demand;
             let mut made = successor;
@@ -56,7 +56,7 @@ impl Normalizer<'_> {
                 if !is_counted {
                     let (marker, counted) = marked
                         .entry(successor)
-                        .or_insert_with(|| (self.marker(successor), HashMap::new()));
+                        .or_insert_with(|| (self.marker(successor), HashMap::default()));
                     made.marker = Some(*marker);
                     near.push(
                         *counted.entry(position).or_insert_with(|| self.counted(*marker, limit)),
@@ -75,7 +75,7 @@ impl Normalizer<'_> {
 
     /// A functional role makes every limit on its subroles redundant.
     fn drop_implied_limits(&mut self) {
-        let mut functional = HashMap::new();
+        let mut functional = HashMap::default();
         for (position, limit) in self.limits.iter().enumerate() {
             if limit.subject == PredicateId::INDIVIDUAL && limit.filler == PredicateId::INDIVIDUAL {
                 functional.entry(limit.role).or_insert(position);

@@ -2,9 +2,9 @@
 
 use super::{ClassId, EdgeHead, Normal, NormalAxiom, Normalizer, RoleId, Scope};
 use crate::datalog::{Meaning, PredicateId, Source};
+use crate::hash::HashMap;
 use crate::owl::{DataRange, ValueSpace};
 use crate::verdict::ReasonKind;
-use hashbrown::HashMap;
 use smallvec::smallvec;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -61,7 +61,7 @@ impl Normalizer<'_> {
         if self.demands.is_empty() && !self.axioms.iter().any(reads_data) {
             return;
         }
-        let mut spaces = HashMap::new();
+        let mut spaces = HashMap::default();
         let mut added = BTreeSet::new();
         for (role, meeting) in self.meetings() {
             let classes = || meeting.asserted.keys().chain(&meeting.tested).copied();

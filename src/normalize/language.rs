@@ -1,7 +1,7 @@
 //! Regular languages of roles, as minimal deterministic automata.
 
 use super::RoleId;
-use hashbrown::HashMap;
+use crate::hash::HashMap;
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -151,7 +151,7 @@ impl Automaton {
     }
 
     fn close(&self, mut states: Vec<State>) -> Vec<State> {
-        let mut seen: hashbrown::HashSet<_> = states.iter().copied().collect();
+        let mut seen: crate::hash::HashSet<_> = states.iter().copied().collect();
         while let Some(state) = states.pop() {
             let free = self.next[state].iter().filter(|(letter, _)| letter.is_none());
             states.extend(free.map(|&(_, to)| to).filter(|&to| seen.insert(to)));
@@ -171,7 +171,7 @@ impl Automaton {
         implies: impl Fn(RoleId, RoleId) -> bool,
     ) -> Option<Language> {
         let mut subsets = vec![self.close(starts.to_vec())];
-        let mut numbers = HashMap::<_, _>::from([(subsets[0].clone(), 0)]);
+        let mut numbers = HashMap::<_, _>::from_iter([(subsets[0].clone(), 0)]);
         let mut nodes = Vec::new();
         while let Some(subset) = subsets.get(nodes.len()) {
             let accepting = ends.iter().any(|end| subset.binary_search(end).is_ok());
@@ -221,7 +221,7 @@ fn minimize(nodes: &[Node], implies: &impl Fn(RoleId, RoleId) -> bool) -> Vec<No
         }
     };
     loop {
-        let mut numbers = HashMap::new();
+        let mut numbers = HashMap::default();
         let mut number = |key| {
             let next = numbers.len();
             *numbers.entry(key).or_insert(next)

@@ -3,8 +3,8 @@
 use super::normalizer::Definition;
 use super::{ClassId, Classes, EdgeRule, Language, Normal, Normalizer, RoleId, Scope, State};
 use crate::datalog::{Meaning, Word};
+use crate::hash::HashSet;
 use fixedbitset::FixedBitSet;
-use hashbrown::HashSet;
 use smallvec::smallvec;
 use std::rc::Rc;
 
@@ -54,7 +54,7 @@ impl Normalizer<'_> {
             return known.clone();
         }
         let letters: HashSet<_> = language.transitions().map(|(_, role, _)| role).collect();
-        let mut returns = HashSet::new();
+        let mut returns = HashSet::default();
         for roles in self.roles.edges.values() {
             let ups: Vec<_> =
                 roles.iter().map(|role| role.inverse()).filter(|up| letters.contains(up)).collect();

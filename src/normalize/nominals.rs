@@ -11,10 +11,10 @@ use super::{
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Source, Term, Word};
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::DataRange;
 use crate::term::TermId;
 use crate::verdict::ReasonKind;
-use hashbrown::{HashMap, HashSet};
 use smallvec::smallvec;
 use std::collections::BTreeSet;
 
@@ -52,7 +52,7 @@ impl Normalizer<'_> {
         let nominals: BTreeSet<_> =
             asserted.filter(|&class| self.sole_member(class).is_some()).collect();
         let (mut linked, mut copied, mut markers) =
-            (HashSet::new(), HashSet::new(), HashMap::new());
+            (HashSet::default(), HashSet::default(), HashMap::default());
         while !nominals.is_empty() {
             let outline = self.outline(budget)?;
             let known = self.copies.len();
@@ -173,7 +173,7 @@ impl Normalizer<'_> {
     /// Whatever a new edge rule reads at a copy or derives there passes to or from the individual.
     pub(super) fn synchronize_copies(&mut self) {
         let mut copies = self.copies.clone();
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         copies.retain(|copy| !self.is_data(copy.nominal) && seen.insert((copy.role, copy.nominal)));
         if copies.is_empty() {
             return;

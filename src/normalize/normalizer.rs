@@ -11,11 +11,11 @@ use super::{
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Signature, Source, Term};
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{ClassName, Datatypes, PropertyName, Role, Stated};
 use crate::read::Declarations;
 use crate::term::{TermId, Terms};
 use crate::verdict::ReasonKind;
-use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -137,7 +137,7 @@ impl<'a> Normalizer<'a> {
             roles: Arc::default(),
             source: Source::Query,
             reading: Reading::Horn,
-            definitions: HashMap::new(),
+            definitions: HashMap::default(),
             datatypes: Arc::default(),
             copies: Vec::new(),
             demands: Vec::new(),
@@ -145,8 +145,8 @@ impl<'a> Normalizer<'a> {
             along_paths: Vec::new(),
             value_uses: Vec::new(),
             looped: 0,
-            synchronized: HashSet::new(),
-            loops: HashMap::new(),
+            synchronized: HashSet::default(),
+            loops: HashMap::default(),
         }
     }
 

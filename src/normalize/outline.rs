@@ -4,8 +4,8 @@ use super::{ClassId, Clause, Clauses, Closer, Normalizer, Reading, Slot, Success
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Signature};
 use crate::error::Result;
+use crate::hash::HashMap;
 use fixedbitset::FixedBitSet;
-use hashbrown::HashMap;
 
 pub struct Outline {
     clauses: Clauses,

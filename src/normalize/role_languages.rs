@@ -7,8 +7,8 @@ use super::{Language, Normalizer, RoleId, Roles};
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Term};
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::verdict::ReasonKind;
-use hashbrown::{HashMap, HashSet};
 use std::sync::Arc;
 
 const MAX_STATES: usize = 64;
@@ -28,9 +28,9 @@ impl Normalizer<'_> {
         let mut builder = Builder {
             roles: &self.roles,
             unnamed: &unnamed,
-            built: HashMap::new(),
-            by_rules: HashSet::new(),
-            in_progress: HashSet::new(),
+            built: HashMap::default(),
+            by_rules: HashSet::default(),
+            in_progress: HashSet::default(),
         };
         for property in self.roles.non_simple_properties() {
             budget.check()?;

@@ -4,8 +4,8 @@ use super::axioms::with_sources;
 use super::normalizer::Definition;
 use super::{Classes, Language, Normal, Normalizer, RoleId};
 use crate::datalog::{Meaning, PredicateId, Source};
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{Axiom, Characteristic, PropertyName, Role, Stated};
-use hashbrown::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ mod closure {
         let mut program = Crepe::new();
         program.extend(inclusions.map(|(sub, sup)| Stated(sub, sup)));
         program.extend(composed.map(Composed));
-        let (included, non_simple) = program.run_with_hasher::<hashbrown::DefaultHashBuilder>();
+        let (included, non_simple) = program.run_with_hasher::<crate::hash::FixedState>();
         let included = included.into_iter().map(|Included(sub, sup)| (sub, sup));
         (included.collect(), non_simple.into_iter().map(|NonSimple(role)| role).collect())
     }
@@ -197,7 +197,7 @@ impl Normalizer<'_> {
 
     /// The facts of a property flow to its representative, and from there upwards.
     fn add_inclusions(&mut self, inclusions: &[(RoleId, RoleId, Source)]) {
-        let mut added = HashSet::new();
+        let mut added = HashSet::default();
         for &(stated_sub, stated_sup, source) in inclusions {
             self.source = source;
             let [sub, sup] = [stated_sub, stated_sup].map(|role| self.roles.canonical(role));

@@ -3,7 +3,7 @@
 use super::normalizer::Definition;
 use super::{ClassId, Classes, EdgeHead, Normal, Normalizer, Reading, Scope};
 use crate::datalog::{Atom, Meaning, PredicateId, Term, Word};
-use hashbrown::HashSet;
+use crate::hash::HashSet;
 use smallvec::smallvec;
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ impl Normalizer<'_> {
 
     /// Finds the properties that axioms give self loops, and not only test for them.
     pub(super) fn find_self_loops(&mut self) {
-        let (mut asserted, mut tested) = (HashSet::new(), HashSet::new());
+        let (mut asserted, mut tested) = (HashSet::default(), HashSet::default());
         for axiom in &self.axioms {
             tested.extend(axiom.form.premises());
             match &axiom.form {

@@ -3,7 +3,7 @@
 use super::normalizer::Definition;
 use super::{ClassId, Classes, EdgeHead, EdgeRule, Normal, NormalAxiom, Normalizer, Scope};
 use crate::datalog::{Meaning, PredicateId, Word};
-use hashbrown::HashMap;
+use crate::hash::HashMap;
 
 /// A class is refuted by a clash at most this many rules away.
 const MAX_DEPTH: usize = 2;
@@ -25,7 +25,7 @@ impl Normalizer<'_> {
         if !(1..=MAX_CASES).contains(&disjunctions.iter().map(|(_, heads, _)| heads.len()).sum()) {
             return;
         }
-        let mut readers = Readers::new();
+        let mut readers = Readers::default();
         for axiom in &self.axioms {
             let read = match &axiom.form {
                 Normal::Class { body, .. } => body.clone(),

@@ -2,8 +2,8 @@
 
 use super::{Beyond, EdgeHead, Normal, NormalAxiom, RoleId, Roles};
 use crate::datalog::{Meaning, PredicateId, Signature};
+use crate::hash::{HashMap, HashSet};
 use fixedbitset::FixedBitSet;
-use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 /// Adds to `possible` each predicate that `axioms` can make non-empty, also among unnamed elements
@@ -12,7 +12,7 @@ pub fn possible_predicates<'a>(
     axioms: impl IntoIterator<Item = &'a NormalAxiom>,
     possible: &mut FixedBitSet,
 ) {
-    let mut waiting = HashMap::<PredicateId, SmallVec<[&Normal; 2]>>::new();
+    let mut waiting = HashMap::<PredicateId, SmallVec<[&Normal; 2]>>::default();
     let mut ready: Vec<_> = axioms.into_iter().map(|axiom| &axiom.form).collect();
     while let Some(form) = ready.pop() {
         if let Some(&missing) =
@@ -57,7 +57,7 @@ impl<'a> Slice<'a> {
     ) -> Self {
         let axioms: Vec<_> = axioms.collect();
         let mut by_head = vec![SmallVec::<[u32; 2]>::new(); signature.len()];
-        let mut by_role = HashMap::<RoleId, Vec<u32>>::new();
+        let mut by_role = HashMap::<RoleId, Vec<u32>>::default();
         let mut found = Vec::new();
         for (position, axiom) in (0..).zip(&axioms) {
             match &axiom.form {
@@ -85,7 +85,7 @@ impl<'a> Slice<'a> {
         let (mut relevant, mut taken) =
             (FixedBitSet::with_capacity(signature.len()), FixedBitSet::with_capacity(axioms.len()));
         let mut pending: Vec<_> = goals.into_iter().collect();
-        let mut read_upwards = HashSet::new();
+        let mut read_upwards = HashSet::default();
         loop {
             if let Some(predicate) = pending.pop() {
                 if !relevant.put(predicate.index()) {

@@ -9,9 +9,9 @@ use super::store::{Parsed, Store, lock};
 use super::vocabulary as v;
 use super::xml::Catalogs;
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{FileId, Origin};
 use crate::term::{Dictionary, TermId, TermKind};
-use hashbrown::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
@@ -65,7 +65,7 @@ impl Imports {
 
     /// Each IRI once, at its first mention.
     pub fn missing(mut self) -> Vec<MissingImport> {
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         self.open.retain(|import| seen.insert(import.iri.clone()));
         self.open
     }

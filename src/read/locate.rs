@@ -5,9 +5,9 @@ use super::source::Document;
 use super::store::Store;
 use super::vocabulary;
 use crate::budget::Budget;
+use crate::hash::HashMap;
 use crate::owl::{Fact, Origin};
 use crate::term::Dictionary;
-use hashbrown::HashMap;
 use std::sync::Mutex;
 
 /// What was read.
@@ -29,7 +29,7 @@ impl Sources {
             is_known.then(|| terms.map(|term| few.intern(&dictionary.text(term))))
         };
         let triples: Vec<_> = facts.iter().map(&mut translate).collect();
-        let wanted: hashbrown::HashSet<_> = triples.iter().flatten().copied().collect();
+        let wanted: crate::hash::HashSet<_> = triples.iter().flatten().copied().collect();
         let (count, budget) = (wanted.len(), Budget::default());
         let store = Store {
             dictionary: Mutex::new(few),
@@ -38,7 +38,7 @@ impl Sources {
             ..Store::new(&budget)
         };
 
-        let mut found = HashMap::new();
+        let mut found = HashMap::default();
         for document in self.documents.iter().filter(|document| document.can_be_read_again()) {
             if found.len() == count {
                 break;

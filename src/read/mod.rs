@@ -109,7 +109,7 @@ fn read_documents(
         }
         imports.follow(&mut documents, &store)?;
     }
-    let mut seen = hashbrown::HashSet::new();
+    let mut seen = crate::hash::HashSet::default();
     input.prefixes.retain(|(name, _)| seen.insert(name.clone()));
     input.missing_imports = imports.missing();
     input.dictionary = unlock(store.dictionary);

@@ -2,8 +2,8 @@
 
 use super::sink::Sink;
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::term::encode;
-use hashbrown::{HashMap, HashSet};
 use oxrdf::{Quad, TermRef};
 
 /// The digits of a label that `oxrdf` takes for a number.

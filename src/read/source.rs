@@ -1,8 +1,8 @@
 //! What to read, and the documents that it comes to.
 
 use crate::error::{Error, Place, Result};
+use crate::hash::HashSet;
 use crate::owl::FileId;
-use hashbrown::HashSet;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

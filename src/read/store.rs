@@ -6,9 +6,9 @@ use super::stream::Progress;
 use super::vocabulary;
 use crate::budget::Budget;
 use crate::error::{Error, InputError, Limit, Result};
+use crate::hash::HashSet;
 use crate::owl::FileId;
 use crate::term::{Dictionary, TermHasher, TermId};
-use hashbrown::HashSet;
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 

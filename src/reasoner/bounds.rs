@@ -10,10 +10,10 @@ use crate::budget::Budget;
 use crate::datalog::{PredicateId, Program};
 use crate::engine::{Database, Rows, settle_equality};
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::normalize::{Beyond, ClassId, Normal, Slice};
 use crate::rewrite::to_choosing_program;
 use crate::term::Terms;
-use hashbrown::HashMap;
 use std::collections::VecDeque;
 
 const FAR: u32 = 1 << 16;
@@ -115,7 +115,7 @@ impl Theory {
 
 /// How many rules lie between each predicate and the goals or equality, which can change anything.
 fn distances(slice: &Slice<'_>, goals: &[PredicateId]) -> HashMap<PredicateId, u32> {
-    let mut premises = HashMap::<_, Vec<_>>::new();
+    let mut premises = HashMap::<_, Vec<_>>::default();
     for form in slice.axioms.iter().map(|axiom| &axiom.form) {
         let head = if let Normal::Exists { successor, .. } = form {
             Some(successor.role.predicate)
@@ -124,7 +124,7 @@ fn distances(slice: &Slice<'_>, goals: &[PredicateId]) -> HashMap<PredicateId, u
         };
         head.into_iter().for_each(|head| premises.entry(head).or_default().extend(form.premises()));
     }
-    let mut distances = HashMap::new();
+    let mut distances = HashMap::default();
     let mut queue: VecDeque<_> =
         goals.iter().chain([&PredicateId::SAME]).map(|&goal| (goal, 0)).collect();
     while let Some((predicate, distance)) = queue.pop_front() {

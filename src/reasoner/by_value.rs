@@ -3,9 +3,9 @@
 use crate::datalog::{
     Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Signature, Source, Term, Word,
 };
+use crate::hash::{HashMap, HashSet};
 use crate::owl::PropertyName;
 use crate::term::{TermKind, Terms};
-use hashbrown::{HashMap, HashSet};
 
 type Column = (PredicateId, usize);
 
@@ -25,7 +25,7 @@ pub fn join_literals_by_value(
     let columns = literal_columns(program, terms, has_literals);
     let computes = program.rules.iter().any(Rule::computes);
     let mut views =
-        Views { signature: &mut program.signature, known: HashMap::new(), rules: Vec::new() };
+        Views { signature: &mut program.signature, known: HashMap::default(), rules: Vec::new() };
     for rule in &mut program.rules {
         let joined: Vec<_> = joined_terms(rule, terms)
             .filter(|&it| may_be_literal(it, rule, &columns, terms))
@@ -84,7 +84,7 @@ fn literal_columns(
     terms: &Terms,
     has_literals: &dyn Fn(PropertyName) -> bool,
 ) -> HashSet<Column> {
-    let mut readers = HashMap::<PredicateId, Vec<&Rule>>::new();
+    let mut readers = HashMap::<PredicateId, Vec<&Rule>>::default();
     let mut pending: Vec<_> = program.rules.iter().collect();
     for rule in &program.rules {
         rule.dependencies().for_each(|predicate| readers.entry(predicate).or_default().push(rule));

@@ -7,13 +7,13 @@ use super::{ClassHierarchy, Consistency, KnowledgeBase, Rows};
 use crate::budget::{Budget, Effort};
 use crate::datalog::Meaning;
 use crate::error::{Error, Limit, Result};
+use crate::hash::HashSet;
 use crate::normalize::{Beyond, Normal};
 use crate::owl::Stated;
 use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom};
 use crate::tableau::{Data, Prover};
 use crate::term::{TermId, Terms};
 use crate::verdict::{Reason, ReasonKind, Verdict};
-use hashbrown::HashSet;
 use std::sync::OnceLock;
 
 /// The default efforts, in milliseconds' worth of steps: where the tableau is sure to decide in the

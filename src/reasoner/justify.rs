@@ -7,12 +7,12 @@ use super::{Ground, KnowledgeBase};
 use crate::budget::{Budget, Effort};
 use crate::datalog::{Meaning, PredicateId, Source};
 use crate::error::Result;
+use crate::hash::HashSet;
 use crate::normalize::Reading;
 use crate::owl::{AxiomId, Fact, Stated};
 use crate::rewrite::ConjunctiveQuery;
 use crate::tableau::Prover;
 use crate::term::{TermId, TermKind, Terms};
-use hashbrown::HashSet;
 use std::sync::Arc;
 
 /// Shrinking stops after this many attempts, or after trying this many items in all.

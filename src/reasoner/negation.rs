@@ -4,11 +4,11 @@ use super::theory::CONSTRAINTS;
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, PredicateNames, Program, Source, stratify};
 use crate::error::{Error, Place, Result};
+use crate::hash::HashMap;
 use crate::normalize::Tbox;
 use crate::owl::Stated;
 use crate::rewrite::{Plan, Saturation, to_program};
 use crate::term::Terms;
-use hashbrown::HashMap;
 use std::collections::VecDeque;
 use std::path::PathBuf;
 
@@ -84,7 +84,7 @@ fn dependency_path(
     start: PredicateId,
     end: PredicateId,
 ) -> Vec<(bool, PredicateId)> {
-    let mut needed_by = HashMap::<_, _>::from([(start, (true, None))]);
+    let mut needed_by = HashMap::<_, _>::from_iter([(start, (true, None))]);
     let mut queue = VecDeque::from([start]);
     while let Some(predicate) = queue.pop_front().filter(|&predicate| predicate != end) {
         for rule in program.rules.iter().filter(|rule| rule.head.predicate == predicate) {

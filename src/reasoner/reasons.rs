@@ -45,7 +45,7 @@ impl KnowledgeBase {
     pub(super) fn verdict_for<'a>(&self, axioms: impl Iterator<Item = &'a NormalAxiom>) -> Verdict {
         let (mut verdict, terms) = (Verdict::default(), self.terms());
         // One large axiom can have thousands of normal forms.
-        let mut seen = hashbrown::HashSet::new();
+        let mut seen = crate::hash::HashSet::default();
         for axiom in axioms {
             let Normal::Beyond(beyond) = &axiom.form else { continue };
             let (kind, why) = match **beyond {

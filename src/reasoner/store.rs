@@ -3,10 +3,10 @@
 use crate::datalog::{Builtin, Meaning, PredicateId, Signature};
 use crate::engine::{Host, Relation, Rows, Set, Table};
 use crate::error::{Error, Limit, Result};
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{ClassName, DataRange, Datatypes, Fact, PropertyName, Value, ValueSpace};
 use crate::read::{Declarations, Facts};
 use crate::term::{Dictionary, TermId, TermKind, Terms, decode, encode};
-use hashbrown::{HashMap, HashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
@@ -188,9 +188,12 @@ impl Store {
 
     pub fn spellings(&self) -> &Spellings {
         self.spellings.get_or_init(|| {
-            let mut found =
-                Spellings { are_several: false, has_typed_strings: false, unknown: HashSet::new() };
-            let mut values = HashSet::new();
+            let mut found = Spellings {
+                are_several: false,
+                has_typed_strings: false,
+                unknown: HashSet::default(),
+            };
+            let mut values = HashSet::default();
             for id in self.dictionary.typed_literals() {
                 let Some(value) = Value::of_term(&self.dictionary.text(id)) else { continue };
                 found.has_typed_strings |= matches!(value, Value::Text(..));

@@ -7,11 +7,11 @@ use super::theory::{Theory, normalize};
 use super::{Consistency, KnowledgeBase, Rows};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::HashSet;
 use crate::normalize::{Reading, Tbox};
 use crate::owl::ClassExpression;
 use crate::rewrite::{ConjunctiveQuery, QueryAtom};
 use crate::term::{TermId, Terms};
-use hashbrown::HashSet;
 use std::sync::{Arc, OnceLock};
 
 const ATTEMPTS: u64 = 6;

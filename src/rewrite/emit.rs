@@ -6,13 +6,13 @@ use crate::datalog::{
     TypeFunction,
 };
 use crate::error::{Error, Limit, Result};
+use crate::hash::HashMap;
 use crate::normalize::{
     ClassId, Classes, Clauses, EdgeHead, Normal, NormalAxiom, Roles, Scope, Slice,
 };
 use crate::owl::DataRange;
 use crate::saturate::{Chooser, Contexts, Disjunction, summarize};
 use crate::term::Terms;
-use hashbrown::HashMap;
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 

@@ -10,12 +10,12 @@ use super::pattern::Pattern;
 use crate::budget::Budget;
 use crate::datalog::{Meaning, Term, Word};
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::normalize::{
     ClassId, Classes, EdgeRule, Language, Normal, Normalizer, Outline, RoleId, Scope, State,
     Successor,
 };
 use crate::term::TermId;
-use hashbrown::{HashMap, HashSet};
 use std::collections::BTreeSet;
 
 const MAX_STEPS: usize = 2_000_000;
@@ -103,8 +103,8 @@ impl<'a, 'n> Folder<'a, 'n> {
             budget,
             outline: None,
             folds: Vec::new(),
-            by_content: HashMap::new(),
-            rules: HashSet::new(),
+            by_content: HashMap::default(),
+            rules: HashSet::default(),
             changed: true,
             steps: 0,
         }

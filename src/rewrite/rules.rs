@@ -7,12 +7,12 @@ use super::{QueryAtom, Variables, add_rule_with_pattern};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Source, Term, Word};
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::normalize::{Context, Normalizer, with_sources};
 use crate::owl::{
     Axiom, ClassExpression, FileRule, RuleAtom, RuleLiteral, RulePredicate, RuleTerm, Stated,
 };
 use crate::term::{TermId, TermKind};
-use hashbrown::HashMap;
 
 pub fn add_ontology_and_rules(
     axioms: &[Stated],
@@ -36,7 +36,7 @@ pub fn add_ontology_and_rules(
         .map(|atom| (&atom.predicate, atom.terms.len()))
         .collect();
     // A dl-atom copies the rules of the ontology, so it must not see those of the files.
-    let mut dl_atoms = HashMap::new();
+    let mut dl_atoms = HashMap::default();
     for &(rule, source) in &file_rules {
         for literal in &rule.body {
             let RuleLiteral::Dl { inputs, query, .. } = literal else { continue };

@@ -5,8 +5,8 @@ use super::Chooser;
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, TypeFunction};
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::normalize::{ClassId, Clauses, Closer, Slot};
-use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 use std::sync::{Mutex, PoisonError};
 
@@ -48,9 +48,9 @@ impl Contexts {
             closer: Closer::new(&clauses),
             clauses,
             contexts: Vec::new(),
-            by_key: HashMap::new(),
-            links: HashSet::new(),
-            given: HashMap::new(),
+            by_key: HashMap::default(),
+            links: HashSet::default(),
+            given: HashMap::default(),
             stack: Vec::new(),
             steps: 0,
             chooser: None,

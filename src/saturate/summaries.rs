@@ -6,8 +6,8 @@
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Source};
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::normalize::{ClassId, Classes, Clause, Clauses, Closer, Slot};
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 
@@ -53,12 +53,12 @@ pub fn summarize(
 ) -> Result<Option<Vec<Summary>>> {
     let count = clauses.demanded.len();
     let mut saturation = Saturation {
-        implied: Implied { closer: Closer::new(&clauses), known: HashMap::new() },
+        implied: Implied { closer: Closer::new(&clauses), known: HashMap::default() },
         clauses,
-        facts: vec![HashMap::new(); count],
-        contexts_with: HashMap::new(),
+        facts: vec![HashMap::default(); count],
+        contexts_with: HashMap::default(),
         queues: Vec::new(),
-        rules: HashMap::new(),
+        rules: HashMap::default(),
         steps: max_steps,
         budget,
     };

@@ -2,11 +2,11 @@
 
 use super::pattern::{Expressions, Triple, variable};
 use super::reserved::{OWL, Predicate, RDF, RDFS, Relation, Type, XSD, split_text};
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{ClassExpression, ClassName, DataRange, Facet, PropertyName, Role};
 use crate::read::Declarations;
 use crate::rewrite::{Node, QueryVariable};
 use crate::term::{TermId, TermKind, Terms};
-use hashbrown::{HashMap, HashSet};
 use oxrdf::Term;
 
 const MAX_DEPTH: usize = 1_000;
@@ -20,8 +20,8 @@ pub fn extract(
     declarations: &Declarations,
     terms: &Terms,
 ) -> Expressions {
-    let mut about: HashMap<_, Vec<_>> = HashMap::new();
-    let mut mentions: HashMap<_, usize> = HashMap::new();
+    let mut about: HashMap<_, Vec<_>> = HashMap::default();
+    let mut mentions: HashMap<_, usize> = HashMap::default();
     for &[subject, predicate, object] in triples.iter() {
         if let Some(node) = variable(subject).filter(|&node| is_blank(node)) {
             let text = if let Node::Constant(id) = predicate { terms.text(id) } else { "".into() };
@@ -29,11 +29,11 @@ pub fn extract(
         }
         variable(object).into_iter().for_each(|node| *mentions.entry(node).or_default() += 1);
     }
-    let mut expressions = Expressions::new();
+    let mut expressions = Expressions::default();
     if about.is_empty() {
         return expressions;
     }
-    let mut spent = HashSet::new();
+    let mut spent = HashSet::default();
     for &[subject, predicate, object] in triples.iter() {
         let Node::Constant(predicate) = predicate else { continue };
         let classes = match Predicate::of(&terms.text(predicate)) {
@@ -44,7 +44,8 @@ pub fn extract(
             _ => continue,
         };
         for root in classes.into_iter().filter_map(variable) {
-            let mut reader = Reader { about: &about, declarations, terms, read: HashSet::new() };
+            let mut reader =
+                Reader { about: &about, declarations, terms, read: HashSet::default() };
             let Some(expression) = reader.class(Node::Variable(root), 0) else { continue };
             let is_private = |node| node == &root || mentions.get(node) == Some(&1);
             if reader.read.iter().all(is_private) {

@@ -4,9 +4,9 @@
 //! from terms to terms.
 
 use super::meter::{Meter, Metered};
+use crate::hash::HashMap;
 use crate::term::{TermId, Terms, encode};
 use fixedbitset::FixedBitSet;
-use hashbrown::HashMap;
 use oxrdf::Term;
 use spareval::{InternalQuad, QueryableDataset};
 use std::cell::{OnceCell, RefCell};

@@ -5,11 +5,11 @@ use super::reserved::{OWL, Predicate, RDF};
 use super::solve::Solver;
 use super::table;
 use crate::error::Result;
+use crate::hash::HashSet;
 use crate::owl::{ClassExpression, PropertyName};
 use crate::reasoner::Rows;
 use crate::rewrite::{Node, QueryAtom, QueryVariable};
 use crate::term::{TermId, TermKind};
-use hashbrown::HashSet;
 
 /// Which of the entailed facts are wanted.
 pub enum Selection {

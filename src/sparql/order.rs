@@ -5,9 +5,9 @@
 use super::table::{self, UNBOUND};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::reasoner::Rows;
 use crate::term::{TermId, Terms};
-use hashbrown::HashMap;
 use oxrdf::Term;
 use oxsdatatypes::{DateTime, Decimal, Double};
 use rayon::prelude::*;
@@ -86,7 +86,7 @@ impl Order {
             order.par_sort_by_key(|&(key, _)| key);
         }
         let width = self.selected.len();
-        let mut seen = hashbrown::HashSet::new();
+        let mut seen = crate::hash::HashSet::default();
         let shown = order.iter().map(|&(_, row)| &table::row(rows, row)[..width]);
         let shown = shown.filter(|&cells| !self.distinct || seen.insert(cells));
         let mut sorted = table::empty(width);

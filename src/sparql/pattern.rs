@@ -1,11 +1,11 @@
 //! A basic graph pattern over term ids.
 
 use super::class_expression;
+use crate::hash::HashMap;
 use crate::owl::ClassExpression;
 use crate::read::Declarations;
 use crate::rewrite::{Node, QueryVariable};
 use crate::term::{TermId, Terms};
-use hashbrown::HashMap;
 use spargebra::term::{TermPattern, TriplePattern};
 
 pub type Triple = [Node; 3];
@@ -24,7 +24,7 @@ pub struct Pattern {
 impl Pattern {
     pub fn new(written: &[TriplePattern], declarations: &Declarations, terms: &mut Terms) -> Self {
         let mut names = Vec::new();
-        let mut numbers = HashMap::new();
+        let mut numbers = HashMap::default();
         let mut node = |term: &TermPattern| match term {
             TermPattern::NamedNode(iri) => Node::Constant(terms.intern_term(iri.into())),
             TermPattern::Literal(literal) => Node::Constant(terms.intern_term(literal.into())),
@@ -51,7 +51,7 @@ impl Pattern {
     }
 
     pub fn of_constants(triples: Vec<Triple>) -> Self {
-        Self { triples, expressions: Expressions::new(), names: Vec::new() }
+        Self { triples, expressions: Expressions::default(), names: Vec::new() }
     }
 
     pub fn fill(&mut self, variable: QueryVariable, term: TermId) {

@@ -223,7 +223,7 @@ impl Solver<'_> {
     fn disjoint_classes(&mut self, class: TermId) -> Result<Vec<TermId>> {
         self.fall_short("disjointness is found only from stated axioms and the class hierarchy");
         let above = self.superclasses(class)?;
-        let mut opposed = hashbrown::HashSet::new();
+        let mut opposed = crate::hash::HashSet::default();
         opposed.insert(self.reserved(OWL, "Nothing"));
         if above.iter().any(|class| opposed.contains(class)) {
             return Ok(self.classes());

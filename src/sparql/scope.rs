@@ -1,7 +1,7 @@
 //! Which variables a query can observe.
 
 use super::walk;
-use hashbrown::{HashMap, HashSet};
+use crate::hash::{HashMap, HashSet};
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{BlankNode, NamedNodePattern, TermPattern, TriplePattern, Variable};
 

@@ -6,12 +6,12 @@ use super::reserved::{Metaclass, OPEN_PREDICATES, OPEN_TYPES, OWL, Predicate, Re
 use super::table::{self, Table};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::hash::HashMap;
 use crate::owl::{ClassExpression, ClassName, PropertyName};
 use crate::reasoner::Consistency;
 use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 use crate::term::{TermId, Terms};
 use crate::verdict::{Reason, ReasonKind, Verdict};
-use hashbrown::HashMap;
 use petgraph::unionfind::UnionFind;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
@@ -299,7 +299,7 @@ fn atoms(group: Group) -> Vec<QueryAtom> {
 pub(super) fn groups(triples: Group, named: &[QueryVariable]) -> Vec<Group> {
     let is_plain = |(_, reading): &(Triple, Reading)| matches!(reading, Reading::Atom(_));
     let mut sets = UnionFind::new(triples.len());
-    let mut first_use = HashMap::new();
+    let mut first_use = HashMap::default();
     for (index, entry) in triples.iter().enumerate() {
         for variable in entry.0.into_iter().filter_map(super::pattern::variable) {
             if is_plain(entry) || !named.contains(&variable) {

@@ -2,10 +2,10 @@
 
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::reasoner::Rows;
 use crate::rewrite::QueryVariable;
 use crate::term::TermId;
-use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 /// Stands in a cell whose variable has no value.
@@ -43,7 +43,7 @@ pub fn push(
 pub fn distinct(rows: &Rows, budget: &Budget) -> Result<Rows> {
     let bytes = rows.len * size_of::<&[TermId]>();
     budget.charge(bytes)?;
-    let mut seen = HashSet::with_capacity(rows.len);
+    let mut seen = HashSet::with_capacity_and_hasher(rows.len, Default::default());
     let mut kept = empty(rows.width);
     for cells in each(rows).filter(|&cells| seen.insert(cells)) {
         push(&mut kept, cells.iter().copied(), budget)?;
@@ -120,7 +120,7 @@ impl Table {
         let key = |cells: &[TermId], positions: &[usize]| -> SmallVec<[TermId; 4]> {
             positions.iter().map(|&at| cells[at]).collect()
         };
-        let mut index: HashMap<_, SmallVec<[&[TermId]; 1]>> = HashMap::new();
+        let mut index: HashMap<_, SmallVec<[&[TermId]; 1]>> = HashMap::default();
         for cells in each(&small.rows) {
             index.entry(key(cells, &shared)).or_default().push(cells);
         }

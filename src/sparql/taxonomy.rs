@@ -5,10 +5,10 @@ use super::reserved::{OWL, RDFS};
 use super::solve::Solver;
 use super::table;
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::ClassName;
 use crate::reasoner::ClassHierarchy;
 use crate::term::TermId;
-use hashbrown::{HashMap, HashSet};
 
 pub struct Taxonomy {
     pub nodes: Vec<Node>,
@@ -43,7 +43,7 @@ impl Taxonomy {
                 above(class).iter().partition(|other| !node_of.contains_key(*other));
             higher.sort_by_key(|other| std::cmp::Reverse(above(other).len()));
             let position = nodes.len();
-            let mut covered: HashSet<&ClassName> = HashSet::new();
+            let mut covered: HashSet<&ClassName> = HashSet::default();
             for parent in &higher {
                 if !covered.contains(parent) {
                     covered.extend(above(parent));

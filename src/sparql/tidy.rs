@@ -62,7 +62,7 @@ fn order_as_written(pattern: &mut GraphPattern, text: &str) {
                 Token::Word(word) => word.starts_with(['?', '$']),
             };
             if tokens.find(is_start) == Some(Token::Sign(b'*')) {
-                let mut first = hashbrown::HashMap::new();
+                let mut first = crate::hash::HashMap::default();
                 for (position, token) in tokens.enumerate() {
                     if let Token::Word(word) = token {
                         first.entry(word.strip_prefix(['?', '$'])).or_insert(position);

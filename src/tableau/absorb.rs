@@ -3,7 +3,7 @@
 use super::concept::{Concept, Shape};
 use super::roles::RoleId;
 use super::terminology::Terminology;
-use hashbrown::{HashMap, HashSet};
+use crate::hash::{HashMap, HashSet};
 
 /// Definitions can nest without limit. What lies deeper than this is left to a disjunction.
 const MAX_DEPTH: usize = 200;
@@ -24,7 +24,7 @@ impl Terminology {
         equations: Vec<(Concept, Concept)>,
     ) {
         let mut constrained: HashSet<_> = inclusions.iter().map(|&(sub, _)| sub).collect();
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         constrained.extend(equations.iter().map(|pair| pair.0).filter(|&atom| !seen.insert(atom)));
         let free: Vec<_> =
             equations.iter().copied().filter(|(atom, _)| !constrained.contains(atom)).collect();
@@ -46,10 +46,10 @@ impl Terminology {
     /// The equations that lead to no cycle, each after those that it uses.
     fn acyclic(&self, equations: &[(Concept, Concept)]) -> Vec<(Concept, Concept)> {
         let defined: HashSet<_> = equations.iter().map(|pair| pair.0).collect();
-        let mut users = HashMap::<_, Vec<_>>::new();
+        let mut users = HashMap::<_, Vec<_>>::default();
         let mut waiting = vec![0; equations.len()];
         for (position, &(_, body)) in equations.iter().enumerate() {
-            let (mut stack, mut seen) = (vec![body], HashSet::new());
+            let (mut stack, mut seen) = (vec![body], HashSet::default());
             while let Some(concept) = stack.pop().map(Concept::positive) {
                 match self.concepts.shape(concept) {
                     _ if !seen.insert(concept) => {}

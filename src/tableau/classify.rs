@@ -10,8 +10,8 @@ use super::terminology::Terminology;
 use super::worker::{Team, Worker};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::owl::ClassName;
-use hashbrown::HashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How far into definitions a label is compared with them.

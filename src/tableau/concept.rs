@@ -1,9 +1,9 @@
 //! Hash-consed concepts. A concept and its complement differ in one bit.
 
 use super::roles::RoleId;
+use crate::hash::HashMap;
 use crate::owl::Value;
 use crate::term::TermId;
-use hashbrown::HashMap;
 use std::ops::Not;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,7 +57,7 @@ pub struct Concepts {
 
 impl Default for Concepts {
     fn default() -> Self {
-        Self { shapes: vec![(Shape::Top, false)], ids: HashMap::new() }
+        Self { shapes: vec![(Shape::Top, false)], ids: HashMap::default() }
     }
 }
 

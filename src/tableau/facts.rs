@@ -7,9 +7,9 @@ use super::roles::RoleId;
 use super::terminology::Terminology;
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::owl::PropertyName;
 use crate::term::{TermId, TermKind, Terms};
-use hashbrown::HashMap;
 use rayon::prelude::*;
 
 /// An individual of which nothing is stated.
@@ -86,7 +86,7 @@ impl Facts {
         for members in assertions.different {
             groups += 1;
             // One who is listed twice differs from itself.
-            let mut seen = hashbrown::HashSet::new();
+            let mut seen = crate::hash::HashSet::default();
             statements.extend(members.into_iter().map(|it| match seen.insert(it) {
                 true => (it, Statement::Member(groups)),
                 false => (it, Statement::Label(Concept::BOTTOM)),

@@ -6,7 +6,7 @@ use super::memory::{Memory, Signature, signature_of};
 use super::roles::RoleId;
 use super::terminology::Terminology;
 use crate::budget::Budget;
-use hashbrown::HashMap;
+use crate::hash::HashMap;
 use smallvec::SmallVec;
 use std::cell::Cell;
 use std::ops::{Index, IndexMut};
@@ -186,17 +186,17 @@ impl<'a> Graph<'a> {
             memory,
             nodes: Vec::new(),
             individuals: 0,
-            nominals: HashMap::new(),
+            nominals: HashMap::default(),
             trail: Vec::new(),
             reasons: Vec::new(),
-            members: HashMap::new(),
+            members: HashMap::default(),
             kinds: Vec::new(),
             levels: Vec::new(),
             assumed: None,
             queues: Default::default(),
             progress: Progress::default(),
-            blockers: HashMap::new(),
-            witnesses: HashMap::new(),
+            blockers: HashMap::default(),
+            witnesses: HashMap::default(),
             steps: Cell::new(0),
         }
     }

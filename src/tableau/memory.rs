@@ -1,7 +1,7 @@
 //! What one search learns of the terminology, and later ones use.
 
 use super::concept::Concept;
-use hashbrown::HashSet;
+use crate::hash::HashSet;
 
 /// A set, as the exclusive or of a 128-bit hash of each member.
 pub type Signature = u128;

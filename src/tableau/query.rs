@@ -10,10 +10,10 @@ use super::translate::Side::Narrower;
 use super::worker::{Goal, Team};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{ClassExpression, Role};
 use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 use crate::term::{TermId, TermKind, Terms};
-use hashbrown::{HashMap, HashSet};
 
 /// What a part of the query needs to hold for one row.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -59,9 +59,9 @@ pub fn entails(
 ) -> Result<Vec<Option<bool>>> {
     budget.spend(4 * terminology.concepts.len() as u64)?;
     let mut roller =
-        Roller { terminology: terminology.clone(), query, terms, markers: HashMap::new() };
+        Roller { terminology: terminology.clone(), query, terms, markers: HashMap::default() };
     let parts = roller.parts();
-    let (mut claims, mut positions) = (Vec::new(), HashMap::new());
+    let (mut claims, mut positions) = (Vec::new(), HashMap::default());
     let mut needs = Vec::new();
     for row in rows {
         budget.spend(20)?;
@@ -91,7 +91,7 @@ pub fn entails(
     for part in 0..parts.len() {
         let is_open =
             |need: &&Vec<usize>| need[..part].iter().all(|&it| answers[it] != Some(false));
-        let (mut seen, mut goals) = (HashSet::new(), Vec::new());
+        let (mut seen, mut goals) = (HashSet::default(), Vec::new());
         let open: Vec<_> = needs
             .iter()
             .filter(is_open)
@@ -175,7 +175,7 @@ impl Roller<'_> {
                 }
             }
         }
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         atoms.retain(|atom| seen.insert(atom.clone()));
         atoms
     }
@@ -222,7 +222,7 @@ impl Roller<'_> {
         }
         let unused = part.atoms.iter().collect();
         let mut walk =
-            Walk { row, unused, visited: HashSet::new(), goal: Goal::new(), is_whole: true };
+            Walk { row, unused, visited: HashSet::default(), goal: Goal::new(), is_whole: true };
         let named = part.atoms.iter().enumerate().find_map(|(position, atom)| {
             let mut nodes = atom.nodes().filter(|_| !matches!(atom, QueryAtom::Different(..)));
             nodes.find_map(|node| {

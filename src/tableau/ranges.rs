@@ -2,9 +2,9 @@
 
 use super::concept::{Concept, Shape};
 use super::terminology::Terminology;
+use crate::hash::HashMap;
 use crate::owl::{DataRange, Datatypes, Extent, Stated, Value, ValueSpace};
 use crate::term::{TermId, Terms};
-use hashbrown::HashMap;
 use std::sync::Arc;
 
 #[derive(Clone, Default)]

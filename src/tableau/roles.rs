@@ -3,8 +3,8 @@
 use super::concept::Concept;
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{PropertyName, Role};
-use hashbrown::{HashMap, HashSet};
 use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -160,7 +160,7 @@ impl Roles {
 }
 
 fn reachable(edges: &[Vec<RoleId>], start: RoleId) -> Vec<RoleId> {
-    let (mut seen, mut found, mut next) = (HashSet::<_>::from([start]), vec![start], 0);
+    let (mut seen, mut found, mut next) = (HashSet::<_>::from_iter([start]), vec![start], 0);
     while let Some(&role) = found.get(next) {
         found.extend(edges[role.0 as usize].iter().filter(|&&other| seen.insert(other)));
         next += 1;

@@ -5,9 +5,9 @@ use super::ranges::Ranges;
 use super::roles::{RoleId, Roles};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{ClassName, PropertyName};
 use crate::term::TermId;
-use hashbrown::{HashMap, HashSet};
 
 /// The automata of nested chains can be exponential. They stop growing at this many concepts.
 const MAX_AUTOMATA: usize = 2_000_000;

@@ -3,8 +3,8 @@
 
 use super::graph::{Graph, NodeId, Reasons};
 use super::search::Step;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::Value;
-use hashbrown::{HashMap, HashSet};
 
 /// The search for a colouring gives up after trying so many values.
 const MAX_TRIES: usize = 100_000;
@@ -38,7 +38,7 @@ impl Graph<'_> {
         let is_bound =
             |it: NodeId| self.terminology.roles.has_disjoint || !self[it].groups.is_empty();
         let wanted = children.iter().filter(|&&child| is_bound(child)).count().max(1) as u64;
-        let mut extents = HashMap::new();
+        let mut extents = HashMap::default();
         for &child in &children {
             self.count(20 * self[child].concepts.len() + children.len());
             let label = self[child].concepts.iter().map(|held| held.0);
@@ -60,7 +60,7 @@ impl Graph<'_> {
             }
         }
         scarce.sort_by_key(|it| it.values.len());
-        let (mut tries, mut holders) = (MAX_TRIES + scarce.len().pow(2), HashMap::new());
+        let (mut tries, mut holders) = (MAX_TRIES + scarce.len().pow(2), HashMap::default());
         if let Some(clique) = self.crowded_clique(node, &scarce) {
             return Step::Clash(self.reasons_of(node, &clique));
         }
@@ -75,7 +75,7 @@ impl Graph<'_> {
 
     /// Successors that all differ, and are more than their values.
     fn crowded_clique(&self, node: NodeId, scarce: &[Scarce<'_>]) -> Option<Vec<NodeId>> {
-        let mut labels = HashSet::new();
+        let mut labels = HashSet::default();
         scarce
             .iter()
             .filter(|it| it.values.len() != 1 && labels.insert(self[it.node].signature))

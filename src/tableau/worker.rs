@@ -8,8 +8,8 @@ use super::search::{Assumption, Outcome};
 use super::terminology::Terminology;
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::term::{TermId, Terms};
-use hashbrown::{HashMap, HashSet};
 
 /// A component up to this size is taken whole at once.
 const SMALL: usize = 100;
@@ -91,7 +91,7 @@ impl<'a> Team<'a> {
     }
 
     pub fn is_consistent(&self, budget: &Budget) -> Result<Option<bool>> {
-        let (mut seen, mut fragments, mut order) = (HashSet::new(), HashMap::new(), 0);
+        let (mut seen, mut fragments, mut order) = (HashSet::default(), HashMap::default(), 0);
         for &individual in self.facts.individuals().iter().chain(&[ANYONE]) {
             if !seen.contains(&individual) {
                 let mut region = self.region([individual].into_iter());
@@ -227,7 +227,7 @@ impl Graph<'_> {
             self.add_edge(NodeId(own), role, child, &given);
             self.add_label(child, value, &given)?;
         }
-        let mut groups = HashMap::new();
+        let mut groups = HashMap::default();
         for &(own, number) in &fragment.members {
             let group = *groups.entry(number).or_insert(Group(self.next_fact()));
             self.add_member(NodeId(own), group, &given)?;

@@ -1,4 +1,5 @@
 //! Terms that one query adds to a shared dictionary.
+#![allow(clippy::disallowed_types, reason = "the table is never iterated")]
 
 use super::{Dictionary, TermId, TermKind, decode, encode};
 use hashbrown::HashMap;

@@ -155,7 +155,7 @@ impl Results {
                 "XML cannot hold a control character of this result; ask for another format".into(),
             );
         }
-        let mut seen = hashbrown::HashSet::new();
+        let mut seen = crate::hash::HashSet::default();
         let predicates = self.cells().take_while(|_| self.form == Form::Triples).map(|it| it[1]);
         let mut predicates = predicates.filter(|&id| seen.insert(id)).map(|id| self.terms.term(id));
         let unnamed = predicates.find(|term| matches!(term, Term::NamedNode(iri) if xml::split_property(iri.as_str()).is_none()))?;

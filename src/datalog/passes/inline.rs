@@ -2,14 +2,14 @@
 //! planner order the whole join.
 
 use crate::datalog::{PredicateId, Program, Rule, Term};
-use hashbrown::HashMap;
+use crate::hash::HashMap;
 
 pub fn inline(
     program: &mut Program,
     goals: &[PredicateId],
     has_facts: &dyn Fn(PredicateId) -> bool,
 ) {
-    let mut counts = HashMap::<PredicateId, (usize, usize)>::new();
+    let mut counts = HashMap::<PredicateId, (usize, usize)>::default();
     for rule in &program.rules {
         counts.entry(rule.head.predicate).or_default().0 += 1;
         rule.body.iter().for_each(|atom| counts.entry(atom.predicate).or_default().1 += 1);

@@ -2,7 +2,7 @@
 //! Programs*, 1988): a body is taken as facts, and the program is run on them.
 
 use crate::datalog::{Atom, PredicateId, Program, Rule, Source, Term};
-use hashbrown::{HashMap, HashSet};
+use crate::hash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 /// A run gives up after this many attempts to match, and a whole pass after this many.
@@ -21,13 +21,13 @@ struct Chase<'a> {
 
 impl<'a> Chase<'a> {
     fn new(rules: &'a [Rule]) -> Self {
-        let mut readers = HashMap::<_, SmallVec<_>>::new();
+        let mut readers = HashMap::<_, SmallVec<_>>::default();
         for (position, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.is_plain()) {
             for (index, atom) in rule.body.iter().enumerate() {
                 readers.entry(atom.predicate).or_default().push((position, index));
             }
         }
-        Self { rules, readers, dropped: HashSet::new(), steps: 0 }
+        Self { rules, readers, dropped: HashSet::default(), steps: 0 }
     }
 
     /// Whether `goal` follows from `facts`, whose variables count as constants.
@@ -123,12 +123,12 @@ pub fn drop_implied_rules(program: &mut Program) {
 
 /// Rules with long bodies go first, and then later ones, which saturation found.
 fn implied_rules(rules: &[Rule]) -> HashSet<usize> {
-    let mut counts = HashMap::<PredicateId, usize>::new();
+    let mut counts = HashMap::<PredicateId, usize>::default();
     rules.iter().for_each(|rule| *counts.entry(rule.head.predicate).or_default() += 1);
     let mut chase = Chase::new(rules);
     let mut order: Vec<_> = (0..rules.len()).rev().collect();
     order.sort_by_key(|&position| std::cmp::Reverse(rules[position].body.len()));
-    let mut distinct = HashSet::new();
+    let mut distinct = HashSet::default();
     for (position, rule) in rules.iter().enumerate() {
         if rule.is_plain() && !distinct.insert((&rule.head, &rule.body)) {
             chase.dropped.insert(position);

@@ -4,7 +4,7 @@
 //! it all the next one's rules again. One inclusion takes their place.
 
 use crate::datalog::{Atom, PredicateId, Program, Rule, Source, Term};
-use hashbrown::HashSet;
+use crate::hash::HashSet;
 use std::collections::BTreeMap;
 
 const MAX_CLASSES: usize = 64;
@@ -26,7 +26,7 @@ pub fn share_inclusions(program: &mut Program, has_facts: &dyn Fn(PredicateId) -
         return;
     }
     // A pair is added only after the pairs that its proof uses.
-    let mut included = HashSet::new();
+    let mut included = HashSet::default();
     let mut added = Vec::new();
     for (&sub, sub_rules) in &rules_of {
         let mut best = None;

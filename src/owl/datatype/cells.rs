@@ -8,8 +8,8 @@
 
 use super::space::{Restriction, ValueSpace};
 use super::strings::visit_strings;
+use crate::hash::HashSet;
 use crate::owl::value::{Datatype, Moment, MomentKind, Number, NumberKind, Rounding, Value};
-use hashbrown::HashSet;
 use oxsdatatypes::{DateTime, DayTimeDuration, Duration, TimezoneOffset, YearMonthDuration};
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -129,7 +129,7 @@ impl Cell {
 
 fn visit_cells(atoms: &[&ValueSpace], wanted: u64, visit: Visitor<'_>) -> ControlFlow<()> {
     visit(Cell::Foreign)?;
-    let (mut listed, mut all) = (HashSet::new(), Vec::<Mentions<'_>>::new());
+    let (mut listed, mut all) = (HashSet::default(), Vec::<Mentions<'_>>::new());
     for atom in atoms {
         match atom {
             ValueSpace::Finite(values) => {

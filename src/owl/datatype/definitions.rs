@@ -1,10 +1,10 @@
 //! Data ranges, with their definitions and facets, as sets of values.
 
 use super::space::{Restriction, ValueSpace};
+use crate::hash::HashMap;
 use crate::owl::value::{Datatype, SchemaPattern, Value};
 use crate::owl::{Axiom, DataRange, Facet, Stated};
 use crate::term::{TermId, Terms};
-use hashbrown::HashMap;
 use oxrdf::vocab::rdfs;
 use std::cmp::Ordering;
 

@@ -6,8 +6,8 @@
 
 use super::cells::{Cell, Mentions, Visitor};
 use super::space::Restriction;
+use crate::hash::HashMap;
 use crate::owl::value::{Datatype, SchemaPattern, StringKind, Value};
-use hashbrown::HashMap;
 use regex_automata::hybrid::dfa::DFA;
 use regex_automata::{Anchored, Input};
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
@@ -120,7 +120,8 @@ impl Explorer<'_> {
             start.push(automaton.start_state_forward(&mut cache, &input).ok()?);
             automata.push((automaton, cache));
         }
-        let (mut taken, mut queue) = (HashMap::new(), VecDeque::from([(String::new(), 0, start)]));
+        let (mut taken, mut queue) =
+            (HashMap::default(), VecDeque::from([(String::new(), 0, start)]));
         let (mut bytes, mut is_whole) = (0, true);
         while let Some((text, length, states)) = queue.pop_front() {
             visit(&text)?;

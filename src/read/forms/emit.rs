@@ -3,13 +3,13 @@
 use super::keyword::{Keyword as K, Sort};
 use super::{Form, Node};
 use crate::error::{Error, Result};
+use crate::hash::HashSet;
 use crate::read::iri::unbracket;
 use crate::read::literal;
 use crate::read::sink::Sink;
 use crate::read::source::Document;
 use crate::read::vocabulary::{self as v, text};
 use crate::term::TermId;
-use hashbrown::HashSet;
 
 pub struct Emitter<'a, 's> {
     document: &'a Document,
@@ -25,7 +25,14 @@ pub struct Emitter<'a, 's> {
 impl<'a, 's> Emitter<'a, 's> {
     pub fn new(document: &'a Document, sink: &'a mut Sink<'s>) -> Self {
         let ontology = sink.fresh_blank();
-        Self { document, sink, ontology, waiting: Vec::new(), declared: HashSet::new(), line: 1 }
+        Self {
+            document,
+            sink,
+            ontology,
+            waiting: Vec::new(),
+            declared: HashSet::default(),
+            line: 1,
+        }
     }
 
     pub fn ontology(&mut self, iri: Option<Form>, version: Option<Form>, line: u64) -> Result<()> {

@@ -1,10 +1,10 @@
 //! Prefixes and the base IRI.
 
 use super::Form;
+use crate::hash::HashMap;
 use crate::read::iri::Base;
 use crate::read::source::Document;
 use crate::read::vocabulary::STANDARD_PREFIXES;
-use hashbrown::HashMap;
 
 pub struct Names {
     pub base: Base,
@@ -15,7 +15,8 @@ pub struct Names {
 
 impl Names {
     pub fn new(document: &Document) -> Self {
-        let namespaces = STANDARD_PREFIXES.map(|(name, iri)| (name.into(), iri.into())).into();
+        let namespaces =
+            STANDARD_PREFIXES.into_iter().map(|(name, iri)| (name.into(), iri.into())).collect();
         Self { base: Base::new(document.base()), namespaces, declared: Vec::new() }
     }
 

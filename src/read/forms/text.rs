@@ -3,6 +3,7 @@
 use super::lexer::{Fault, Lexer, Token, number_type};
 use super::{Emitter, Form, Keyword, Names};
 use crate::error::{Error, Result};
+use crate::hash::{HashMap, HashSet};
 use crate::read::iri::unbracket;
 use crate::read::sink::Sink;
 use crate::read::source::Document;
@@ -10,7 +11,6 @@ use crate::read::stream::line_ends;
 use crate::read::syntax::Syntax;
 use crate::read::vocabulary::{self as v, XSD};
 use crate::read::{limits, literal};
-use hashbrown::{HashMap, HashSet};
 use lalrpop_util::{ParseError, lalrpop_mod};
 
 lalrpop_mod!(

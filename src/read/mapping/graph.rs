@@ -2,11 +2,11 @@
 
 use super::reserved::is_structural;
 use super::{Mapped, flaw};
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{ClassName, Origin, PropertyName};
 use crate::read::Facts;
 use crate::read::vocabulary as v;
 use crate::term::{Dictionary, TermId, TermKind};
-use hashbrown::{HashMap, HashSet};
 use std::cell::Cell;
 use std::ops::Range;
 
@@ -61,7 +61,7 @@ impl Graph {
         about_blanks: &[[TermId; 3]],
         dictionary: &Dictionary,
     ) -> Self {
-        let mut seen = HashSet::with_capacity(triples.len());
+        let mut seen = HashSet::with_capacity_and_hasher(triples.len(), Default::default());
         triples.retain(|triple| seen.insert(triple.terms()));
         let mut graph = Self::indexed(triples);
         let mut unstated = graph.only_reified(seen, dictionary);
@@ -77,7 +77,7 @@ impl Graph {
         let mut keys: Vec<_> =
             triples.iter().zip(0u32..).map(|(it, at)| (it.subject, it.predicate, at)).collect();
         keys.sort_unstable();
-        let (mut subjects, mut start) = (HashMap::new(), 0);
+        let (mut subjects, mut start) = (HashMap::default(), 0);
         for group in keys.chunk_by(|left, right| left.0 == right.0) {
             let end = start + group.len() as u32;
             subjects.insert(group[0].0, start..end);

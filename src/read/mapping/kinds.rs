@@ -2,11 +2,11 @@
 
 use super::Mapper;
 use super::graph::Graph;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{ClassName, PropertyName};
 use crate::read::vocabulary as v;
 use crate::read::{Declarations, Facts};
 use crate::term::{Dictionary, TermId, TermKind};
-use hashbrown::{HashMap, HashSet};
 
 /// Fills `declared`, and marks the triples that only declare. Returns the annotation properties
 /// that are object or data properties too.
@@ -60,8 +60,8 @@ impl Mapper<'_> {
     /// Finds the properties that have a data range or literal values, and those related to them.
     pub(super) fn infer_data_properties(&mut self, facts: &Facts, about_blanks: &[[TermId; 3]]) {
         let mut found: Vec<_> = self.declarations.data_properties.iter().map(|it| it.0).collect();
-        let mut related: HashMap<TermId, Vec<TermId>> = HashMap::new();
-        let mut undeclared = HashSet::new();
+        let mut related: HashMap<TermId, Vec<TermId>> = HashMap::default();
+        let mut undeclared = HashSet::default();
         for triple in &self.graph.triples {
             let property = match triple.predicate {
                 v::SUB_PROPERTY_OF | v::EQUIVALENT_PROPERTY => {
@@ -90,7 +90,7 @@ impl Mapper<'_> {
         undeclared.retain(|&property| self.declared_as_data(property).is_none());
 
         // Values count only if all are literals; a property with both kinds links individuals.
-        let mut has_only_literals: HashMap<TermId, bool> = HashMap::new();
+        let mut has_only_literals: HashMap<TermId, bool> = HashMap::default();
         for &property in &undeclared {
             if let Some(pairs) = facts.properties.get(&PropertyName(property)) {
                 has_only_literals

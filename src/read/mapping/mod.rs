@@ -14,10 +14,10 @@ use super::vocabulary as v;
 use super::{Declarations, Facts, Input, limits};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
+use crate::hash::{HashMap, HashSet};
 use crate::owl::{Axiom, ClassName, Fact, Origin, PropertyName, Stated};
 use crate::term::{Dictionary, TermId, TermKind};
 use graph::Graph;
-use hashbrown::{HashMap, HashSet};
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
@@ -69,10 +69,10 @@ pub fn map(
         graph: &graph,
         dictionary: &input.dictionary,
         declarations: &input.declarations,
-        data_like: HashSet::new(),
-        sizes: HashMap::new(),
+        data_like: HashSet::default(),
+        sizes: HashMap::default(),
         allowance: limits::SHARED_OPERANDS + 2 * graph.triples.len() as u64,
-        scaffolding: HashSet::new(),
+        scaffolding: HashSet::default(),
         facts: Vec::new(),
         origin: None,
         reserved: Cell::default(),

@@ -6,11 +6,11 @@
 //! axioms use the property its annotations are left out. The verdict says both.
 
 use super::Mapper;
+use crate::hash::HashSet;
 use crate::owl::{Axiom, ClassName, Origin, PropertyName, Stated};
 use crate::read::Facts;
 use crate::read::vocabulary as v;
 use crate::term::TermId;
-use hashbrown::HashSet;
 use std::cell::Cell;
 
 /// How axioms use such a property.
@@ -80,7 +80,7 @@ impl Mapper<'_> {
 
     /// The names that their triples show to be classes or properties.
     fn names_in_axioms(&self) -> HashSet<TermId> {
-        let mut names = HashSet::new();
+        let mut names = HashSet::default();
         for triple in &self.graph.triples {
             match triple.terms() {
                 [name, v::TYPE, v::RDF_PROPERTY] => _ = names.insert(name),

@@ -1,11 +1,11 @@
 //! What makes a well-formed rule wrong.
 
 use crate::error::{Error, Result};
+use crate::hash::HashMap;
 use crate::owl::{
     Axiom, ClassName, FileRule, PropertyName, RuleAtom, RuleLiteral, RulePredicate, RuleTerm,
 };
 use crate::read::{Declarations, Input};
-use hashbrown::HashMap;
 use std::sync::Arc;
 
 /// A rule may have this many literals in its body, and an atom as many terms.

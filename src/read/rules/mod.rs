@@ -11,13 +11,13 @@ use super::stream::line_ends;
 
 use super::{Input, fault, literal, sparql_text};
 use crate::error::{Error, InputError, Place, Result};
+use crate::hash::HashMap;
 use crate::owl::{
     Axiom, FileId, FileRule, Formula, Origin, RuleAtom, RuleLiteral, RulePredicate, RuleTerm,
     Stated,
 };
 use crate::term::{Dictionary, TermId};
 use checks::Arities;
-use hashbrown::HashMap;
 use lalrpop_util::{ParseError, lalrpop_mod};
 use lexer::Fault;
 use spargebra::algebra::GraphPattern;
@@ -64,7 +64,7 @@ pub fn add(files: &[RuleFile], input: &mut Input) -> Result<()> {
         let mut reader = Reader {
             dictionary: &mut input.dictionary,
             base: Base::new(base.clone()),
-            prefixes: HashMap::new(),
+            prefixes: HashMap::default(),
             variables: Vec::new(),
         };
         let (mut line, mut counted) = (1, 0);

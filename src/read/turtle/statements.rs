@@ -2,12 +2,12 @@
 
 use super::terms::Word;
 use crate::error::Result;
+use crate::hash::HashMap;
 use crate::read::sink::Sink;
 use crate::read::source::Document;
 use crate::read::store::Parsed;
 use crate::read::vocabulary as v;
 use crate::term::TermId;
-use hashbrown::HashMap;
 use oxiri::Iri;
 use std::borrow::Cow;
 
@@ -25,7 +25,7 @@ pub struct Context {
 
 impl Context {
     pub fn new(document: &Document) -> Self {
-        Self { base: Iri::parse_unchecked(document.base()), prefixes: HashMap::new() }
+        Self { base: Iri::parse_unchecked(document.base()), prefixes: HashMap::default() }
     }
 }
 

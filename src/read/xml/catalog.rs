@@ -2,12 +2,12 @@
 
 use super::elements::{Tag, XML_BASE, Xml};
 use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
 use crate::owl::FileId;
 use crate::read::fault::with_source_line;
 use crate::read::iri::{Base, local_path, unbracket};
 use crate::read::source::{Content, Document};
 use crate::read::stream::Stream;
-use hashbrown::{HashMap, HashSet};
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -20,7 +20,7 @@ impl Catalogs {
     /// The IRIs of the places where the ontology `iri` may be, by the catalog at `path` and those
     /// that it leads to (XML Catalogs 1.1, section 7.2.2). One that does not exist is passed over.
     pub fn locations(&mut self, path: &Path, iri: &str) -> Result<Vec<String>> {
-        let (mut pending, mut seen) = (vec![path.to_owned()], HashSet::new());
+        let (mut pending, mut seen) = (vec![path.to_owned()], HashSet::default());
         while let Some(path) = pending.pop() {
             let Ok(key) = path.canonicalize() else { continue };
             if !key.is_file() || !seen.insert(key.clone()) {

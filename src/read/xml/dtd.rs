@@ -4,8 +4,8 @@
 use super::entities::{
     DEPTH, Entities, Fault, Replacement, character, normalize_line_ends, split_reference,
 };
+use crate::hash::HashMap;
 use crate::read::limits::TOKEN_BYTES;
-use hashbrown::HashMap;
 use memchr::memmem;
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -2,10 +2,10 @@
 
 use super::events::{Events, escape_attribute};
 use crate::error::{Error, Result};
+use crate::hash::HashMap;
 use crate::read::limits::{self, TOKEN_BYTES};
 use crate::read::source::Document;
 use crate::read::stream::Stream;
-use hashbrown::HashMap;
 use quick_xml::events::{BytesStart, Event};
 
 const XML: &str = "http://www.w3.org/XML/1998/namespace";
@@ -43,7 +43,7 @@ impl<'a> Xml<'a> {
             document,
             events: Events::new(document, stream)?,
             buffer: Vec::new(),
-            namespaces: [("xml".into(), vec![(usize::MAX, XML.into())])].into(),
+            namespaces: [("xml".into(), vec![(usize::MAX, XML.into())])].into_iter().collect(),
             declarations: Vec::new(),
             depth: 0,
             name: String::new(),

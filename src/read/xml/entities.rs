@@ -1,7 +1,7 @@
 //! The entities of a document's own DTD (XML 1.0, section 4). External ones are never read.
 
+use crate::hash::HashMap;
 use crate::read::limits::{ENTITY_BYTES, ENTITY_FACTOR, TOKEN_BYTES};
-use hashbrown::HashMap;
 use std::borrow::Cow;
 
 /// Entities within entities.

@@ -4,10 +4,10 @@
 use super::dtd::{Dtd, Prolog};
 use super::entities::{Fault, normalize_line_ends};
 use crate::error::{Error, Limit, Result};
+use crate::hash::HashSet;
 use crate::read::limits::{self, TOKEN_BYTES};
 use crate::read::source::Document;
 use crate::read::stream::{NOT_UTF8, ReadAhead, Stream, line_ends};
-use hashbrown::HashSet;
 use quick_xml::Reader;
 use quick_xml::errors::Error as XmlError;
 use quick_xml::events::{BytesStart, Event};

@@ -6,13 +6,13 @@ use super::proof::{Given, Ground};
 use crate::budget::Budget;
 use crate::datalog::Builtin;
 use crate::engine::Host;
+use crate::hash::HashMap;
 use crate::owl::{ClassExpression, DataRange, Fact, PropertyName, Role};
 use crate::reasoner::KnowledgeBase;
 use crate::reasoner::justify::Justification;
 use crate::reasoner::store::StoreHost;
 use crate::rewrite::{Node, QueryAtom};
 use crate::term::{TermId, TermKind, Terms};
-use hashbrown::HashMap;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -134,8 +134,8 @@ impl<'a> Chase<'a> {
             steps: Vec::new(),
             unnamed: Vec::new(),
             individuals: BTreeSet::new(),
-            known: HashMap::new(),
-            neighbours: HashMap::new(),
+            known: HashMap::default(),
+            neighbours: HashMap::default(),
             unique_names: knowledge.settings.unique_names,
         }
     }

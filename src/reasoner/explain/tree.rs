@@ -2,11 +2,11 @@
 
 use super::chase::{Chase, Claim, Filler, Premise, StepId, Unnamed};
 use super::proof::{Given, Ground, Proof};
+use crate::hash::HashSet;
 use crate::owl::{Axiom, ClassExpression, Names};
 use crate::reasoner::KnowledgeBase;
 use crate::reasoner::reasons::shortened;
 use crate::term::TermId;
-use hashbrown::HashSet;
 
 pub const CLASH: &str = "contradiction";
 
@@ -26,7 +26,7 @@ pub struct Tree<'a> {
 
 impl Tree<'_> {
     pub fn proofs(&mut self, premises: &[Premise]) -> Vec<Proof> {
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         premises
             .iter()
             .filter(|&premise| seen.insert(premise))

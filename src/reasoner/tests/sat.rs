@@ -28,7 +28,8 @@ impl<'a> Models<'a> {
         let mut exists: Vec<_> =
             (0..=ELEMENTS).map(|_| Lit::new(solver.new_var_default(), true)).collect();
         let truth = exists.pop().unwrap();
-        let mut this = Self { solver, terms, individuals, truth, exists, atoms: HashMap::new() };
+        let mut this =
+            Self { solver, terms, individuals, truth, exists, atoms: HashMap::default() };
         this.require([truth]);
         // Up to renaming, the nth individual is among the first n elements.
         for (position, &individual) in individuals.iter().enumerate() {

@@ -67,7 +67,8 @@ impl Solver<'_> {
             if reversed { [end, property, start] } else { [start, property, end] }
         };
         let end = QueryVariable(0);
-        let ends = self.solve(&[triple(Node::Variable(end))], &Expressions::new(), &[end], None)?;
+        let ends =
+            self.solve(&[triple(Node::Variable(end))], &Expressions::default(), &[end], None)?;
         Ok(ends.rows.cells.iter().map(|&end| (end, vec![triple(Node::Constant(end))])).collect())
     }
 }

@@ -96,7 +96,7 @@ impl Lowering<'_, '_> {
     fn entailed_pairs(&mut self, predicate: TermId) -> Result<Vec<[TermId; 2]>> {
         let ends = [QueryVariable(0), QueryVariable(1)];
         let triple = [Node::Variable(ends[0]), Node::Constant(predicate), Node::Variable(ends[1])];
-        let rows = self.solver.solve(&[triple], &Expressions::new(), &ends, None)?.rows;
+        let rows = self.solver.solve(&[triple], &Expressions::default(), &ends, None)?.rows;
         Ok(rows.cells.as_chunks().0.to_vec())
     }
 
