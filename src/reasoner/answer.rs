@@ -71,8 +71,12 @@ impl KnowledgeBase {
         let Verdicts { horn, values } = verdicts;
         verdict.merge(&values);
         let partition = theory.model(budget)?.database.partition();
-        let mut rows =
-            partition.expand(without_misplaced_literals(rows, query, terms), limit, budget)?;
+        let (found, rows) = (rows.len, without_misplaced_literals(rows, query, terms));
+        if found >= limit && rows.len < found {
+            // The rows that the limit cut off may be needed after all.
+            return self.answer(query, terms, None, budget);
+        }
+        let mut rows = partition.expand(rows, limit, budget)?;
         let mut open = Rows::new(rows.width);
 
         let is_consistent = matches!(self.consistency.get(), Some(Consistency::Consistent));

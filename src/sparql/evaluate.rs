@@ -5,7 +5,7 @@ use super::facts::Selection;
 use super::gauge::Gauges;
 use super::lower::{Context, Lowering};
 use super::meter::Meter;
-use super::order::Order;
+use super::order::{self, Order};
 use super::parse::Parsed;
 use super::scope::{self, Scope};
 use super::solve::{Reading, Solver};
@@ -182,7 +182,7 @@ impl Solver<'_> {
             let new_blanks = &RefCell::default();
             let dataset = Dataset { triples: &triples, terms: &terms, meter: &meter, new_blanks };
             let result = meter.run(|| {
-                let evaluator = gauges.evaluator();
+                let evaluator = order::with_sort_keys(gauges.evaluator());
                 collect(
                     evaluator.prepare(&query).execute(dataset).map_err(failure)?,
                     dataset,

@@ -8,11 +8,11 @@ use crate::error::Result;
 use crate::hash::HashMap;
 use crate::reasoner::Rows;
 use crate::term::{TermId, Terms};
-use oxrdf::Term;
+use oxrdf::{Literal, NamedNodeRef, Term};
 use oxsdatatypes::{DateTime, Decimal, Double};
 use rayon::prelude::*;
-use spareval::ExpressionTerm;
-use spargebra::algebra::{Expression, GraphPattern, OrderExpression};
+use spareval::{ExpressionTerm, QueryEvaluator};
+use spargebra::algebra::{Expression, Function, GraphPattern, OrderExpression};
 use spargebra::term::Variable;
 
 /// ORDER BY, and the steps that must follow it.
@@ -119,6 +119,31 @@ fn ranks(
     Ok(ranks)
 }
 
+/// Not an IRI, so no query can call it.
+const SORT_KEY: NamedNodeRef = NamedNodeRef::new_unchecked("sort key");
+
+/// Gives the ORDER BY of a subquery, which is left to `spareval`, strings to sort by: on mixed
+/// literals its sort can panic. `fresh` names the variables that hold them.
+pub fn sort_by_strings(
+    inner: &mut GraphPattern,
+    keys: &mut [OrderExpression],
+    mut fresh: impl FnMut() -> Variable,
+) {
+    for OrderExpression::Asc(key) | OrderExpression::Desc(key) in keys {
+        let variable = fresh();
+        let key = std::mem::replace(key, variable.clone().into());
+        let expression = Expression::FunctionCall(Function::Custom(SORT_KEY.into()), vec![key]);
+        *inner = GraphPattern::Extend { inner: std::mem::take(inner).into(), variable, expression };
+    }
+}
+
+/// Adds the function that [`sort_by_strings`] calls.
+pub fn with_sort_keys(evaluator: QueryEvaluator) -> QueryEvaluator {
+    evaluator.with_custom_function(SORT_KEY.into(), |terms| {
+        Some(Literal::from(Key::of(terms.first()?.clone()).text()).into())
+    })
+}
+
 /// Agrees with SPARQL's `<` wherever that is defined.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Key {
@@ -172,6 +197,26 @@ impl Key {
             let tag = literal.language().unwrap_or(literal.datatype().as_str());
             Self::Text(literal.value().into(), tag.into())
         })
+    }
+
+    /// Strings that are in the order of their keys.
+    fn text(&self) -> String {
+        let digits = |number: i128| format!("{:032x}", number.cast_unsigned() ^ (1 << 127));
+        let decimal = |number: Decimal| digits(i128::from_be_bytes(number.to_be_bytes()));
+        match self {
+            Self::Unbound => String::new(),
+            Self::Blank(label) => format!("1{label}"),
+            Self::Iri(iri) => format!("2{iri}"),
+            Self::Number(nearest, exact) => {
+                format!("3{}{}", digits((*nearest).into()), exact.map(decimal).unwrap_or_default())
+            }
+            Self::Boolean(value) => format!("4{value}"),
+            Self::Instant(seconds) => format!("5{}", decimal(*seconds)),
+            Self::Duration(months, seconds) => {
+                format!("6{}{}", digits((*months).into()), decimal(*seconds))
+            }
+            Self::Text(text, tag) => format!("7{text}\0{tag}"),
+        }
     }
 
     fn instant(time: DateTime) -> Option<Self> {

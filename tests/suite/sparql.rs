@@ -307,3 +307,22 @@ fn an_annotation_makes_nothing_an_individual() {
     }
     assert_eq!(rows(&data, "ASK { [] a owl:Thing ; rdfs:label 'wheel' }"), ["false"]);
 }
+
+#[test]
+fn a_subquery_sorts_literals_of_mixed_types() {
+    let values =
+        (0..200).map(|n| n * 37 % 200).map(|n| format!("{n}, '{n}', -{n}.5, '{n}'@en, {n}.25e0"));
+    let data = load(&format!(":s :p {} .", values.collect::<Vec<_>>().join(", ")));
+    let page =
+        |page| rows(&data, &format!("SELECT * {{ SELECT ?o {{ :s :p ?o }} ORDER BY ?o {page} }}"));
+    assert_eq!(page("LIMIT 2"), ["-198.5", "-199.5"]);
+    assert_eq!(page("LIMIT 3 OFFSET 199"), ["-0.5", "0", "0.25e0"]);
+    assert_eq!(page("OFFSET 999"), ["99"]);
+}
+
+#[test]
+fn a_limit_is_filled_past_literals_in_the_place_of_subjects() {
+    let literals: Vec<_> = (0..1500).map(|n| n.to_string()).collect();
+    let data = load(&format!(":p owl:inverseOf :q . :a :p {}, :b .", literals.join(", ")));
+    assert_eq!(rows(&data, "SELECT ?x ?y { ?x :q ?y } LIMIT 1"), ["b a"]);
+}

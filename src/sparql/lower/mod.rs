@@ -6,7 +6,7 @@ use super::dataset::{Pairs, Triples};
 use super::pattern::Pattern;
 use super::scope::Scope;
 use super::solve::Solver;
-use super::{table, walk};
+use super::{order, table, walk};
 use crate::error::Result;
 use crate::hash::HashSet;
 use crate::reasoner::Rows;
@@ -186,6 +186,10 @@ impl<'s, 'a> Lowering<'s, 'a> {
             }
             Group { inner, .. } | Distinct { inner } => {
                 self.lower(inner, Context { repeats: false, ..context }, false)?;
+            }
+            OrderBy { inner, expression } => {
+                self.lower(inner, context, false)?;
+                order::sort_by_strings(inner, expression, || self.fresh_variable());
             }
             // Any rows will do for the query's own LIMIT, unless they are to be the first.
             Slice { inner, .. } if !is_top || is_ordered(inner) => {
