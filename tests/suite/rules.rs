@@ -144,3 +144,11 @@ fn negation_of_what_may_be_incomplete_may_be_wrong() {
     .unwrap();
     assert!(!answer(&reasoner, "SELECT ?x { ?x a :Q }").1.is_sound());
 }
+
+#[test]
+fn an_expression_that_nests_too_deeply_is_refused_with_its_place() {
+    let (open, close) = ("(".repeat(200_000), ")".repeat(200_000));
+    let rules = format!("p(1) .\nq(?x) :- p(?x), FILTER(1<{open}1{close}#>\n) .");
+    let folder = crate::support::Folder::with(&[("deep.rules", &rules)]);
+    folder.run("check deep.rules").ends(5).says(&["deep.rules:2", "nesting"]);
+}

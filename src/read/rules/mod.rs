@@ -86,7 +86,16 @@ pub fn add(files: &[RuleFile], input: &mut Input) -> Result<()> {
                 Statement::Rule(head, body) => {
                     for literal in &body {
                         if let Literal::Filter(_, text) | Literal::Bind(_, text) = literal {
-                            sparql_text::check(text)?;
+                            sparql_text::check(text).map_err(|mut error| {
+                                if let Error::Limit(reached) = &mut error {
+                                    let place = input.files[file.0 as usize].display();
+                                    reached.message = format!(
+                                        "{place}:{line}: {}",
+                                        reached.message.replace("the query", "an expression")
+                                    );
+                                }
+                                error
+                            })?;
                         }
                     }
                     let rule = reader.rule(&head, &body, &text[start..end]).map_err(error)?;
