@@ -3,7 +3,7 @@
 
 use crate::budget::Budget;
 use crate::datalog::{self, PredicateId, Program};
-use crate::reasoner::PortableOptions;
+use crate::reasoner::{PortableOptions, stages};
 use crate::term::Terms;
 use crate::{Error, Query, Reasoner, Result};
 
@@ -39,14 +39,15 @@ impl<'a> Compiled<'a> {
         let (queries, terms) = reasoner.solver(&Budget::default()).conjunctive_queries(&query.0)?;
         let query =
             queries.first().ok_or_else(|| Error::Unsupported("the query has no pattern".into()))?;
-        let (program, answer) = reasoner.store.knowledge.compile(query, &terms)?;
+        let (program, answer) = stages::compile(&reasoner.store.knowledge, query, &terms)?;
         Ok(Self { reasoner, program, answer, terms })
     }
 
     /// Evaluates the program from the stated facts alone.
     pub fn count_rows(&self) -> Result<usize> {
-        self.reasoner
-            .run(|store| store.knowledge.count_afresh(&self.program, self.answer, &self.terms))
+        self.reasoner.run(|store| {
+            stages::count_afresh(&store.knowledge, &self.program, self.answer, &self.terms)
+        })
     }
 
     pub fn answer_predicate(&self) -> u32 {
@@ -68,7 +69,11 @@ impl<'a> Compiled<'a> {
     }
 
     pub fn facts(&self, predicate: u32) -> impl Iterator<Item = impl Iterator<Item = u32>> {
-        let rows = self.reasoner.store.knowledge.stated_rows(&self.program, PredicateId(predicate));
+        let rows = stages::stated_rows(
+            &self.reasoner.store.knowledge,
+            &self.program,
+            PredicateId(predicate),
+        );
         rows.into_iter().flat_map(|rows| rows.iter()).map(|row| row.iter().map(|term| term.0))
     }
 }

@@ -57,6 +57,13 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// A result together with its verdict.
+#[derive(Default)]
+pub(crate) struct Judged<T> {
+    pub value: T,
+    pub verdict: Verdict,
+}
+
 /// One reason why a result is not proved complete.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]

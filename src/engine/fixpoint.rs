@@ -2,7 +2,7 @@
 
 use super::join::Join;
 use super::oracle::Types;
-use super::plan::{Delta, Plan};
+use super::plan::{Delta, JoinPlan};
 use super::reduce::reduce;
 use super::shortcuts::{Recursion, projected_column};
 use super::{Database, Host, Relation, Rows, Table};
@@ -292,7 +292,7 @@ impl<'a> Evaluation<'a> {
             .iter()
             .enumerate()
             .map(|(atom, &whole)| reduced.get(atom).and_then(Option::as_ref).unwrap_or(whole));
-        let plan = Plan::new(rule, &narrowest.collect::<SmallVec<[_; 8]>>(), delta, partition);
+        let plan = JoinPlan::new(rule, &narrowest.collect::<SmallVec<[_; 8]>>(), delta, partition);
         let join =
             Join { plan: &plan, known, limit, host: self.host, partition, budget: self.budget };
         Ok((join.run()?, plan.distinct))

@@ -1,7 +1,7 @@
 //! Runs a plan.
 
 use super::closure::Walk;
-use super::plan::{Column, Plan, Step};
+use super::plan::{Column, JoinPlan, Step};
 use super::rows::PARALLEL_ROWS;
 use super::{Host, Partition, Relation, Rows};
 use crate::budget::Budget;
@@ -25,7 +25,7 @@ const PARALLEL_ROWS_BEFORE_JOINS: usize = 512;
 type Row = SmallVec<[TermId; 4]>;
 
 pub struct Join<'a> {
-    pub plan: &'a Plan<'a>,
+    pub plan: &'a JoinPlan<'a>,
     /// Rows that it has are not given again.
     pub known: Option<&'a Relation>,
     /// The join may stop at this many distinct rows.

@@ -66,7 +66,7 @@ pub enum Step<'a> {
     Unseen(Slots),
 }
 
-pub struct Plan<'a> {
+pub struct JoinPlan<'a> {
     pub steps: Vec<Step<'a>>,
     /// The registers at the start.
     pub registers: Vec<TermId>,
@@ -91,7 +91,7 @@ struct Compiler<'a> {
     distinct: bool,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> JoinPlan<'a> {
     /// `relations` holds those of the body's atoms, then those of the negated ones.
     pub fn new(
         rule: &'a Rule,

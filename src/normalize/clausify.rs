@@ -1,9 +1,11 @@
 //! The structural transformation: concepts to normal axioms, by polarity.
 
 use super::concept::Concept;
-use super::counting::{AtMostOne, Demand};
+use super::counting::{AtLeast, AtMostOne};
 use super::normalizer::Definition;
-use super::{Beyond, ClassId, Classes, EdgeRule, Normal, Normalizer, RoleId, Scope, Successor};
+use super::{
+    ClassId, Classes, EdgeRule, EdgeScope, NonHorn, Normal, Normalizer, RoleId, Successor,
+};
 use crate::datalog::{Meaning, PredicateId, Word};
 use crate::owl::{ClassExpression, DataRange};
 use smallvec::smallvec;
@@ -32,15 +34,15 @@ impl Normalizer<'_> {
             Concept::AtLeast(count, role, filler) => {
                 let subject = self.conjunction(body);
                 let successor = Successor { role, filler: self.above(*filler), marker: None };
-                self.demands.push(Demand { subject, successor, count, source: self.source });
+                self.at_least.push(AtLeast { subject, successor, count, source: self.source });
             }
             Concept::AtMost(count, role, filler) => {
                 let (subject, filler) = (self.conjunction(body), self.below(*filler));
                 let filler = self.conjunction(filler);
                 if count == 1 {
-                    self.limits.push(AtMostOne { subject, role, filler, source: self.source });
+                    self.at_most.push(AtMostOne { subject, role, filler, source: self.source });
                 } else {
-                    self.add_beyond(Beyond::AtMost { subject, count, role, filler });
+                    self.add_non_horn(NonHorn::AtMost { subject, count, role, filler });
                 }
             }
             Concept::Bottom | Concept::Not(_) => unreachable!("these are negative"),
@@ -76,7 +78,7 @@ impl Normalizer<'_> {
         }
         let heads: Classes = positive.into_iter().map(|operand| self.above(operand)).collect();
         if !heads.iter().any(|head| body.contains(head)) {
-            self.add_beyond(Beyond::Disjunction { body, heads });
+            self.add_non_horn(NonHorn::Disjunction { body, heads });
         }
     }
 
@@ -104,6 +106,12 @@ impl Normalizer<'_> {
         smallvec![self.define(Definition::Violated(negation.clone()), 1, name, |this, class| {
             this.require(Classes::new(), Concept::or([negation, Concept::Is(class)]));
         })]
+    }
+
+    /// A class that implies the expression.
+    pub fn class_for(&mut self, expression: &ClassExpression) -> ClassId {
+        let concept = self.concept(expression);
+        self.above(concept)
     }
 
     /// Classes that hold of exactly the instances of the expression, as far as that is Horn.
@@ -157,7 +165,7 @@ impl Normalizer<'_> {
             *class != PredicateId::INDIVIDUAL
                 && self.meaning(*class) != &Meaning::Data(DataRange::Any)
         });
-        let rule = EdgeRule::some([role], far, head, Scope::Everywhere);
+        let rule = EdgeRule::some([role], far, head, EdgeScope::Everywhere);
         if self.roles.is_simple(role) {
             self.add(Normal::Edge(rule));
         } else {

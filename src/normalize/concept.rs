@@ -1,6 +1,8 @@
 //! Class expressions in negation normal form.
 
 use super::{ClassId, Normalizer, RoleId};
+use crate::normalize::data;
+use crate::normalize::self_loops;
 use crate::owl::{ClassExpression, DataRange};
 
 /// Nominals, self restrictions and data ranges are classes here. `Top` and `Bottom` are never
@@ -118,7 +120,7 @@ impl Normalizer<'_> {
             }
             E::HasSelf(role) => {
                 let role = self.role(*role);
-                Concept::Is(self.self_loop(role.predicate))
+                Concept::Is(self_loops::self_loop(self, role.predicate))
             }
             E::AtLeast(count, role, filler) => {
                 Concept::at_least(*count, self.role(*role), self.concept(filler))
@@ -147,6 +149,6 @@ impl Normalizer<'_> {
     }
 
     fn values(&mut self, range: &DataRange) -> Concept {
-        Concept::Is(self.data_class(range))
+        Concept::Is(data::data_class(self, range))
     }
 }

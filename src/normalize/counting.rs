@@ -1,16 +1,23 @@
-//! Existential restrictions and `≤ 1`.
+//! Existential restrictions, and `≤ 1` without merging.
 //!
 //! No unnamed element is ever merged with another. Where `≤ 1` says that a successor is one of an
-//! element's other neighbours, rules give that neighbour the successor's role and filler. The two
-//! then match the same queries, and only named terms need equality.
+//! element's other neighbours, rules give that neighbour the successor's role and filler. Invariant:
+//! neighbours that must be equal have the same classes and the same roles from that element. They then
+//! get the same successors too, so merging them would change the answer to no conjunctive query. Only
+//! named terms need equality.
+//!
+//! With `A ⊑ ∃r.B`, `A ⊑ ∃r.C` and `A ⊑ ≤1 r.⊤`, the rules are `A ⊑ ∀r.B` and `A ⊑ ∀r.C`. An `A` keeps
+//! two successors, and each is both a `B` and a `C`.
 
 use super::axioms::{inconsistent, test, value_of};
 use super::{
-    ClassId, Classes, Context, EdgeHead, EdgeRule, Normal, Normalizer, Reading, RoleId, Scope,
-    Successor,
+    Approximation, ClassId, Classes, EdgeHead, EdgeRule, EdgeScope, Normal, Normalizer,
+    OntologyFacts, RoleId, Successor,
 };
 use crate::datalog::{Atom, Builtin, Condition, Meaning, PredicateId, Rule, Source, Term, Word};
 use crate::hash::HashMap;
+use crate::normalize::axioms;
+use crate::normalize::data;
 use crate::owl::DataRange;
 use crate::verdict::ReasonKind;
 use smallvec::smallvec;
@@ -19,7 +26,7 @@ use std::sync::Arc;
 
 /// `subject ⊑ ≥count role.filler`.
 #[derive(Clone, Copy, Debug)]
-pub struct Demand {
+pub struct AtLeast {
     pub subject: ClassId,
     pub successor: Successor,
     pub count: u32,
@@ -35,193 +42,212 @@ pub struct AtMostOne {
     pub source: Source,
 }
 
-impl Normalizer<'_> {
-    pub(super) fn add_successors_and_limits(&mut self, context: &Context<'_>) {
-        self.drop_implied_limits();
-        self.find_edge_roles();
-        let (limits, roles) = (self.limits.clone(), self.roles.clone());
-        limits.iter().for_each(|limit| self.limit_named_neighbours(limit, context));
-        let mut marked = HashMap::default();
-        for demand in self.demands.clone() {
-            let Demand { subject, successor, .. } = demand;
-            let mut made = successor;
-            for (position, limit) in limits.iter().enumerate() {
-                if !roles.may_lead_down(successor.role, limit.role) {
-                    continue;
+pub fn add_successors_and_limits(normalizer: &mut Normalizer<'_>, context: &OntologyFacts<'_>) {
+    drop_implied_limits(normalizer);
+    find_edge_roles(normalizer);
+    let (limits, roles) = (normalizer.at_most.clone(), normalizer.roles.clone());
+    limits.iter().for_each(|limit| limit_named_neighbours(normalizer, limit, context));
+    let mut marked = HashMap::default();
+    for demand in normalizer.at_least.clone() {
+        let AtLeast { subject, successor, .. } = demand;
+        let mut made = successor;
+        for (position, limit) in limits.iter().enumerate() {
+            if !roles.may_lead_down(successor.role, limit.role) {
+                continue;
+            }
+            let is_counted = roles.includes(successor.role, limit.role)
+                && (is_anything(normalizer, limit.filler) || limit.filler == successor.filler);
+            normalizer.source = limit.source;
+            let mut near: Classes = smallvec![subject, limit.subject];
+            if !is_counted {
+                let (marker, counted) = marked
+                    .entry(successor)
+                    .or_insert_with(|| (marker(normalizer, successor), HashMap::default()));
+                made.marker = Some(*marker);
+                near.push(
+                    *counted
+                        .entry(position)
+                        .or_insert_with(|| counting_class(normalizer, *marker, limit)),
+                );
+            }
+            merge_successor(normalizer, &demand, near, limit);
+        }
+        normalizer.source = demand.source;
+        normalizer.add(Normal::Exists { subject, successor: made });
+    }
+}
+
+fn is_anything(normalizer: &Normalizer<'_>, class: ClassId) -> bool {
+    class == PredicateId::INDIVIDUAL || normalizer.meaning(class) == &Meaning::Data(DataRange::Any)
+}
+
+/// A functional role makes every limit on its subroles redundant.
+fn drop_implied_limits(normalizer: &mut Normalizer<'_>) {
+    let mut functional = HashMap::default();
+    for (position, limit) in normalizer.at_most.iter().enumerate() {
+        if limit.subject == PredicateId::INDIVIDUAL && limit.filler == PredicateId::INDIVIDUAL {
+            functional.entry(limit.role).or_insert(position);
+        }
+    }
+    let mut positions = 0..;
+    normalizer.at_most.retain(|limit| {
+        let position = positions.next().unwrap_or_default();
+        !normalizer.roles.superroles(limit.role).any(|sup| {
+            let is_equivalent =
+                normalizer.roles.includes(sup, limit.role) && functional.contains_key(&limit.role);
+            let wins = |&other: &usize| {
+                other != position && !(is_equivalent && sup != limit.role && other > position)
+            };
+            functional.get(&sup).is_some_and(wins)
+        })
+    });
+}
+
+/// An edge gains the roles of the successors that are merged with either of its ends.
+fn find_edge_roles(normalizer: &mut Normalizer<'_>) {
+    let roles = Arc::make_mut(&mut normalizer.roles);
+    let canonical = |role: RoleId| {
+        roles.superroles(role).filter(|&sup| roles.canonical(sup) == sup).collect::<BTreeSet<_>>()
+    };
+    let own: BTreeMap<_, _> = normalizer
+        .at_least
+        .iter()
+        .map(|demand| (demand.successor.role, canonical(demand.successor.role)))
+        .collect();
+    let limited: BTreeSet<_> = normalizer.at_most.iter().map(|limit| limit.role).collect();
+    let mut edges = own.clone();
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for limit in &limited {
+            let merged = edges
+                .iter()
+                .filter(|(_, roles)| roles.contains(limit))
+                .flat_map(|(role, _)| &own[role]);
+            let merged: BTreeSet<_> = merged.copied().collect();
+            for roles in edges.values_mut() {
+                let before = roles.len();
+                if roles.contains(limit) {
+                    roles.extend(&merged);
                 }
-                let is_counted = roles.includes(successor.role, limit.role)
-                    && (self.is_anything(limit.filler) || limit.filler == successor.filler);
-                self.source = limit.source;
-                let mut near: Classes = smallvec![subject, limit.subject];
-                if !is_counted {
-                    let (marker, counted) = marked
-                        .entry(successor)
-                        .or_insert_with(|| (self.marker(successor), HashMap::default()));
-                    made.marker = Some(*marker);
-                    near.push(
-                        *counted.entry(position).or_insert_with(|| self.counted(*marker, limit)),
-                    );
+                if roles.contains(&limit.inverse()) {
+                    roles.extend(merged.iter().map(|role| role.inverse()));
                 }
-                self.merge_successor(&demand, near, limit);
-            }
-            self.source = demand.source;
-            self.add(Normal::Exists { subject, successor: made });
-        }
-    }
-
-    fn is_anything(&self, class: ClassId) -> bool {
-        class == PredicateId::INDIVIDUAL || self.meaning(class) == &Meaning::Data(DataRange::Any)
-    }
-
-    /// A functional role makes every limit on its subroles redundant.
-    fn drop_implied_limits(&mut self) {
-        let mut functional = HashMap::default();
-        for (position, limit) in self.limits.iter().enumerate() {
-            if limit.subject == PredicateId::INDIVIDUAL && limit.filler == PredicateId::INDIVIDUAL {
-                functional.entry(limit.role).or_insert(position);
+                changed |= roles.len() > before;
             }
         }
-        let mut positions = 0..;
-        self.limits.retain(|limit| {
-            let position = positions.next().unwrap_or_default();
-            !self.roles.superroles(limit.role).any(|sup| {
-                let is_equivalent =
-                    self.roles.includes(sup, limit.role) && functional.contains_key(&limit.role);
-                let wins = |&other: &usize| {
-                    other != position && !(is_equivalent && sup != limit.role && other > position)
-                };
-                functional.get(&sup).is_some_and(wins)
-            })
-        });
     }
+    roles.edges = edges;
+}
 
-    /// An edge gains the roles of the successors that are merged with either of its ends.
-    fn find_edge_roles(&mut self) {
-        let roles = Arc::make_mut(&mut self.roles);
-        let canonical = |role: RoleId| {
-            roles
-                .superroles(role)
-                .filter(|&sup| roles.canonical(sup) == sup)
-                .collect::<BTreeSet<_>>()
-        };
-        let own: BTreeMap<_, _> = self
-            .demands
-            .iter()
-            .map(|demand| (demand.successor.role, canonical(demand.successor.role)))
-            .collect();
-        let limited: BTreeSet<_> = self.limits.iter().map(|limit| limit.role).collect();
-        let mut edges = own.clone();
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for limit in &limited {
-                let merged = edges
-                    .iter()
-                    .filter(|(_, roles)| roles.contains(limit))
-                    .flat_map(|(role, _)| &own[role]);
-                let merged: BTreeSet<_> = merged.copied().collect();
-                for roles in edges.values_mut() {
-                    let before = roles.len();
-                    if roles.contains(limit) {
-                        roles.extend(&merged);
-                    }
-                    if roles.contains(&limit.inverse()) {
-                        roles.extend(merged.iter().map(|role| role.inverse()));
-                    }
-                    changed |= roles.len() > before;
-                }
-            }
-        }
-        roles.edges = edges;
-    }
+pub fn marker(normalizer: &mut Normalizer<'_>, successor: Successor) -> ClassId {
+    let words = [Word::Text("the")]
+        .into_iter()
+        .chain(successor.role.words())
+        .chain([Word::Predicate(successor.filler)]);
+    normalizer.signature.add(1, Meaning::Auxiliary(words.collect()))
+}
 
-    pub(super) fn marker(&mut self, successor: Successor) -> ClassId {
-        let words = [Word::Text("the")]
-            .into_iter()
-            .chain(successor.role.words())
-            .chain([Word::Predicate(successor.filler)]);
-        self.signature.add(1, Meaning::Auxiliary(words.collect()))
-    }
+/// The class of the elements whose marked successor is one that the limit counts.
+fn counting_class(normalizer: &mut Normalizer<'_>, marker: ClassId, limit: &AtMostOne) -> ClassId {
+    let counted = normalizer
+        .signature
+        .add(1, Meaning::Auxiliary(vec![Word::Text("counts"), Word::Predicate(marker)]));
+    let far = [marker, limit.filler]
+        .into_iter()
+        .filter(|&class| !is_anything(normalizer, class))
+        .collect();
+    normalizer.add(Normal::Edge(EdgeRule::some([limit.role], far, counted, EdgeScope::Down)));
+    counted
+}
 
-    /// The class of the elements whose marked successor is one that the limit counts.
-    fn counted(&mut self, marker: ClassId, limit: &AtMostOne) -> ClassId {
-        let counted = self
-            .signature
-            .add(1, Meaning::Auxiliary(vec![Word::Text("counts"), Word::Predicate(marker)]));
-        let far =
-            [marker, limit.filler].into_iter().filter(|&class| !self.is_anything(class)).collect();
-        self.add(Normal::Edge(EdgeRule::some([limit.role], far, counted, Scope::Down)));
-        counted
+/// Rules R_≤ and R_≤⁻: where `near` holds, the successor is the one neighbour that `≤ 1` allows. That
+/// may be another successor, or the parent.
+pub fn merge_successor(
+    normalizer: &mut Normalizer<'_>,
+    demand: &AtLeast,
+    mut near: Classes,
+    limit: &AtMostOne,
+) {
+    if demand.count > 1 && normalizer.approximation != Approximation::AllCases {
+        return normalizer.add_class_rule(near, PredicateId::INCONSISTENT);
     }
+    near.retain(|class| *class != PredicateId::INDIVIDUAL);
+    near.dedup();
+    let Successor { role, filler, .. } = demand.successor;
+    let far: Classes =
+        Some(limit.filler).filter(|&class| !is_anything(normalizer, class)).into_iter().collect();
+    let new_class = (!is_anything(normalizer, filler) && filler != limit.filler)
+        .then_some(EdgeHead::Far(filler));
+    let new_role = (!normalizer.roles.includes(limit.role, role)).then_some(EdgeHead::Role(role));
+    for head in new_class.into_iter().chain(new_role) {
+        let (near, far, roles) = (near.clone(), far.clone(), smallvec![limit.role]);
+        normalizer.add(Normal::Edge(EdgeRule {
+            near,
+            roles,
+            far,
+            head,
+            scope: EdgeScope::Everywhere,
+        }));
+    }
+}
 
-    /// Where `near` holds, the demanded successor is the one neighbour that the limit allows.
-    fn merge_successor(&mut self, demand: &Demand, mut near: Classes, limit: &AtMostOne) {
-        if demand.count > 1 && self.reading != Reading::AllCases {
-            return self.add_class_rule(near, PredicateId::INCONSISTENT);
-        }
-        near.retain(|class| *class != PredicateId::INDIVIDUAL);
-        near.dedup();
-        let Successor { role, filler, .. } = demand.successor;
-        let far: Classes =
-            Some(limit.filler).filter(|&class| !self.is_anything(class)).into_iter().collect();
-        let new_class =
-            (!self.is_anything(filler) && filler != limit.filler).then_some(EdgeHead::Far(filler));
-        let new_role = (!self.roles.includes(limit.role, role)).then_some(EdgeHead::Role(role));
-        for head in new_class.into_iter().chain(new_role) {
-            let (near, far, roles) = (near.clone(), far.clone(), smallvec![limit.role]);
-            self.add(Normal::Edge(EdgeRule { near, roles, far, head, scope: Scope::Everywhere }));
-        }
+/// Two individuals are made equal; two values that differ are a clash.
+fn limit_named_neighbours(
+    normalizer: &mut Normalizer<'_>,
+    limit: &AtMostOne,
+    context: &OntologyFacts<'_>,
+) {
+    normalizer.source = limit.source;
+    axioms::expect_simple(normalizer, limit.role, None);
+    if normalizer.roles.looping.contains(&limit.role.predicate) {
+        let why = "a self loop of an unnamed individual is not counted";
+        normalizer.add_uncovered(
+            ReasonKind::Counting,
+            vec![limit.subject, limit.role.predicate],
+            None,
+            why,
+        );
     }
+    let mut body = vec![limit.role.atom(Term::X, Term::Y)];
+    for (class, term) in [(limit.subject, Term::X), (limit.filler, Term::Y)] {
+        body.extend((!is_anything(normalizer, class)).then(|| Atom::new(class, [term])));
+    }
+    let neighbours = |this: &mut Normalizer<'_>, word| {
+        let words = limit.role.words().chain([Word::Text(word)]).collect();
+        RoleId::from(this.signature.add(2, Meaning::Auxiliary(words)))
+    };
+    let both = |role: RoleId| [role.atom(Term::X, Term::Y), role.atom(Term::X, Term::Z)];
+    let has_literals = axioms::may_have_literals(normalizer, limit.role, context);
+    if has_literals {
+        let values = neighbours(normalizer, "value");
+        let is_literal = test(Builtin::InRange(DataRange::Any), [Term::Y]);
+        let rule = Rule::new(values.atom(Term::X, Term::Z), body.clone(), normalizer.source);
+        normalizer.add_named(rule.with(is_literal).with(value_of(Term::Y, Term::Z)));
+        normalizer.add_named(
+            Rule::new(inconsistent(), both(values), normalizer.source)
+                .with(Condition::Distinct(Term::Y, Term::Z))
+                .with(test(Builtin::Differ, [Term::Y, Term::Z])),
+        );
+        body.push(Atom::new(PredicateId::INDIVIDUAL, [Term::Y]));
+    }
+    let only_literals = data::is_data(normalizer, limit.filler)
+        || is_data_property(normalizer, limit.role, context);
+    if !only_literals {
+        let mut counted = limit.role;
+        if body.len() > 1 {
+            counted = neighbours(normalizer, "counted");
+            normalizer.add_rule(counted.atom(Term::X, Term::Y), body);
+        }
+        normalizer.add_rule(Atom::new(PredicateId::SAME, [Term::Y, Term::Z]), both(counted));
+    }
+}
 
-    /// Two individuals are made equal; two values that differ are a clash.
-    fn limit_named_neighbours(&mut self, limit: &AtMostOne, context: &Context<'_>) {
-        self.source = limit.source;
-        self.expect_simple(limit.role, None);
-        if self.roles.looping.contains(&limit.role.predicate) {
-            let why = "a self loop of an unnamed individual is not counted";
-            self.add_gap(
-                ReasonKind::Counting,
-                vec![limit.subject, limit.role.predicate],
-                None,
-                why,
-            );
-        }
-        let mut body = vec![limit.role.atom(Term::X, Term::Y)];
-        for (class, term) in [(limit.subject, Term::X), (limit.filler, Term::Y)] {
-            body.extend((!self.is_anything(class)).then(|| Atom::new(class, [term])));
-        }
-        let neighbours = |this: &mut Self, word| {
-            let words = limit.role.words().chain([Word::Text(word)]).collect();
-            RoleId::from(this.signature.add(2, Meaning::Auxiliary(words)))
-        };
-        let both = |role: RoleId| [role.atom(Term::X, Term::Y), role.atom(Term::X, Term::Z)];
-        let has_literals = self.may_have_literals(limit.role, context);
-        if has_literals {
-            let values = neighbours(self, "value");
-            let is_literal = test(Builtin::InRange(DataRange::Any), [Term::Y]);
-            let rule = Rule::new(values.atom(Term::X, Term::Z), body.clone(), self.source);
-            self.add_named(rule.with(is_literal).with(value_of(Term::Y, Term::Z)));
-            self.add_named(
-                Rule::new(inconsistent(), both(values), self.source)
-                    .with(Condition::Distinct(Term::Y, Term::Z))
-                    .with(test(Builtin::Differ, [Term::Y, Term::Z])),
-            );
-            body.push(Atom::new(PredicateId::INDIVIDUAL, [Term::Y]));
-        }
-        let only_literals =
-            self.is_data(limit.filler) || self.is_data_property(limit.role, context);
-        if !only_literals {
-            let mut counted = limit.role;
-            if body.len() > 1 {
-                counted = neighbours(self, "counted");
-                self.add_rule(counted.atom(Term::X, Term::Y), body);
-            }
-            self.add_rule(Atom::new(PredicateId::SAME, [Term::Y, Term::Z]), both(counted));
-        }
-    }
-
-    fn is_data_property(&self, role: RoleId, context: &Context<'_>) -> bool {
-        let declared = context.declarations;
-        matches!(self.meaning(role.predicate), Meaning::Property(name)
-            if !role.inverted && declared.data_properties.contains(name) && !declared.object_properties.contains(name))
-    }
+fn is_data_property(
+    normalizer: &Normalizer<'_>,
+    role: RoleId,
+    context: &OntologyFacts<'_>,
+) -> bool {
+    let declared = context.declarations;
+    matches!(normalizer.meaning(role.predicate), Meaning::Property(name)
+        if !role.inverted && declared.data_properties.contains(name) && !declared.object_properties.contains(name))
 }

@@ -11,7 +11,7 @@ pub type ClassId = PredicateId;
 pub type Classes = SmallVec<[ClassId; 2]>;
 
 /// A binary predicate or its inverse. It holds the single edges of a property and its
-/// subproperties; what transitivity and chains add is a matter of its [`super::Language`].
+/// subproperties; what transitivity and chains add is a matter of its [`super::RoleAutomaton`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RoleId {
     pub predicate: PredicateId,
@@ -66,7 +66,7 @@ pub enum Normal {
     },
     /// A rule for the terms of the input alone.
     Named(Box<Rule>),
-    Beyond(Box<Beyond>),
+    NonHorn(Box<NonHorn>),
 }
 
 /// `∃role.filler`.
@@ -85,7 +85,7 @@ pub struct EdgeRule {
     pub roles: SmallVec<[RoleId; 2]>,
     pub far: Classes,
     pub head: EdgeHead,
-    pub scope: Scope,
+    pub scope: EdgeScope,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -97,7 +97,7 @@ pub enum EdgeHead {
 
 /// The edges that an [`EdgeRule`] applies to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Scope {
+pub enum EdgeScope {
     Everywhere,
     /// Those from an element to an unnamed successor of its own.
     Down,
@@ -105,7 +105,7 @@ pub enum Scope {
 
 /// What the Horn rules leave out.
 #[derive(Clone, Debug)]
-pub enum Beyond {
+pub enum NonHorn {
     Disjunction {
         body: Classes,
         heads: Classes,
@@ -119,7 +119,7 @@ pub enum Beyond {
     },
     /// Consequences may be missing for `affects`, or for anything if that is `None`, provided
     /// that all of `needs` can hold.
-    Gap {
+    Uncovered {
         kind: ReasonKind,
         needs: Vec<PredicateId>,
         affects: Option<PredicateId>,
@@ -142,7 +142,7 @@ impl EdgeRule {
         roles: impl IntoIterator<Item = RoleId>,
         far: Classes,
         head: ClassId,
-        scope: Scope,
+        scope: EdgeScope,
     ) -> Self {
         let roles = roles.into_iter().collect();
         Self { near: Classes::new(), roles, far, head: EdgeHead::Near(head), scope }
@@ -165,7 +165,7 @@ impl EdgeRule {
 
     /// The rule in each way that it applies with `x` the parent of `y`.
     pub fn downwards(&self) -> impl Iterator<Item = Self> + use<> {
-        [Some(self.clone()), (self.scope != Scope::Down).then(|| self.reversed())]
+        [Some(self.clone()), (self.scope != EdgeScope::Down).then(|| self.reversed())]
             .into_iter()
             .flatten()
     }
@@ -183,20 +183,20 @@ impl Normal {
             Self::SubRole { sub, .. } => [sub.predicate].into_iter().collect(),
             Self::Exists { subject, .. } => [*subject].into_iter().collect(),
             Self::Named(rule) => rule.body.iter().map(|atom| atom.predicate).collect(),
-            Self::Beyond(beyond) => match &**beyond {
-                Beyond::Disjunction { body, .. } => body.iter().copied().collect(),
-                Beyond::AtMost { subject, role, filler, .. } => {
+            Self::NonHorn(non_horn) => match &**non_horn {
+                NonHorn::Disjunction { body, .. } => body.iter().copied().collect(),
+                NonHorn::AtMost { subject, role, filler, .. } => {
                     [*subject, role.predicate, *filler].into_iter().collect()
                 }
-                Beyond::Gap { needs, .. } => needs.iter().copied().collect(),
+                NonHorn::Uncovered { needs, .. } => needs.iter().copied().collect(),
             },
         }
     }
 
     /// The body and the heads of a disjunction.
     pub fn cases(&self) -> Option<(&Classes, &Classes)> {
-        let Self::Beyond(beyond) = self else { return None };
-        let Beyond::Disjunction { body, heads } = &**beyond else { return None };
+        let Self::NonHorn(non_horn) = self else { return None };
+        let NonHorn::Disjunction { body, heads } = &**non_horn else { return None };
         Some((body, heads))
     }
 
@@ -207,7 +207,7 @@ impl Normal {
             Self::Edge(rule) => Some(rule.head.predicate()),
             Self::SubRole { sup, .. } => Some(sup.predicate),
             Self::Named(rule) => Some(rule.head.predicate),
-            Self::Exists { .. } | Self::Beyond(_) => None,
+            Self::Exists { .. } | Self::NonHorn(_) => None,
         }
     }
 }

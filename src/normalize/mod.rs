@@ -1,35 +1,32 @@
-//! Axioms to a normal form of guarded rules and existential restrictions.
+//! Normalisation: axioms to guarded rules and existential restrictions ([`Normal`]).
 //!
-//! What is not Horn keeps a normal form of its own, so that later stages can tell whether it
-//! matters to a query, and can bound it.
+//! The [`Normalizer`] holds the result so far, and gives names to complex classes. Each other module is
+//! a pass over it; [`Normalizer::add_ontology`] lists them in order. What is not Horn keeps a normal
+//! form of its own, so that later stages can tell whether it matters to a query, and can bound it.
 
+pub mod automata;
 mod axioms;
-mod clauses;
 mod clausify;
 mod concept;
-mod counting;
-mod data;
+pub mod counting;
+pub mod data;
 mod form;
-mod language;
-mod loops;
-mod nominals;
+mod module;
+pub mod nominals;
 mod normalizer;
-mod outline;
-mod paths;
-mod role_languages;
 mod roles;
 mod self_loops;
 mod shift;
-mod slice;
+mod successors;
 
+pub use automata::{RoleAutomaton, State};
 pub use axioms::with_sources;
-pub use clauses::{Clause, Clauses, Closer, Slot};
 pub use data::ValueUse;
 pub use form::{
-    Beyond, ClassId, Classes, EdgeHead, EdgeRule, Normal, NormalAxiom, RoleId, Scope, Successor,
+    ClassId, Classes, EdgeHead, EdgeRule, EdgeScope, NonHorn, Normal, NormalAxiom, RoleId,
+    Successor,
 };
-pub use language::{Language, State};
-pub use normalizer::{Context, Normalizer, Reading, Tbox};
-pub use outline::Outline;
+pub use module::{Module, possible_predicates};
+pub use normalizer::{Approximation, Normalizer, OntologyFacts, Tbox};
 pub use roles::Roles;
-pub use slice::{Slice, possible_predicates};
+pub use successors::{BoundSuccessors, SuccessorBounds};

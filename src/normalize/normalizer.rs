@@ -1,19 +1,28 @@
-//! The state of a normalisation: of an ontology, or of one query's additions to it.
+//! The normal form under construction, of an ontology or of one query's additions to it.
 
+use super::automata::loops::Loops;
 use super::concept::Concept;
-use super::counting::{AtMostOne, Demand};
-use super::loops::Loops;
+use super::counting::{AtLeast, AtMostOne};
 use super::nominals::NominalCopy;
 use super::{
-    Beyond, ClassId, Classes, EdgeRule, Language, Normal, NormalAxiom, RoleId, Roles, Scope, State,
-    ValueUse,
+    ClassId, Classes, EdgeRule, EdgeScope, NonHorn, Normal, NormalAxiom, RoleAutomaton, RoleId,
+    Roles, State, ValueUse,
 };
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Signature, Source, Term};
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
-use crate::owl::{ClassName, Datatypes, PropertyName, Role, Stated};
-use crate::read::Declarations;
+use crate::normalize::automata::chains;
+use crate::normalize::automata::paths;
+use crate::normalize::axioms;
+use crate::normalize::counting;
+use crate::normalize::data;
+use crate::normalize::nominals;
+use crate::normalize::roles;
+use crate::normalize::self_loops;
+use crate::normalize::shift;
+use crate::owl::Declarations;
+use crate::owl::{ClassName, Datatypes, PropertyName, Role, SourcedAxiom};
 use crate::term::{TermId, Terms};
 use crate::verdict::ReasonKind;
 use std::rc::Rc;
@@ -26,21 +35,21 @@ pub struct Tbox {
     pub roles: Arc<Roles>,
     definitions: HashMap<Definition, PredicateId>,
     copies: Vec<NominalCopy>,
-    reading: Reading,
+    approximation: Approximation,
     pub datatypes: Arc<Datatypes>,
 }
 
 /// What normalising an ontology needs beside its axioms.
-pub struct Context<'a> {
+pub struct OntologyFacts<'a> {
     pub declarations: &'a Declarations,
     /// Whether a property has literals among its values, whatever it is declared to be.
     pub has_literals: &'a dyn Fn(PropertyName) -> bool,
-    pub reading: Reading,
+    pub approximation: Approximation,
 }
 
-/// What the normal form is for.
+/// How the Horn rules approximate the axioms that are not Horn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reading {
+pub enum Approximation {
     /// The Horn rules are consequences of the axioms.
     Horn,
     /// Likewise, and members of any class may be unnamed, as in classification.
@@ -62,15 +71,16 @@ pub(super) enum Definition {
     Conjunction(Classes),
     SelfLoop(PredicateId),
     /// From this state, a path ends in one of those states at a member of the class.
-    Reaches(Language, State, Vec<State>, ClassId),
-    Path(Language, State),
-    Loop(Language, State, State),
+    Reaches(RoleAutomaton, State, Vec<State>, ClassId),
+    Path(RoleAutomaton, State),
+    Loop(RoleAutomaton, State, State),
     /// The proposition that an individual is in a class.
     Holds(ClassId, TermId),
     /// The elements that are known not to be in the class.
     Outside(ClassId),
 }
 
+/// Collects normal axioms, and makes a predicate for each thing that needs a name.
 pub struct Normalizer<'a> {
     base: Option<&'a Tbox>,
     pub terms: &'a Terms,
@@ -80,13 +90,13 @@ pub struct Normalizer<'a> {
     pub roles: Arc<Roles>,
     /// Of the axioms that are added next.
     pub source: Source,
-    pub(super) reading: Reading,
+    pub approximation: Approximation,
     definitions: HashMap<Definition, PredicateId>,
     pub(super) datatypes: Arc<Datatypes>,
     pub(super) copies: Vec<NominalCopy>,
     /// These three wait until it is known which edges unnamed elements have.
-    pub(super) demands: Vec<Demand>,
-    pub(super) limits: Vec<AtMostOne>,
+    pub(super) at_least: Vec<AtLeast>,
+    pub(super) at_most: Vec<AtMostOne>,
     pub(super) along_paths: Vec<(EdgeRule, Source)>,
     /// The rules that read the values of a role, by their heads.
     pub(super) value_uses: Vec<(RoleId, ValueUse, PredicateId, Source)>,
@@ -94,7 +104,7 @@ pub struct Normalizer<'a> {
     pub(super) looped: usize,
     /// The classes that pass into (`true`) and out of the copies of each nominal.
     pub(super) synchronized: HashSet<(ClassId, ClassId, bool)>,
-    pub(super) loops: HashMap<Language, Rc<Loops>>,
+    pub(super) loops: HashMap<RoleAutomaton, Rc<Loops>>,
 }
 
 impl Tbox {
@@ -121,7 +131,7 @@ impl Tbox {
             roles: self.roles.clone(),
             datatypes: self.datatypes.clone(),
             copies: self.copies.clone(),
-            reading: self.reading,
+            approximation: self.approximation,
             ..Normalizer::new(terms)
         }
     }
@@ -136,12 +146,12 @@ impl<'a> Normalizer<'a> {
             axioms: Vec::new(),
             roles: Arc::default(),
             source: Source::Query,
-            reading: Reading::Horn,
+            approximation: Approximation::Horn,
             definitions: HashMap::default(),
             datatypes: Arc::default(),
             copies: Vec::new(),
-            demands: Vec::new(),
-            limits: Vec::new(),
+            at_least: Vec::new(),
+            at_most: Vec::new(),
             along_paths: Vec::new(),
             value_uses: Vec::new(),
             looped: 0,
@@ -153,29 +163,30 @@ impl<'a> Normalizer<'a> {
     /// Normalises an ontology. The steps depend on each other in this order.
     pub fn add_ontology(
         &mut self,
-        axioms: &[Stated],
-        context: &Context<'_>,
+        axioms: &[SourcedAxiom],
+        context: &OntologyFacts<'_>,
+        bound_successors: super::BoundSuccessors,
         budget: &Budget,
     ) -> Result<()> {
-        self.reading = context.reading;
-        self.add_role_hierarchy(axioms);
-        self.add_axioms(axioms, context, budget)?;
-        self.add_domain_witness();
-        self.find_self_loops();
-        self.add_successors_and_limits(context);
-        self.build_languages(budget)?;
+        self.approximation = context.approximation;
+        roles::add_role_hierarchy(self, axioms, budget)?;
+        axioms::add_axioms(self, axioms, context, budget)?;
+        axioms::add_domain_witness(self);
+        self_loops::find_self_loops(self);
+        counting::add_successors_and_limits(self, context);
+        chains::build_automata(self, budget)?;
         self.complete_rules();
-        self.shift_disjunctions();
-        self.find_copies(budget)?;
-        self.add_chain_rules();
-        self.add_keys(axioms, context);
+        shift::shift_disjunctions(self);
+        nominals::find_copies(self, bound_successors, budget)?;
+        chains::add_chain_rules(self);
+        axioms::add_keys(self, axioms, context);
         Ok(())
     }
 
     /// Adds what the axioms since the start need in order to hold among unnamed elements.
     pub fn complete(&mut self) {
-        if self.base.is_some() && !(self.demands.is_empty() && self.limits.is_empty()) {
-            self.add_gap(
+        if self.base.is_some() && !(self.at_least.is_empty() && self.at_most.is_empty()) {
+            self.add_uncovered(
                 ReasonKind::Query,
                 Vec::new(),
                 None,
@@ -183,24 +194,26 @@ impl<'a> Normalizer<'a> {
             );
         }
         self.complete_rules();
-        self.report_few_values();
+        data::report_few_values(self);
         self.spread_propositions();
     }
 
     /// May be repeated as axioms are added.
-    pub(super) fn complete_rules(&mut self) {
+    pub fn complete_rules(&mut self) {
         let source = self.source;
-        self.expand_paths();
-        self.add_self_loop_instances();
-        self.synchronize_copies();
-        self.add_data_inclusions();
+        paths::expand_paths(self);
+        self_loops::add_self_loop_instances(self);
+        nominals::synchronize_copies(self);
+        data::add_data_inclusions(self);
         self.source = source;
     }
 
     pub fn into_tbox(mut self) -> Tbox {
         self.signature.share();
-        let Self { signature, axioms, roles, definitions, copies, reading, datatypes, .. } = self;
-        Tbox { signature, axioms, roles, definitions, copies, reading, datatypes }
+        let Self {
+            signature, axioms, roles, definitions, copies, approximation, datatypes, ..
+        } = self;
+        Tbox { signature, axioms, roles, definitions, copies, approximation, datatypes }
     }
 
     /// Those of the ontology, and then those that were added to it.
@@ -245,12 +258,12 @@ impl<'a> Normalizer<'a> {
     pub fn property(&mut self, name: PropertyName) -> PredicateId {
         let meaning = Meaning::Property(name);
         self.define(Definition::Named(meaning.clone()), 2, meaning, |this, predicate| {
-            if this.roles.is_empty_property(name) {
+            if PropertyName::BOTTOMS.contains(&name) {
                 this.add(Normal::Edge(EdgeRule::some(
                     [predicate.into()],
                     Classes::new(),
                     PredicateId::INCONSISTENT,
-                    Scope::Everywhere,
+                    EdgeScope::Everywhere,
                 )));
             }
         })
@@ -259,8 +272,8 @@ impl<'a> Normalizer<'a> {
     /// The one role that stands for all that are equivalent to `role`.
     pub fn role(&mut self, role: Role) -> RoleId {
         let predicate = self.property(role.property);
-        if self.roles.is_universal(role.property) {
-            self.add_gap(
+        if role.property.is_top() {
+            self.add_uncovered(
                 ReasonKind::Property,
                 Vec::new(),
                 None,
@@ -308,33 +321,33 @@ impl<'a> Normalizer<'a> {
         }
     }
 
-    pub(super) fn add_beyond(&mut self, beyond: Beyond) {
-        match (self.reading, beyond) {
-            (Reading::AllCases, Beyond::Disjunction { body, heads }) => {
+    pub(super) fn add_non_horn(&mut self, non_horn: NonHorn) {
+        match (self.approximation, non_horn) {
+            (Approximation::AllCases, NonHorn::Disjunction { body, heads }) => {
                 heads.into_iter().for_each(|head| self.add_class_rule(body.clone(), head));
             }
             (
-                Reading::SomeCase | Reading::AllCases,
-                Beyond::AtMost { subject, role, filler, .. },
+                Approximation::SomeCase | Approximation::AllCases,
+                NonHorn::AtMost { subject, role, filler, .. },
             ) => {
-                self.limits.push(AtMostOne { subject, role, filler, source: self.source });
+                self.at_most.push(AtMostOne { subject, role, filler, source: self.source });
             }
-            (_, beyond) => self.add(Normal::Beyond(Box::new(beyond))),
+            (_, non_horn) => self.add(Normal::NonHorn(Box::new(non_horn))),
         }
     }
 
-    pub fn add_gap(
+    pub fn add_uncovered(
         &mut self,
         kind: ReasonKind,
         needs: Vec<PredicateId>,
         affects: Option<PredicateId>,
         why: &'static str,
     ) {
-        self.add_beyond(Beyond::Gap { kind, needs, affects, why });
+        self.add_non_horn(NonHorn::Uncovered { kind, needs, affects, why });
     }
 
-    /// A proposition that holds at one end of an edge holds at the other.
-    fn spread_propositions(&mut self) {
+    /// Rule R_⊥, for `⊥` and every other proposition: what holds at one end of an edge holds at the other.
+    pub(crate) fn spread_propositions(&mut self) {
         let (mut derived, mut read) = (Vec::new(), Vec::new());
         for axiom in self.axioms.iter().filter(|axiom| !matches!(axiom.form, Normal::Named(_))) {
             let is_proposition = |predicate: &PredicateId| self.signature[*predicate].arity == 0;
@@ -346,8 +359,12 @@ impl<'a> Normalizer<'a> {
             propositions.sort_unstable();
             propositions.dedup();
             for proposition in propositions {
-                let up =
-                    EdgeRule::some([], smallvec::smallvec![proposition], proposition, Scope::Down);
+                let up = EdgeRule::some(
+                    [],
+                    smallvec::smallvec![proposition],
+                    proposition,
+                    EdgeScope::Down,
+                );
                 self.add(Normal::Edge(if upwards { up } else { up.reversed() }));
             }
         }

@@ -20,7 +20,7 @@ pub struct AxiomId(pub u32);
 
 /// An axiom and where it stands.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Stated {
+pub struct SourcedAxiom {
     pub axiom: Axiom,
     pub origin: Origin,
 }

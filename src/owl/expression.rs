@@ -1,6 +1,6 @@
 //! Class expressions, properties and data ranges.
 
-use crate::term::TermId;
+use crate::term::{TermId, vocabulary as v};
 
 /// The IRI of a class other than `owl:Thing` and `owl:Nothing`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -9,6 +9,15 @@ pub struct ClassName(pub TermId);
 /// The IRI of a property of any kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PropertyName(pub TermId);
+
+impl PropertyName {
+    /// Whether it relates everything to everything.
+    pub fn is_top(self) -> bool {
+        matches!(self.0, v::TOP_OBJECT_PROPERTY | v::TOP_DATA_PROPERTY)
+    }
+
+    pub const BOTTOMS: [Self; 2] = [Self(v::BOTTOM_OBJECT_PROPERTY), Self(v::BOTTOM_DATA_PROPERTY)];
+}
 
 /// A property or its inverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,17 +1,27 @@
-//! OWL 2 axioms and class expressions, where they came from, and their printing.
+//! The language: OWL 2 axioms, class expressions, data values, rules and conjunctive queries.
 
 mod axiom;
+mod class_hierarchy;
+mod core;
 mod datatype;
+mod declarations;
 mod expression;
 mod file_rule;
 mod print;
+mod property_hierarchy;
+mod query;
 mod rule;
 mod value;
 
-pub use axiom::{Axiom, AxiomId, Characteristic, Fact, FileId, Origin, Stated};
+pub use axiom::{Axiom, AxiomId, Characteristic, Fact, FileId, Origin, SourcedAxiom};
+pub use class_hierarchy::{ClassHierarchy, Taxonomy};
+pub use core::{CoreAxiom, around_a_name};
 pub use datatype::{Datatypes, Extent, ValueSpace};
+pub use declarations::Declarations;
 pub use expression::{ClassExpression, ClassName, DataRange, Facet, PropertyName, Role};
 pub use file_rule::{FileRule, Formula, RuleAtom, RuleLiteral, RulePredicate, RuleTerm};
 pub use print::{Names, WELL_KNOWN};
+pub use property_hierarchy::PropertyHierarchy;
+pub use query::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 pub use rule::{SwrlAtom, SwrlRule, SwrlTerm};
 pub use value::{Datatype, Mode, StringKind, SwrlBuiltin, Value};

@@ -1,14 +1,11 @@
 //! Axioms for a person to read, in the manner of the Manchester syntax.
 
 use super::{Axiom, Characteristic, ClassExpression, DataRange, Fact, Role, SwrlAtom, SwrlTerm};
+use crate::term::vocabulary::{OWL, RDF, RDFS, XSD};
 use crate::term::{TermId, TermKind, Terms};
 
-pub const WELL_KNOWN: [(&str, &str); 4] = [
-    ("owl", "http://www.w3.org/2002/07/owl#"),
-    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
-    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
-    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
-];
+pub const WELL_KNOWN: [(&str, &str); 4] =
+    [("owl", OWL), ("rdf", RDF), ("rdfs", RDFS), ("xsd", XSD)];
 
 /// Prints terms with the input's prefixes. Control characters come out as escapes.
 pub struct Names<'a> {

@@ -2,11 +2,11 @@
 
 use super::recent::{Local, NewTerms};
 use super::store::{Store, lock};
-use super::vocabulary::{self as v, AXIOM_CLASSES, AXIOM_PREDICATES};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{ClassName, PropertyName};
 use crate::term::TermId;
+use crate::term::vocabulary::{self as v, AXIOM_CLASSES, AXIOM_PREDICATES};
 use std::sync::{Arc, Mutex};
 
 #[derive(Debug)]

@@ -5,10 +5,12 @@ use super::mapping::{self, Triple};
 use super::sink::Sink;
 use super::source::{Content, Document};
 use super::store::{Store, unlock};
-use super::{Declarations, Input, fault, vocabulary as v};
+use super::{Input, fault};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::owl::Declarations;
 use crate::owl::{Axiom, ClassExpression as C, ClassName, DataRange, FileId, Origin, PropertyName};
+use crate::term::vocabulary as v;
 use crate::term::{TermId, TermKind};
 
 /// Reads a class expression in the Manchester or the functional syntax.

@@ -6,11 +6,11 @@ use super::source::{
     Content, Document, Documents, EXTENSIONS, extension, plain_name, visible_entries,
 };
 use super::store::{Parsed, Store, lock};
-use super::vocabulary as v;
 use super::xml::Catalogs;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
 use crate::owl::{FileId, Origin};
+use crate::term::vocabulary as v;
 use crate::term::{Dictionary, TermId, TermKind};
 use std::path::{Path, PathBuf};
 

@@ -2,9 +2,9 @@
 
 use super::Sources;
 use crate::error::{InputError, Place};
-use crate::owl::{ClassName, Origin, PropertyName, Stated};
+use crate::owl::{ClassName, Declarations, Origin, PropertyName, SourcedAxiom};
 use crate::term::{Dictionary, TermId};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 
@@ -12,7 +12,7 @@ use std::path::PathBuf;
 pub struct Input {
     pub dictionary: Dictionary,
     /// In the order of the files and, within each, of their lines.
-    pub axioms: Vec<Stated>,
+    pub axioms: Vec<SourcedAxiom>,
     pub facts: Facts,
     pub declarations: Declarations,
     /// Prefix names, without the colon, and their namespaces. The first use of a name wins.
@@ -44,21 +44,6 @@ pub struct Facts {
     pub properties: BTreeMap<PropertyName, Vec<[TermId; 2]>>,
     /// Those said to be an `owl:NamedIndividual` or an `owl:Thing`.
     pub individuals: Vec<TermId>,
-}
-
-/// What names are declared to be. A name may be in several sets, or in none.
-#[derive(Clone, Debug, Default)]
-pub struct Declarations {
-    pub classes: BTreeSet<ClassName>,
-    pub object_properties: BTreeSet<PropertyName>,
-    pub data_properties: BTreeSet<PropertyName>,
-    /// With the built-in ones that the input uses, such as `rdfs:label`.
-    pub annotation_properties: BTreeSet<PropertyName>,
-    pub datatypes: BTreeSet<TermId>,
-    pub named_individuals: BTreeSet<TermId>,
-    pub ontologies: BTreeSet<TermId>,
-    /// Classes such as `owl:Class` that axioms may give more members than are declared.
-    pub derived_metaclasses: BTreeSet<TermId>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! The canonical text of literals.
 
 use super::iri::unbracket;
-use super::vocabulary::{RDF, XSD};
+use crate::term::vocabulary::{RDF, XSD};
 
 /// Appends a literal. `datatype` is a canonical text, and takes precedence over `language`.
 pub fn write(

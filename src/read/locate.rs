@@ -3,11 +3,11 @@
 use super::mapping::terms;
 use super::source::Document;
 use super::store::Store;
-use super::vocabulary;
 use crate::budget::Budget;
 use crate::hash::HashMap;
 use crate::owl::{Fact, Origin};
 use crate::term::Dictionary;
+use crate::term::vocabulary;
 use std::sync::Mutex;
 
 /// What was read.

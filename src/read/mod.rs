@@ -29,7 +29,7 @@ mod store;
 mod stream;
 mod syntax;
 mod turtle;
-mod vocabulary;
+
 mod xml;
 
 #[cfg(any(test, fuzzing))]
@@ -57,7 +57,7 @@ use stream::{Progress, ProgressCallback, Stream};
 use syntax::Syntax;
 
 pub use expression::class_expression;
-pub use input::{Declarations, Facts, Input, MissingImport};
+pub use input::{Facts, Input, MissingImport};
 pub use locate::Sources;
 pub use source::Source;
 

@@ -3,11 +3,11 @@
 use super::batch::Batch;
 use super::limits;
 use super::stream::Progress;
-use super::vocabulary;
 use crate::budget::Budget;
 use crate::error::{Error, InputError, Limit, Result};
 use crate::hash::HashSet;
 use crate::owl::FileId;
+use crate::term::vocabulary;
 use crate::term::{Dictionary, TermHasher, TermId};
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -1,13 +1,17 @@
 //! Conjunctive queries.
 
 use super::cases::{filtered, undecided};
-use super::theory::{Extension, Theory};
+use super::theory::{HornTheory, QueryAxioms};
 use super::{Consistency, KnowledgeBase, Rows};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Program};
 use crate::error::Result;
 use crate::owl::ClassExpression;
-use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom};
+use crate::owl::{ConjunctiveQuery, Node, QueryAtom};
+use crate::reasoner::cases;
+use crate::reasoner::consistency;
+use crate::reasoner::reasons;
+use crate::reasoner::unknown_values;
 use crate::term::{TermId, TermKind, Terms};
 use crate::verdict::{ReasonKind, Verdict};
 use rayon::prelude::*;
@@ -41,173 +45,180 @@ pub(super) struct Verdicts {
     values: Verdict,
 }
 
-impl KnowledgeBase {
-    /// Fails on an inconsistent input, unless the settings allow one. With `limit`, it may stop
-    /// once it has that many rows.
-    pub fn answer(
-        &self,
-        query: &ConjunctiveQuery,
-        terms: &Terms,
-        limit: Option<usize>,
-        budget: &Budget,
-    ) -> Result<Matches> {
-        let mut verdict = self.verdict_of_input(budget)?;
-        let limit = limit.unwrap_or(usize::MAX).max(1);
-        let with_strangers = self.with_strangers(query, terms);
-        let theory = with_strangers.as_ref().unwrap_or(&self.theory);
-        let (rows, verdicts, rules, rewrite_time) = match self.derived_class(query, budget)? {
-            Some((rows, verdicts)) => (rows, verdicts.clone(), 0, Duration::ZERO),
-            None => {
-                let Prepared { program, answer, verdicts, rewrite_time } =
-                    &*self.prepare(theory, query, terms, budget)?;
-                (
-                    theory.rows(program, *answer, terms, limit, budget)?,
-                    verdicts.clone(),
-                    program.rules.len(),
-                    *rewrite_time,
-                )
-            }
-        };
-        let Verdicts { horn, values } = verdicts;
-        verdict.merge(&values);
-        let partition = theory.model(budget)?.database.partition();
-        let (found, rows) = (rows.len, without_misplaced_literals(rows, query, terms));
-        if found >= limit && rows.len < found {
-            // The rows that the limit cut off may be needed after all.
-            return self.answer(query, terms, None, budget);
+/// Fails on an inconsistent input, unless the settings allow one. With `limit`, it may stop
+/// once it has that many rows.
+pub fn answer(
+    knowledge: &KnowledgeBase,
+    query: &ConjunctiveQuery,
+    terms: &Terms,
+    limit: Option<usize>,
+    budget: &Budget,
+) -> Result<Matches> {
+    let mut verdict = consistency::verdict_of_input(knowledge, budget)?;
+    let limit = limit.unwrap_or(usize::MAX).max(1);
+    let with_strangers = with_strangers(knowledge, query, terms);
+    let theory = with_strangers.as_ref().unwrap_or(&knowledge.theory);
+    let (rows, verdicts, rules, rewrite_time) = match derived_class(knowledge, query, budget)? {
+        Some((rows, verdicts)) => (rows, verdicts.clone(), 0, Duration::ZERO),
+        None => {
+            let Prepared { program, answer, verdicts, rewrite_time } =
+                &*prepare(knowledge, theory, query, terms, budget)?;
+            (
+                theory.rows(program, *answer, terms, limit, budget)?,
+                verdicts.clone(),
+                program.rules.len(),
+                *rewrite_time,
+            )
         }
-        let mut rows = partition.expand(rows, limit, budget)?;
-        let mut open = Rows::new(rows.width);
+    };
+    let Verdicts { horn, values } = verdicts;
+    verdict.merge(&values);
+    let partition = theory.model(budget)?.database.partition();
+    let (found, rows) = (rows.len, without_misplaced_literals(rows, query, terms));
+    if found >= limit && rows.len < found {
+        // The rows that the limit cut off may be needed after all.
+        return answer(knowledge, query, terms, None, budget);
+    }
+    let mut rows = partition.expand(rows, limit, budget)?;
+    let mut open = Rows::new(rows.width);
 
-        let is_consistent = matches!(self.consistency.get(), Some(Consistency::Consistent));
-        let is_full = rows.len >= if rows.width == 0 { 1 } else { limit };
-        if !horn.is_sound()
-            || verdict.reasons().iter().any(|reason| reason.kind == ReasonKind::Inconsistent)
-        {
+    let is_consistent = matches!(knowledge.consistency.get(), Some(Consistency::Consistent));
+    let is_full = rows.len >= if rows.width == 0 { 1 } else { limit };
+    if !horn.is_sound()
+        || verdict.reasons().iter().any(|reason| reason.kind == ReasonKind::Inconsistent)
+    {
+        verdict.merge(&horn);
+    } else if !(horn.is_complete() || is_full && is_consistent) {
+        let settled = cases::settle(knowledge, query, terms, theory, &rows, budget)?;
+        rows.append(without_misplaced_literals(settled.proved, query, terms));
+        open = without_misplaced_literals(settled.undecided, query, terms);
+        if open.len > 0 {
+            verdict.add(undecided(open.len, "rows", settled.ran_out));
+        }
+        if open.len > 0 || !settled.is_bounded || !is_consistent {
             verdict.merge(&horn);
-        } else if !(horn.is_complete() || is_full && is_consistent) {
-            let settled = self.settle(query, terms, theory, &rows, budget)?;
-            rows.append(without_misplaced_literals(settled.proved, query, terms));
-            open = without_misplaced_literals(settled.undecided, query, terms);
-            if open.len > 0 {
-                verdict.add(undecided(open.len, "rows", settled.ran_out));
-            }
-            if open.len > 0 || !settled.is_bounded || !is_consistent {
-                verdict.merge(&horn);
-            }
         }
-        if theory.tbox.has_negation() && !self.unread.is_complete() {
-            verdict = verdict.under_negation();
+    }
+    if theory.tbox.has_negation() && !knowledge.unread.is_complete() {
+        verdict = verdict.under_negation();
+    }
+    Ok(Matches {
+        rows: if knowledge.settings.undecided_rows { open } else { rows },
+        verdict,
+        rules,
+        rewrite_time,
+    })
+}
+
+fn prepare(
+    knowledge: &KnowledgeBase,
+    theory: &HornTheory,
+    query: &ConjunctiveQuery,
+    terms: &Terms,
+    budget: &Budget,
+) -> Result<Arc<Prepared>> {
+    let cache = || knowledge.prepared.lock().unwrap_or_else(PoisonError::into_inner);
+    // The ids of a query's own terms mean other terms in the next query.
+    let is_reusable = query.all_terms(|term| terms.is_shared(term));
+    if let Some(prepared) = cache().get(query).filter(|_| is_reusable) {
+        return Ok(prepared.clone());
+    }
+    let start = Instant::now();
+    let extension = theory.extend(query, terms, budget)?;
+    let program = theory.program(&extension, terms, budget)?;
+    let rewrite_time = start.elapsed();
+    let verdicts = verdicts(knowledge, theory, &extension, terms, budget)?;
+    let prepared =
+        Arc::new(Prepared { program, answer: extension.goals[0], verdicts, rewrite_time });
+    if is_reusable {
+        let mut cache = cache();
+        if cache.len() == MAX_PREPARED {
+            cache.clear();
         }
-        Ok(Matches {
-            rows: if self.settings.undecided_rows { open } else { rows },
-            verdict,
-            rules,
-            rewrite_time,
-        })
+        cache.insert(query.clone(), prepared.clone());
     }
+    Ok(prepared)
+}
 
-    fn prepare(
-        &self,
-        theory: &Theory,
-        query: &ConjunctiveQuery,
-        terms: &Terms,
-        budget: &Budget,
-    ) -> Result<Arc<Prepared>> {
-        let cache = || self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
-        // The ids of a query's own terms mean other terms in the next query.
-        let is_reusable = query.all_terms(|term| terms.is_shared(term));
-        if let Some(prepared) = cache().get(query).filter(|_| is_reusable) {
-            return Ok(prepared.clone());
+fn verdicts(
+    knowledge: &KnowledgeBase,
+    theory: &HornTheory,
+    extension: &QueryAxioms,
+    terms: &Terms,
+    budget: &Budget,
+) -> Result<Verdicts> {
+    let values = unknown_values::verdict_of_values(knowledge, theory, extension, terms, budget)?;
+    Ok(Verdicts { horn: reasons::verdict_of(knowledge, theory, extension), values })
+}
+
+/// A name that only the query has is an individual too, which matters where axioms speak of all.
+fn with_strangers(
+    knowledge: &KnowledgeBase,
+    query: &ConjunctiveQuery,
+    terms: &Terms,
+) -> Option<HornTheory> {
+    let HornTheory { tbox, abox, .. } = &knowledge.theory;
+    let is_stranger = |&term: &TermId| !terms.is_shared(term) && terms.kind(term) == TermKind::Iri;
+    let strangers: Vec<_> = query.constants().filter(is_stranger).collect();
+    let speaks_of_all =
+        || tbox.axioms.iter().any(|axiom| axiom.form.premises()[..] == [PredicateId::INDIVIDUAL]);
+    (!strangers.is_empty() && speaks_of_all())
+        .then(|| HornTheory::new(tbox.clone(), Arc::new(abox.with_individuals(strangers))))
+}
+
+/// Derives every class in one go, which makes a later `answer` for each of them a look-up.
+pub fn derive_all_classes(knowledge: &KnowledgeBase, budget: &Budget) -> Result<()> {
+    if knowledge.all_classes.get().is_none() {
+        let (signature, terms) = (&knowledge.theory.tbox.signature, knowledge.terms());
+        let extension = knowledge.theory.goals(
+            signature
+                .ids()
+                .filter(|&id| matches!(signature[id].meaning, Meaning::Class(_)))
+                .collect(),
+        );
+        let program = knowledge.theory.program(&extension, &terms, budget)?;
+        knowledge.theory.evaluate(&program, &extension.goals, &terms, usize::MAX, budget)?;
+        let _ = knowledge.all_classes.set(verdicts(
+            knowledge,
+            &knowledge.theory,
+            &extension,
+            &terms,
+            budget,
+        )?);
+    }
+    Ok(())
+}
+
+/// The rows of `C(x)` or `C(a)`, once all classes are derived.
+fn derived_class<'a>(
+    knowledge: &'a KnowledgeBase,
+    query: &ConjunctiveQuery,
+    budget: &Budget,
+) -> Result<Option<(Rows, &'a Verdicts)>> {
+    let (Some(verdict), [QueryAtom::Class(ClassExpression::Class(class), node)]) =
+        (knowledge.all_classes.get(), &query.atoms[..])
+    else {
+        return Ok(None);
+    };
+    let database = &knowledge.theory.model(budget)?.database;
+    let Some(members) = knowledge
+        .theory
+        .tbox
+        .find(Meaning::Class(*class))
+        .and_then(|class| database.derived(class))
+    else {
+        return Ok(None);
+    };
+    Ok(match node {
+        Node::Variable(_) if query.answer.len() == 1 => {
+            Some((members.clone().into_distinct_rows(budget)?, verdict))
         }
-        let start = Instant::now();
-        let extension = theory.extend(query, terms, budget)?;
-        let program = theory.program(&extension, terms, budget)?;
-        let rewrite_time = start.elapsed();
-        let verdicts = self.verdicts(theory, &extension, terms, budget)?;
-        let prepared =
-            Arc::new(Prepared { program, answer: extension.goals[0], verdicts, rewrite_time });
-        if is_reusable {
-            let mut cache = cache();
-            if cache.len() == MAX_PREPARED {
-                cache.clear();
-            }
-            cache.insert(query.clone(), prepared.clone());
+        Node::Constant(term) if term.index() < knowledge.theory.abox.dictionary.len() => {
+            let len = usize::from(members.has_seen(&[database.partition().representative(*term)]));
+            Some((Rows { len, ..Rows::new(0) }, verdict))
         }
-        Ok(prepared)
-    }
-
-    fn verdicts(
-        &self,
-        theory: &Theory,
-        extension: &Extension,
-        terms: &Terms,
-        budget: &Budget,
-    ) -> Result<Verdicts> {
-        let values = self.verdict_of_values(theory, extension, terms, budget)?;
-        Ok(Verdicts { horn: self.verdict_of(theory, extension), values })
-    }
-
-    /// A name that only the query has is an individual too, which matters where axioms speak of all.
-    fn with_strangers(&self, query: &ConjunctiveQuery, terms: &Terms) -> Option<Theory> {
-        let Theory { tbox, store, .. } = &self.theory;
-        let is_stranger =
-            |&term: &TermId| !terms.is_shared(term) && terms.kind(term) == TermKind::Iri;
-        let strangers: Vec<_> = query.constants().filter(is_stranger).collect();
-        let speaks_of_all = || {
-            tbox.axioms.iter().any(|axiom| axiom.form.premises()[..] == [PredicateId::INDIVIDUAL])
-        };
-        (!strangers.is_empty() && speaks_of_all())
-            .then(|| Theory::new(tbox.clone(), Arc::new(store.with_individuals(strangers))))
-    }
-
-    /// Derives every class in one go, which makes a later `answer` for each of them a look-up.
-    pub fn derive_all_classes(&self, budget: &Budget) -> Result<()> {
-        if self.all_classes.get().is_none() {
-            let (signature, terms) = (&self.theory.tbox.signature, self.terms());
-            let extension = self.theory.goals(
-                signature
-                    .ids()
-                    .filter(|&id| matches!(signature[id].meaning, Meaning::Class(_)))
-                    .collect(),
-            );
-            let program = self.theory.program(&extension, &terms, budget)?;
-            self.theory.evaluate(&program, &extension.goals, &terms, usize::MAX, budget)?;
-            let _ =
-                self.all_classes.set(self.verdicts(&self.theory, &extension, &terms, budget)?);
-        }
-        Ok(())
-    }
-
-    /// The rows of `C(x)` or `C(a)`, once all classes are derived.
-    fn derived_class(
-        &self,
-        query: &ConjunctiveQuery,
-        budget: &Budget,
-    ) -> Result<Option<(Rows, &Verdicts)>> {
-        let (Some(verdict), [QueryAtom::Class(ClassExpression::Class(class), node)]) =
-            (self.all_classes.get(), &query.atoms[..])
-        else {
-            return Ok(None);
-        };
-        let database = &self.theory.model(budget)?.database;
-        let Some(members) =
-            self.theory.tbox.find(Meaning::Class(*class)).and_then(|class| database.derived(class))
-        else {
-            return Ok(None);
-        };
-        Ok(match node {
-            Node::Variable(_) if query.answer.len() == 1 => {
-                Some((members.clone().into_distinct_rows(budget)?, verdict))
-            }
-            Node::Constant(term) if term.index() < self.theory.store.dictionary.len() => {
-                let len =
-                    usize::from(members.has_seen(&[database.partition().representative(*term)]));
-                Some((Rows { len, ..Rows::new(0) }, verdict))
-            }
-            _ => None,
-        })
-    }
+        _ => None,
+    })
 }
 
 /// Data that gives an object property a literal makes it a subject or a member by the rules; no

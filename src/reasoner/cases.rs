@@ -1,19 +1,20 @@
 //! Reasoning by cases: upper bounds first, and the tableau for what they leave open.
 
-use super::store::Store;
-use super::theory::Theory;
-use super::upper::Upper;
-use super::{ClassHierarchy, Consistency, KnowledgeBase, Rows};
+use super::abox::Abox;
+use super::bounds::UpperBounds;
+use super::theory::HornTheory;
+use super::{KnowledgeBase, Rows};
 use crate::budget::{Budget, Effort};
 use crate::datalog::Meaning;
 use crate::error::{Error, Limit, Result};
 use crate::hash::HashSet;
-use crate::normalize::{Beyond, Normal};
-use crate::owl::Stated;
-use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom};
+use crate::normalize::{NonHorn, Normal};
+use crate::owl::SourcedAxiom;
+use crate::owl::{ConjunctiveQuery, Node, QueryAtom};
+use crate::reasoner::bounds;
 use crate::tableau::{Data, Prover};
 use crate::term::{TermId, Terms};
-use crate::verdict::{Reason, ReasonKind, Verdict};
+use crate::verdict::{Reason, ReasonKind};
 use std::sync::OnceLock;
 
 /// The default efforts, in milliseconds' worth of steps: where the tableau is sure to decide in the
@@ -28,14 +29,14 @@ const SOME_FACTS: usize = 2_000;
 /// Without any bound, every row is a candidate if there are no more than this.
 const MAX_UNBOUNDED_ROWS: usize = 5_000;
 
-/// Each is made when it is first needed.
+/// The upper bounds and the tableau, each made when it is first needed.
 #[derive(Default)]
 pub struct Cases {
-    pub(super) upper: Upper,
+    pub(super) upper: UpperBounds,
     pub(super) prover: OnceLock<Prover>,
 }
 
-/// The rows beyond the Horn ones.
+/// What reasoning by cases found of the rows that the Horn rules lack.
 pub(super) struct Settled {
     pub proved: Rows,
     pub undecided: Rows,
@@ -74,173 +75,133 @@ pub(super) fn in_time<T>(result: Result<T>, whole: &Budget) -> Result<Option<T>>
     }
 }
 
-pub(super) fn prover(
-    axioms: &[Stated],
-    store: &Store,
+pub(super) fn new_prover(
+    axioms: &[SourcedAxiom],
+    abox: &Abox,
     unique_names: bool,
     budget: &Budget,
 ) -> Result<Prover> {
     let data = Data {
-        classes: store.classes.keys().map(|&class| (class, store.members(class))).collect(),
-        properties: store
+        classes: abox.classes.keys().map(|&class| (class, abox.members(class))).collect(),
+        properties: abox
             .properties
             .keys()
-            .map(|&property| (property, store.pairs(property)))
+            .map(|&property| (property, abox.pairs(property)))
             .collect(),
     };
-    Prover::new(axioms, &data, &store.terms(), &store.declarations, unique_names, budget)
+    Prover::new(axioms, &data, &abox.terms(), &abox.declarations, unique_names, budget)
 }
 
-impl KnowledgeBase {
-    /// The bounds may use the first half.
-    pub(super) fn case_effort(&self) -> Effort {
-        let tbox = &self.theory.tbox;
-        let has_nominals = || {
-            tbox.signature.ids().any(|id| matches!(tbox.signature[id].meaning, Meaning::Nominal(_)))
+/// The bounds may use the first half.
+pub fn case_effort(knowledge: &KnowledgeBase) -> Effort {
+    let tbox = &knowledge.theory.tbox;
+    let has_nominals =
+        || tbox.signature.ids().any(|id| matches!(tbox.signature[id].meaning, Meaning::Nominal(_)));
+    let has_gaps = || {
+        tbox.axioms.iter().any(|axiom| matches!(&axiom.form, Normal::NonHorn(non_horn) if matches!(**non_horn, NonHorn::Uncovered { .. })))
+    };
+    let default = || {
+        let millis = if has_nominals() || has_gaps() { OTHER_MILLIS } else { DECIDABLE_MILLIS };
+        Effort::like_millis(millis + knowledge.theory.abox.len() as u64 / FACTS_PER_MILLISECOND)
+    };
+    knowledge.settings.case_time.map_or_else(default, Effort::Time)
+}
+
+/// The budget of the tableau's try before the bounds are computed, if it gets one.
+pub fn first_try(knowledge: &KnowledgeBase, budget: &Budget) -> Option<Budget> {
+    let (facts, effort) = (knowledge.theory.abox.len(), case_effort(knowledge));
+    let try_at_most = |millis| {
+        budget
+            .for_cases(effort)
+            .for_at_most(effort.divided_by(5))
+            .for_at_most(Effort::like_millis(millis))
+    };
+    (facts <= SOME_FACTS)
+        .then(|| try_at_most(if facts <= FEW_FACTS { OTHER_MILLIS } else { FIRST_TRY_MILLIS }))
+}
+
+/// Whether so few facts leave the bounds nothing to save.
+pub fn has_few_facts(knowledge: &KnowledgeBase) -> bool {
+    knowledge.theory.abox.len() <= FEW_FACTS
+}
+
+pub fn shared_prover<'a>(knowledge: &'a KnowledgeBase, budget: &Budget) -> Result<&'a Prover> {
+    made(&knowledge.cases.prover, || {
+        new_prover(
+            &knowledge.axioms,
+            &knowledge.theory.abox,
+            knowledge.settings.unique_names,
+            &budget.with_own_steps(),
+        )
+    })
+}
+
+pub fn is_consistent_by_tableau(
+    knowledge: &KnowledgeBase,
+    limited: &Budget,
+    budget: &Budget,
+) -> Result<Option<bool>> {
+    let outcome =
+        shared_prover(knowledge, limited).and_then(|prover| prover.is_consistent(limited));
+    Ok(in_time(outcome, budget)?.flatten())
+}
+
+/// Decides the rows that are not among the `known` answers of the Horn theory.
+pub fn settle(
+    knowledge: &KnowledgeBase,
+    query: &ConjunctiveQuery,
+    terms: &Terms,
+    theory: &HornTheory,
+    known: &Rows,
+    budget: &Budget,
+) -> Result<Settled> {
+    let known: HashSet<_> = known.iter().collect();
+    let unknown = || Some(filtered(&every_row(query, theory)?, |row| !known.contains(row)));
+    let (mut proved, whole) =
+        (Rows::new(query.answer.len()), budget.for_cases(case_effort(knowledge)));
+    // Gives the rows that stay undecided.
+    let mut decide = |open: Rows, limited: &Budget| -> Result<Rows> {
+        let (rows, mut undecided) = (open.iter().collect::<Vec<_>>(), Rows::new(open.width));
+        let prover = if rows.is_empty() {
+            None
+        } else {
+            in_time(shared_prover(knowledge, limited), budget)?
         };
-        let has_gaps = || {
-            tbox.axioms.iter().any(|axiom| matches!(&axiom.form, Normal::Beyond(beyond) if matches!(**beyond, Beyond::Gap { .. })))
-        };
-        let default = || {
-            let millis = if has_nominals() || has_gaps() { OTHER_MILLIS } else { DECIDABLE_MILLIS };
-            Effort::like_millis(millis + self.theory.store.len() as u64 / FACTS_PER_MILLISECOND)
-        };
-        self.settings.case_time.map_or_else(default, Effort::Time)
-    }
-
-    /// The budget of the tableau's try before the bounds are computed, if it gets one.
-    pub(super) fn first_try(&self, budget: &Budget) -> Option<Budget> {
-        let (facts, effort) = (self.theory.store.len(), self.case_effort());
-        let try_at_most = |millis| {
-            budget
-                .for_cases(effort)
-                .for_at_most(effort.divided_by(5))
-                .for_at_most(Effort::like_millis(millis))
-        };
-        (facts <= SOME_FACTS)
-            .then(|| try_at_most(if facts <= FEW_FACTS { OTHER_MILLIS } else { FIRST_TRY_MILLIS }))
-    }
-
-    /// Whether so few facts leave the bounds nothing to save.
-    pub(super) fn has_few_facts(&self) -> bool {
-        self.theory.store.len() <= FEW_FACTS
-    }
-
-    fn prover(&self, budget: &Budget) -> Result<&Prover> {
-        made(&self.cases.prover, || {
-            prover(
-                &self.axioms,
-                &self.theory.store,
-                self.settings.unique_names,
-                &budget.with_own_steps(),
-            )
-        })
-    }
-
-    pub(super) fn is_consistent_by_tableau(
-        &self,
-        limited: &Budget,
-        budget: &Budget,
-    ) -> Result<Option<bool>> {
-        let outcome = self.prover(limited).and_then(|prover| prover.is_consistent(limited));
-        Ok(in_time(outcome, budget)?.flatten())
-    }
-
-    /// Decides the rows that are not among the `known` answers of the Horn theory.
-    pub(super) fn settle(
-        &self,
-        query: &ConjunctiveQuery,
-        terms: &Terms,
-        theory: &Theory,
-        known: &Rows,
-        budget: &Budget,
-    ) -> Result<Settled> {
-        let known: HashSet<_> = known.iter().collect();
-        let unknown = || Some(filtered(&every_row(query, theory)?, |row| !known.contains(row)));
-        let (mut proved, whole) =
-            (Rows::new(query.answer.len()), budget.for_cases(self.case_effort()));
-        // Gives the rows that stay undecided.
-        let mut decide = |open: Rows, limited: &Budget| -> Result<Rows> {
-            let (rows, mut undecided) = (open.iter().collect::<Vec<_>>(), Rows::new(open.width));
-            let prover =
-                if rows.is_empty() { None } else { in_time(self.prover(limited), budget)? };
-            let outcomes = prover.map(|prover| prover.entails(query, terms, &rows, limited));
-            budget.check()?;
-            let outcomes = outcomes.into_iter().flatten().chain(std::iter::repeat(None));
-            for (row, outcome) in rows.iter().zip(outcomes) {
-                match outcome {
-                    Some(true) => proved.push(row.iter().copied()),
-                    Some(false) => {}
-                    None => undecided.push(row.iter().copied()),
-                }
-            }
-            Ok(undecided)
-        };
-        let mut open = None;
-        let mut ran_out = false;
-        if let Some(limited) = self.first_try(budget)
-            && let Some(rows) = unknown()
-        {
-            open = Some(decide(rows, &limited)?);
-        }
-        if open.as_ref().is_none_or(|open| open.len > 0) {
-            let limited = budget.for_cases(self.case_effort().divided_by(2));
-            ran_out = in_time(
-                self.narrow(query, terms, &theory.store, &known, &mut open, &limited),
-                budget,
-            )?
-            .is_none();
-        }
-        let undecided = open.or_else(unknown).map(|open| decide(open, &whole)).transpose()?;
-        let is_bounded = undecided.is_some();
-        Ok(Settled {
-            undecided: undecided.unwrap_or_else(|| Rows::new(proved.width)),
-            proved,
-            is_bounded,
-            ran_out: ran_out || whole.check().is_err(),
-        })
-    }
-
-    pub(super) fn refine_hierarchy(
-        &self,
-        hierarchy: &mut ClassHierarchy,
-        budget: &Budget,
-    ) -> Result<()> {
-        if hierarchy.verdict == self.unread
-            || matches!(self.consistency.get(), Some(Consistency::Inconsistent(_)))
-        {
-            return Ok(());
-        }
-        let limited = budget.for_cases(self.case_effort());
-        let Some(prover) = in_time(self.prover(&limited), budget)? else { return Ok(()) };
-        let found = prover.classify(&hierarchy.superclasses, &limited);
+        let outcomes = prover.map(|prover| prover.entails(query, terms, &rows, limited));
         budget.check()?;
-        for (class, mut superclasses) in found.superclasses {
-            superclasses.extend(hierarchy.superclasses.get(&class).into_iter().flatten());
-            superclasses.sort_unstable();
-            superclasses.dedup();
-            hierarchy.superclasses.insert(class, superclasses);
+        let outcomes = outcomes.into_iter().flatten().chain(std::iter::repeat(None));
+        for (row, outcome) in rows.iter().zip(outcomes) {
+            match outcome {
+                Some(true) => proved.push(row.iter().copied()),
+                Some(false) => {}
+                None => undecided.push(row.iter().copied()),
+            }
         }
-        hierarchy.superclasses.retain(|class, _| !found.unsatisfiable.contains(class));
-        for (known, new) in [
-            (&mut hierarchy.unsatisfiable, found.unsatisfiable),
-            (&mut hierarchy.universal, found.universal),
-        ] {
-            known.extend(new);
-            known.sort_unstable();
-            known.dedup();
-        }
-        if found.undecided > 0 {
-            hierarchy.verdict.add(undecided(
-                found.undecided,
-                "subsumptions",
-                limited.check().is_err(),
-            ));
-        } else if matches!(self.consistency.get(), Some(Consistency::Consistent)) {
-            hierarchy.verdict = Verdict::default();
-        }
-        Ok(())
+        Ok(undecided)
+    };
+    let mut open = None;
+    let mut ran_out = false;
+    if let Some(limited) = first_try(knowledge, budget)
+        && let Some(rows) = unknown()
+    {
+        open = Some(decide(rows, &limited)?);
     }
+    if open.as_ref().is_none_or(|open| open.len > 0) {
+        let limited = budget.for_cases(case_effort(knowledge).divided_by(2));
+        ran_out = in_time(
+            bounds::narrow(knowledge, query, terms, &theory.abox, &known, &mut open, &limited),
+            budget,
+        )?
+        .is_none();
+    }
+    let undecided = open.or_else(unknown).map(|open| decide(open, &whole)).transpose()?;
+    let is_bounded = undecided.is_some();
+    Ok(Settled {
+        undecided: undecided.unwrap_or_else(|| Rows::new(proved.width)),
+        proved,
+        is_bounded,
+        ran_out: ran_out || whole.check().is_err(),
+    })
 }
 
 pub(super) fn undecided(count: usize, things: &str, ran_out: bool) -> Reason {
@@ -256,10 +217,10 @@ pub(super) fn filtered(rows: &Rows, mut keep: impl FnMut(&[TermId]) -> bool) -> 
 }
 
 /// All rows of individuals, unless they are too many or a literal could be in one.
-fn every_row(query: &ConjunctiveQuery, theory: &Theory) -> Option<Rows> {
+fn every_row(query: &ConjunctiveQuery, theory: &HornTheory) -> Option<Rows> {
     let is_object = |variable| {
         query.atoms.iter().any(|atom| matches!(atom, QueryAtom::Property(property, _, object)
-            if *object == Node::Variable(variable) && theory.store.declarations.object_properties.contains(property) && !theory.store.has_literals(*property)))
+            if *object == Node::Variable(variable) && theory.abox.declarations.object_properties.contains(property) && !theory.abox.has_literals(*property)))
     };
     let mut rows = Rows { len: 1, ..Rows::new(0) };
     for &variable in &query.answer {

@@ -4,10 +4,15 @@ use super::KnowledgeBase;
 use super::cases::keep;
 use crate::budget::{Budget, Effort};
 use crate::error::{Error, Result};
-use crate::owl::{Axiom, ClassExpression, FileId, Origin, Stated};
+use crate::owl::{Axiom, ClassExpression};
+use crate::reasoner::bounds;
+use crate::reasoner::cases;
+use crate::reasoner::explain::justification;
+use crate::reasoner::reasons;
 use crate::term::Terms;
 use crate::verdict::{Reason, ReasonKind, Verdict};
 
+/// Whether the input has a model, with the reasons.
 #[derive(Clone)]
 pub enum Consistency {
     Consistent,
@@ -16,108 +21,111 @@ pub enum Consistency {
     Unknown(Verdict),
 }
 
+/// The outcome of the search for a clash, before it is explained.
 pub(super) enum Decision {
     Clash,
     /// With the reasons why one could be hidden.
     NoClash(Verdict),
 }
 
-impl KnowledgeBase {
-    pub fn consistency(&self, budget: &Budget) -> Result<Consistency> {
-        self.consistency_within(self.case_effort(), budget)
-    }
+pub fn consistency(knowledge: &KnowledgeBase, budget: &Budget) -> Result<Consistency> {
+    consistency_within(knowledge, cases::case_effort(knowledge), budget)
+}
 
-    fn consistency_within(&self, effort: Effort, budget: &Budget) -> Result<Consistency> {
-        if let Some(known) = self.consistency.get() {
-            return Ok(known.clone());
-        }
-        let budget = &budget.with_own_steps();
-        let consistency = match self.decide_within(effort, budget)? {
-            Decision::Clash => {
-                Consistency::Inconsistent(self.describe(&self.justify_inconsistency(budget)?))
+fn consistency_within(
+    knowledge: &KnowledgeBase,
+    effort: Effort,
+    budget: &Budget,
+) -> Result<Consistency> {
+    if let Some(known) = knowledge.consistency.get() {
+        return Ok(known.clone());
+    }
+    let budget = &budget.with_own_steps();
+    let consistency = match decide_within(knowledge, effort, budget)? {
+        Decision::Clash => Consistency::Inconsistent(justification::describe(
+            knowledge,
+            &justification::justify_inconsistency(knowledge, budget)?,
+        )),
+        Decision::NoClash(mut verdict) => {
+            verdict.merge(&knowledge.unread);
+            if verdict.is_complete() {
+                Consistency::Consistent
+            } else {
+                Consistency::Unknown(verdict)
             }
-            Decision::NoClash(mut verdict) => {
-                verdict.merge(&self.unread);
-                if verdict.is_complete() {
-                    Consistency::Consistent
-                } else {
-                    Consistency::Unknown(verdict)
-                }
-            }
-        };
-        let is_decided = !matches!(consistency, Consistency::Unknown(_));
-        Ok(keep(&self.consistency, consistency, is_decided, budget))
-    }
-
-    pub(super) fn decide_consistency(&self, budget: &Budget) -> Result<Decision> {
-        self.decide_within(self.case_effort(), budget)
-    }
-
-    fn decide_within(&self, effort: Effort, budget: &Budget) -> Result<Decision> {
-        let whole = budget.for_cases(effort);
-        let horn = self.verdict_of(&self.theory, &self.theory.goals(Vec::new()));
-        let decided = |is_consistent| {
-            if is_consistent { Decision::NoClash(Verdict::default()) } else { Decision::Clash }
-        };
-        if !horn.is_complete()
-            && let Some(limited) =
-                if self.has_few_facts() { Some(whole.clone()) } else { self.first_try(&whole) }
-            && let Some(is_consistent) = self.is_consistent_by_tableau(&limited, budget)?
-        {
-            return Ok(decided(is_consistent));
         }
-        if self.theory.is_inconsistent(self.settings.unique_names, budget)? {
-            return Ok(Decision::Clash);
-        }
-        if horn.is_complete() || self.finds_model(budget)? {
-            return Ok(decided(true));
-        }
-        let by_tableau = self.is_consistent_by_tableau(&whole, budget)?;
-        Ok(by_tableau.map_or(Decision::NoClash(horn), decided))
-    }
+    };
+    let is_decided = !matches!(consistency, Consistency::Unknown(_));
+    Ok(keep(&knowledge.consistency, consistency, is_decided, budget))
+}
 
-    /// Whether the class can have a member; the verdict says why that is not known. `terms` has
-    /// the terms of the class.
-    pub fn is_satisfiable(
-        &self,
-        class: ClassExpression,
-        mut terms: Terms,
-        budget: &Budget,
-    ) -> Result<Result<bool, Verdict>> {
-        let mut verdict = self.verdict_of_input(budget)?;
-        let member = terms.intern("_:a member");
-        let origin =
-            self.axioms.first().map_or(Origin { file: FileId(0), line: 1 }, |stated| stated.origin);
-        let axioms = self
-            .axioms
-            .iter()
-            .cloned()
-            .chain([Stated { axiom: Axiom::ClassAssertion(class, member), origin }]);
-        let supposed =
-            self.variant(axioms.collect(), self.theory.store.with_more_terms(terms), budget)?;
-        let Decision::NoClash(open) = supposed.decide_consistency(budget)? else {
-            return Ok(Ok(false));
-        };
-        verdict.merge(&open);
-        Ok(if verdict.is_complete() { Ok(true) } else { Err(verdict) })
-    }
+pub fn decide_consistency(knowledge: &KnowledgeBase, budget: &Budget) -> Result<Decision> {
+    decide_within(knowledge, cases::case_effort(knowledge), budget)
+}
 
-    /// What limits every result, whatever the query.
-    pub(super) fn verdict_of_input(&self, budget: &Budget) -> Result<Verdict> {
-        let mut verdict = self.unread.clone();
-        // The clock runs for the whole query, which must have time left for its rows.
-        let effort =
-            self.case_effort().divided_by(if self.settings.case_time.is_some() { 2 } else { 1 });
-        match self.consistency_within(effort, budget)? {
-            Consistency::Inconsistent(why) if !self.settings.allow_inconsistent => {
-                return Err(Error::Inconsistent(why));
-            }
-            Consistency::Inconsistent(_) => {
-                let detail = "the violated constraints were left out".into();
-                verdict.add(Reason { kind: ReasonKind::Inconsistent, place: None, detail });
-            }
-            Consistency::Consistent | Consistency::Unknown(_) => {}
+fn decide_within(knowledge: &KnowledgeBase, effort: Effort, budget: &Budget) -> Result<Decision> {
+    let whole = budget.for_cases(effort);
+    let horn =
+        reasons::verdict_of(knowledge, &knowledge.theory, &knowledge.theory.goals(Vec::new()));
+    let decided = |is_consistent| {
+        if is_consistent { Decision::NoClash(Verdict::default()) } else { Decision::Clash }
+    };
+    if !horn.is_complete()
+        && let Some(limited) = if cases::has_few_facts(knowledge) {
+            Some(whole.clone())
+        } else {
+            cases::first_try(knowledge, &whole)
         }
-        Ok(verdict)
+        && let Some(is_consistent) = cases::is_consistent_by_tableau(knowledge, &limited, budget)?
+    {
+        return Ok(decided(is_consistent));
     }
+    if knowledge.theory.is_inconsistent(knowledge.settings.unique_names, budget)? {
+        return Ok(Decision::Clash);
+    }
+    if horn.is_complete() || bounds::finds_model(knowledge, budget)? {
+        return Ok(decided(true));
+    }
+    let by_tableau = cases::is_consistent_by_tableau(knowledge, &whole, budget)?;
+    Ok(by_tableau.map_or(Decision::NoClash(horn), decided))
+}
+
+/// Whether the class can have a member; the verdict says why that is not known. `terms` has
+/// the terms of the class.
+pub fn is_satisfiable(
+    knowledge: &KnowledgeBase,
+    class: ClassExpression,
+    mut terms: Terms,
+    budget: &Budget,
+) -> Result<Result<bool, Verdict>> {
+    let mut verdict = verdict_of_input(knowledge, budget)?;
+    let member = terms.intern("_:a member");
+    let (axioms, abox) =
+        (knowledge.axioms.iter().cloned(), knowledge.theory.abox.with_more_terms(terms));
+    let supposed =
+        knowledge.supposing(axioms, [Axiom::ClassAssertion(class, member)], abox, budget)?;
+    let Decision::NoClash(open) = decide_consistency(&supposed, budget)? else {
+        return Ok(Ok(false));
+    };
+    verdict.merge(&open);
+    Ok(if verdict.is_complete() { Ok(true) } else { Err(verdict) })
+}
+
+/// What limits every result, whatever the query.
+pub fn verdict_of_input(knowledge: &KnowledgeBase, budget: &Budget) -> Result<Verdict> {
+    let mut verdict = knowledge.unread.clone();
+    // The clock runs for the whole query, which must have time left for its rows.
+    let effort = cases::case_effort(knowledge)
+        .divided_by(if knowledge.settings.case_time.is_some() { 2 } else { 1 });
+    match consistency_within(knowledge, effort, budget)? {
+        Consistency::Inconsistent(why) if !knowledge.settings.allow_inconsistent => {
+            return Err(Error::Inconsistent(why));
+        }
+        Consistency::Inconsistent(_) => {
+            let detail = "the violated constraints were left out".into();
+            verdict.add(Reason { kind: ReasonKind::Inconsistent, place: None, detail });
+        }
+        Consistency::Consistent | Consistency::Unknown(_) => {}
+    }
+    Ok(verdict)
 }

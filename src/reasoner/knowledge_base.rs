@@ -1,20 +1,23 @@
-//! A loaded input.
+//! The knowledge base, and what can be asked of it.
 
+use super::Consistency;
+use super::abox::Abox;
 use super::answer::{Prepared, Verdicts};
 use super::cases::Cases;
-use super::negation::check_stratified;
-use super::store::Store;
-use super::theory::{Theory, normalize};
-use super::{ClassHierarchy, Consistency, PropertyHierarchy};
+use super::stratification::check_stratified;
+use super::theory::{HornTheory, normalize};
 use crate::budget::Budget;
 use crate::datalog::Meaning;
 use crate::error::{Place, Result};
 use crate::hash::HashMap;
-use crate::normalize::Reading;
-use crate::owl::{Axiom, ClassName, Names, Origin, PropertyName, Stated};
-use crate::read::{Declarations, Input, Sources};
-use crate::rewrite::ConjunctiveQuery;
+use crate::normalize::Approximation;
+use crate::owl::ConjunctiveQuery;
+use crate::owl::Declarations;
+use crate::owl::{Axiom, ClassName, Fact, Names, Origin, PropertyName, SourcedAxiom};
+use crate::owl::{ClassHierarchy, PropertyHierarchy};
+use crate::read::{Input, Sources};
 use crate::term::{TermId, Terms};
+use crate::verdict::Judged;
 use crate::verdict::{Reason, ReasonKind, Verdict};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -41,11 +44,11 @@ pub struct Vocabulary {
     pub prefixes: Vec<(String, String)>,
 }
 
-/// It is shared between threads, and keeps what it has derived.
+/// The axioms and facts of the input, with what has been derived from them. Threads share it.
 pub struct KnowledgeBase {
     pub(super) settings: Settings,
-    pub(super) axioms: Vec<Stated>,
-    pub(super) theory: Theory,
+    pub(super) axioms: Vec<SourcedAxiom>,
+    pub(super) theory: HornTheory,
     pub(super) vocabulary: Vocabulary,
     pub(super) files: Vec<PathBuf>,
     pub(super) sources: Arc<Sources>,
@@ -54,8 +57,8 @@ pub struct KnowledgeBase {
     pub(super) cases: Cases,
     pub(super) consistency: OnceLock<Consistency>,
     pub(super) all_classes: OnceLock<Verdicts>,
-    pub(super) class_hierarchy: OnceLock<Arc<ClassHierarchy>>,
-    pub(super) property_hierarchy: OnceLock<Arc<PropertyHierarchy>>,
+    pub(super) class_hierarchy: OnceLock<Arc<Judged<ClassHierarchy>>>,
+    pub(super) property_hierarchy: OnceLock<Arc<Judged<PropertyHierarchy>>>,
     pub(super) prepared: Mutex<HashMap<ConjunctiveQuery, Arc<Prepared>>>,
 }
 
@@ -67,10 +70,10 @@ impl KnowledgeBase {
             .axioms
             .retain(|stated| !(settings.ignore_rules && matches!(stated.axiom, Axiom::Rule(_))));
 
-        let store = Arc::new(Store::new(input.dictionary, input.declarations.clone(), input.facts));
-        let tbox = normalize(&input.axioms, &store, Reading::Horn, budget)?;
+        let abox = Arc::new(Abox::new(input.dictionary, input.declarations.clone(), input.facts));
+        let tbox = normalize(&input.axioms, &abox, Approximation::Horn, budget)?;
 
-        check_stratified(&tbox, &input.axioms, &input.files, &store.terms(), budget)?;
+        check_stratified(&tbox, &input.axioms, &input.files, &abox.terms(), budget)?;
 
         let declared = &input.declarations;
         let properties = declared
@@ -91,7 +94,7 @@ impl KnowledgeBase {
             }
         }
         vocabulary.declarations = input.declarations;
-        let theory = Theory::new(Arc::new(tbox), store);
+        let theory = HornTheory::new(Arc::new(tbox), abox);
         theory.compute_terms(budget)?;
         Ok(Self {
             settings,
@@ -110,16 +113,20 @@ impl KnowledgeBase {
         })
     }
 
-    /// The same input with other axioms and facts.
-    pub(super) fn variant(
+    /// A knowledge base with these axioms and facts, and with further assertions that are supposed.
+    pub(super) fn supposing(
         &self,
-        axioms: Vec<Stated>,
-        store: Store,
+        axioms: impl IntoIterator<Item = SourcedAxiom>,
+        supposed: impl IntoIterator<Item = Axiom>,
+        abox: Abox,
         budget: &Budget,
     ) -> Result<Self> {
-        let theory = Theory::new(
-            Arc::new(normalize(&axioms, &store, Reading::Horn, budget)?),
-            Arc::new(store),
+        let origin = Origin { file: crate::owl::FileId(0), line: 1 };
+        let supposed = supposed.into_iter().map(|axiom| SourcedAxiom { axiom, origin });
+        let axioms: Vec<_> = axioms.into_iter().chain(supposed).collect();
+        let theory = HornTheory::new(
+            Arc::new(normalize(&axioms, &abox, Approximation::Horn, budget)?),
+            Arc::new(abox),
         );
         let vocabulary =
             Vocabulary { prefixes: self.vocabulary.prefixes.clone(), ..Vocabulary::default() };
@@ -142,7 +149,7 @@ impl KnowledgeBase {
 
     /// The input's terms, to which a query adds its own.
     pub fn terms(&self) -> Terms {
-        self.theory.store.terms()
+        self.theory.abox.terms()
     }
 
     pub fn vocabulary(&self) -> &Vocabulary {
@@ -153,7 +160,7 @@ impl KnowledgeBase {
         Names::new(terms, &self.vocabulary.prefixes)
     }
 
-    pub fn axioms(&self) -> &[Stated] {
+    pub fn axioms(&self) -> &[SourcedAxiom] {
         &self.axioms
     }
 
@@ -167,12 +174,36 @@ impl KnowledgeBase {
 
     /// The stated rows of a property, with repeats.
     pub fn stated_pairs(&self, property: PropertyName) -> &[[TermId; 2]] {
-        self.theory.store.pairs(property)
+        self.theory.abox.pairs(property)
     }
 
     /// The stated members of a class, with repeats.
     pub fn stated_members(&self, class: ClassName) -> &[TermId] {
-        self.theory.store.members(class)
+        self.theory.abox.members(class)
+    }
+
+    /// The facts of the classes and properties that are wanted, with repeats.
+    pub fn stated_facts(&self, is_wanted: impl Fn(TermId) -> bool) -> impl Iterator<Item = Fact> {
+        let abox = &self.theory.abox;
+        let classes: Vec<_> = abox.classes.keys().filter(|class| is_wanted(class.0)).collect();
+        let properties: Vec<_> = abox.properties.keys().filter(|name| is_wanted(name.0)).collect();
+        let members = classes.into_iter().flat_map(|&class| {
+            abox.members(class).iter().map(move |&member| Fact::Class(class, member))
+        });
+        members.chain(properties.into_iter().flat_map(|&name| {
+            abox.pairs(name)
+                .iter()
+                .map(move |&[subject, object]| Fact::Property(name, subject, object))
+        }))
+    }
+
+    /// The individuals that are declared, or said to be an `owl:Thing`.
+    pub fn stated_individuals(&self) -> &[TermId] {
+        &self.theory.abox.stated_individuals
+    }
+
+    pub fn is_annotation(&self, property: PropertyName) -> bool {
+        self.theory.abox.is_annotation(property)
     }
 }
 

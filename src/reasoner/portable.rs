@@ -2,18 +2,21 @@
 
 use super::KnowledgeBase;
 use super::by_value::join_literals_by_value;
-use super::theory::{CONSTRAINTS, Extension, add_query};
+use super::theory::{CONSTRAINTS, QueryAxioms, add_query};
 use crate::budget::Budget;
 use crate::datalog::{
     Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Source, Term, Word,
     axiomatize_equality, passes, uneven_predicates,
 };
 use crate::error::{Error, Result};
+use crate::normalize::automata::paths;
 use crate::normalize::{
-    Context, NormalAxiom, Normalizer, Reading, Slice, Tbox, possible_predicates,
+    Approximation, Module, NormalAxiom, Normalizer, OntologyFacts, Tbox, possible_predicates,
 };
-use crate::owl::{Datatypes, Fact, PropertyName, Role};
-use crate::rewrite::{ConjunctiveQuery, Plan, Saturation, add_ontology_and_rules, to_program};
+use crate::owl::ConjunctiveQuery;
+use crate::owl::{Datatypes, PropertyName, Role};
+use crate::reasoner::reasons;
+use crate::rewrite::{ProgramRequest, Saturation, add_ontology_and_rules, to_program};
 use crate::term::{TermId, TermKind, Terms};
 use crate::verdict::Verdict;
 use fixedbitset::FixedBitSet;
@@ -44,7 +47,7 @@ pub struct Portable {
 /// The normal axioms behind a [`Portable`] program.
 pub(super) struct Rewriting {
     pub tbox: Tbox,
-    pub extension: Extension,
+    pub extension: QueryAxioms,
     pub answers: Vec<PredicateId>,
 }
 
@@ -57,140 +60,103 @@ impl PortableOptions {
             _ => meaning.takes_facts(),
         }
     }
-
-    fn allows_same_as(&self, terms: &Terms) -> bool {
-        let same_as = terms.find("<http://www.w3.org/2002/07/owl#sameAs>");
-        self.signature.as_ref().is_none_or(|names| same_as.is_some_and(|id| names.contains(&id)))
-    }
 }
 
-impl KnowledgeBase {
-    pub(super) fn rewriting(
-        &self,
-        queries: &[ConjunctiveQuery],
-        terms: &Terms,
-        reading: Reading,
-        budget: &Budget,
-    ) -> Result<Rewriting> {
-        let mut normalizer = Normalizer::new(terms);
-        let context = Context {
-            declarations: &self.vocabulary.declarations,
-            has_literals: &|_| false,
-            reading,
+pub fn rewriting(
+    knowledge: &KnowledgeBase,
+    queries: &[ConjunctiveQuery],
+    terms: &Terms,
+    approximation: Approximation,
+    budget: &Budget,
+) -> Result<Rewriting> {
+    let mut normalizer = Normalizer::new(terms);
+    let context = OntologyFacts {
+        declarations: &knowledge.vocabulary.declarations,
+        has_literals: &|_| false,
+        approximation,
+    };
+    add_ontology_and_rules(&knowledge.axioms, &context, &mut normalizer, budget)?;
+    let tbox = normalizer.into_tbox();
+
+    let mut normalizer = tbox.extend(terms);
+    let mut answers = Vec::new();
+    for query in queries {
+        let meaning = if queries.len() == 1 {
+            Meaning::Answer
+        } else {
+            Meaning::Auxiliary(vec![Word::Text("pattern")])
         };
-        add_ontology_and_rules(&self.axioms, &context, &mut normalizer, budget)?;
-        let tbox = normalizer.into_tbox();
-
-        let mut normalizer = tbox.extend(terms);
-        let mut answers = Vec::new();
-        for query in queries {
-            let meaning = if queries.len() == 1 {
-                Meaning::Answer
-            } else {
-                Meaning::Auxiliary(vec![Word::Text("pattern")])
-            };
-            answers.push(add_query(query, meaning, &mut normalizer, budget)?);
-        }
-        let mut goals = [&answers[..], &CONSTRAINTS].concat();
-        for predicate in tbox.signature.ids().filter(|_| queries.is_empty()) {
-            match tbox.signature[predicate].meaning {
-                Meaning::Class(_) | Meaning::Own(_) => goals.push(predicate),
-                Meaning::Property(property) if !tbox.roles.is_universal(property) => {
-                    normalizer.source = Source::Builtin;
-                    let role = normalizer.role(Role::from(property));
-                    let path = normalizer.path(&tbox.roles.language(role));
-                    normalizer.add_rule(
-                        Atom::new(predicate, [Term::X, Term::Y]),
-                        [path.atom(Term::X, Term::Y)],
-                    );
-                    goals.push(predicate);
-                }
-                _ => {}
-            }
-        }
-        normalizer.complete();
-        let extension =
-            Extension { signature: normalizer.signature, axioms: normalizer.axioms, goals };
-        Ok(Rewriting { tbox, extension, answers })
+        answers.push(add_query(query, meaning, &mut normalizer, budget)?);
     }
-
-    pub fn portable(
-        &self,
-        queries: &[ConjunctiveQuery],
-        terms: &Terms,
-        options: &PortableOptions,
-        budget: &Budget,
-    ) -> Result<Portable> {
-        let reading = if options.upper_bound { Reading::AllCases } else { Reading::Horn };
-        let rewriting = self.rewriting(queries, terms, reading, budget)?;
-        let (mut program, axioms) = rewriting.saturate(terms, options, budget)?;
-        let Rewriting { tbox, extension: Extension { signature, goals, .. }, answers } = &rewriting;
-        let mut verdict = self.verdict_for(
-            Slice::new(signature, axioms.into_iter(), &tbox.roles, goals.iter().copied(), true)
-                .axioms
-                .into_iter(),
-        );
-        verdict.merge(&self.unread);
-        if program.rules.iter().any(|rule| !rule.negated.is_empty()) {
-            if options.upper_bound {
-                let message = "a rule with `not` can lose rows when all cases are taken, so there is \
-                               no upper bound; leave out --bound upper";
-                return Err(Error::Unsupported(message.into()));
+    let mut goals = [&answers[..], &CONSTRAINTS].concat();
+    for predicate in tbox.signature.ids().filter(|_| queries.is_empty()) {
+        match tbox.signature[predicate].meaning {
+            Meaning::Class(_) | Meaning::Own(_) => goals.push(predicate),
+            Meaning::Property(property) if !property.is_top() => {
+                normalizer.source = Source::Builtin;
+                let role = normalizer.role(Role::from(property));
+                let path = paths::path(&mut normalizer, &tbox.roles.automaton(role));
+                normalizer.add_rule(
+                    Atom::new(predicate, [Term::X, Term::Y]),
+                    [path.atom(Term::X, Term::Y)],
+                );
+                goals.push(predicate);
             }
-            verdict = verdict.under_negation();
+            _ => {}
         }
-        passes::simplify(&mut program, goals, &|predicate| {
-            options.allows(&signature[predicate].meaning)
-        });
-        if options.upper_bound {
-            program.rules.retain(|rule| rule.head.predicate != PredicateId::INCONSISTENT);
-        }
-        let objects = &self.vocabulary.declarations.object_properties;
-        join_literals_by_value(&mut program, terms, &|name| !objects.contains(&name), &|| true);
-        add_individuals_of(queries, terms, &mut program);
-        let merges = program.rules.iter().any(|rule| rule.head.predicate == PredicateId::SAME);
-        if merges || options.allows_same_as(terms) {
-            let uneven = uneven_predicates(&program);
-            axiomatize_equality(&mut program, uneven);
-        }
-        if self.settings.unique_names && !options.upper_bound {
-            program.rules.extend(unique_names());
-        }
-        Ok(Portable {
-            program,
-            answers: answers.clone(),
-            verdict,
-            datatypes: tbox.datatypes.clone(),
-        })
     }
+    normalizer.complete();
+    let extension =
+        QueryAxioms { signature: normalizer.signature, axioms: normalizer.axioms, goals };
+    Ok(Rewriting { tbox, extension, answers })
 }
 
-/// The facts that go with a [`Portable`] program.
-impl KnowledgeBase {
-    /// Those of the classes and properties that are wanted, with repeats.
-    pub fn stated_facts(&self, is_wanted: impl Fn(TermId) -> bool) -> impl Iterator<Item = Fact> {
-        let store = &self.theory.store;
-        let classes: Vec<_> = store.classes.keys().filter(|class| is_wanted(class.0)).collect();
-        let properties: Vec<_> = store.properties.keys().filter(|name| is_wanted(name.0)).collect();
-        let members = classes.into_iter().flat_map(|&class| {
-            store.members(class).iter().map(move |&member| Fact::Class(class, member))
-        });
-        members.chain(properties.into_iter().flat_map(|&name| {
-            store
-                .pairs(name)
-                .iter()
-                .map(move |&[subject, object]| Fact::Property(name, subject, object))
-        }))
+pub fn portable(
+    knowledge: &KnowledgeBase,
+    queries: &[ConjunctiveQuery],
+    terms: &Terms,
+    options: &PortableOptions,
+    budget: &Budget,
+) -> Result<Portable> {
+    let approximation =
+        if options.upper_bound { Approximation::AllCases } else { Approximation::Horn };
+    let rewriting = rewriting(knowledge, queries, terms, approximation, budget)?;
+    let (mut program, axioms) = rewriting.saturate(terms, options, budget)?;
+    let Rewriting { tbox, extension: QueryAxioms { signature, goals, .. }, answers } = &rewriting;
+    let mut verdict = reasons::verdict_for(
+        knowledge,
+        Module::new(signature, axioms.into_iter(), &tbox.roles, goals.iter().copied(), true)
+            .axioms
+            .into_iter(),
+    );
+    verdict.merge(&knowledge.unread);
+    if program.rules.iter().any(|rule| !rule.negated.is_empty()) {
+        if options.upper_bound {
+            let message = "a rule with `not` can lose rows when all cases are taken, so there is \
+                           no upper bound; leave out --bound upper";
+            return Err(Error::Unsupported(message.into()));
+        }
+        verdict = verdict.under_negation();
     }
-
-    /// Those that are declared, or said to be an `owl:Thing`.
-    pub fn stated_individuals(&self) -> &[TermId] {
-        &self.theory.store.stated_individuals
+    passes::simplify(&mut program, goals, &|predicate| {
+        options.allows(&signature[predicate].meaning)
+    });
+    if options.upper_bound {
+        program.rules.retain(|rule| rule.head.predicate != PredicateId::INCONSISTENT);
     }
-
-    pub fn is_annotation(&self, property: PropertyName) -> bool {
-        self.theory.store.is_annotation(property)
+    let objects = &knowledge.vocabulary.declarations.object_properties;
+    join_literals_by_value(&mut program, terms, &|name| !objects.contains(&name), &|| true);
+    add_individuals_of(queries, terms, &mut program);
+    let merges = program.rules.iter().any(|rule| rule.head.predicate == PredicateId::SAME);
+    if merges || options.allows(&Meaning::Property(PropertyName(crate::term::vocabulary::SAME_AS)))
+    {
+        let uneven = uneven_predicates(&program);
+        axiomatize_equality(&mut program, uneven);
     }
+    if knowledge.settings.unique_names && !options.upper_bound {
+        program.rules.extend(unique_names());
+    }
+    Ok(Portable { program, answers: answers.clone(), verdict, datatypes: tbox.datatypes.clone() })
 }
 
 /// A name that only the query has is an individual too.
@@ -217,7 +183,7 @@ impl Rewriting {
         options: &PortableOptions,
         budget: &Budget,
     ) -> Result<(Program, Vec<&NormalAxiom>)> {
-        let Extension { signature, axioms, goals } = &self.extension;
+        let QueryAxioms { signature, axioms, goals } = &self.extension;
         let has_facts =
             |meaning: &Meaning| matches!(meaning, Meaning::Data(_)) || options.allows(meaning);
         let mut possible = FixedBitSet::with_capacity(signature.len());
@@ -229,7 +195,7 @@ impl Rewriting {
             axiom.form.premises().iter().all(|premise| possible.contains(premise.index()))
         };
         let axioms: Vec<_> = self.tbox.axioms.iter().chain(axioms).filter(is_applicable).collect();
-        let plan = Plan {
+        let request = ProgramRequest {
             signature,
             roles: &self.tbox.roles,
             terms,
@@ -237,7 +203,7 @@ impl Rewriting {
             saturation: Saturation::FOR_ANY_DATA,
             strings_have_one_spelling: &|| false,
         };
-        Ok((to_program(axioms.iter().copied(), &plan, budget)?, axioms))
+        Ok((to_program(axioms.iter().copied(), &request, budget)?, axioms))
     }
 }
 

@@ -5,8 +5,9 @@ use super::{KnowledgeBase, PortableOptions};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, PredicateNames, Printer, Rule, Signature, Source};
 use crate::error::Result;
-use crate::normalize::{Beyond, EdgeHead, Normal, Reading, RoleId, Scope};
-use crate::rewrite::ConjunctiveQuery;
+use crate::normalize::{Approximation, EdgeHead, EdgeScope, NonHorn, Normal, RoleId};
+use crate::owl::ConjunctiveQuery;
+use crate::reasoner::portable;
 use crate::term::Terms;
 
 #[derive(Clone, Copy)]
@@ -17,60 +18,59 @@ pub enum Stage {
     Program,
 }
 
-impl KnowledgeBase {
-    /// A stage of the rewriting of these queries; with none, of the whole ontology.
-    pub fn show(
-        &self,
-        queries: &[ConjunctiveQuery],
-        terms: &Terms,
-        stage: Stage,
-        budget: &Budget,
-    ) -> Result<String> {
-        let (names, options) = (self.names(terms), PortableOptions::default());
-        let mut lines = Vec::new();
-        if let Stage::Program = stage {
-            let program = self.portable(queries, terms, &options, budget)?.program;
-            let predicates = program.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate);
-            let predicates = PredicateNames::new(&program.signature, predicates, terms, |_| false);
-            let printer = Printer { predicates: &predicates, names: &names };
-            let mut rules: Vec<_> = program.rules.iter().collect();
-            rules.sort_by_key(|rule| (rule.source != Source::Query, rule.source));
-            lines.extend(rules.into_iter().map(|rule| (rule.source, printer.rule(rule))));
-        } else {
-            let rewriting = self.rewriting(queries, terms, Reading::Horn, budget)?;
-            let signature = &rewriting.extension.signature;
-            let predicates = PredicateNames::new(signature, signature.ids(), terms, |_| false);
-            let notation =
-                Notation { signature, printer: Printer { predicates: &predicates, names: &names } };
-            let axioms = rewriting.tbox.axioms.iter().chain(&rewriting.extension.axioms);
-            lines.extend(axioms.map(|axiom| (axiom.source, notation.axiom(&axiom.form))));
-            if let Stage::Saturated = stage {
-                let program = rewriting.saturate(terms, &options, budget)?.0;
-                let found =
-                    program.rules.iter().filter(|rule| matches!(rule.source, Source::Successor(_)));
-                lines.extend(found.map(|rule| (rule.source, notation.class_rule(rule))));
-            }
-            lines.sort_by_key(|&(source, _)| source);
+/// A stage of the rewriting of these queries; with none, of the whole ontology.
+pub fn show(
+    knowledge: &KnowledgeBase,
+    queries: &[ConjunctiveQuery],
+    terms: &Terms,
+    stage: Stage,
+    budget: &Budget,
+) -> Result<String> {
+    let (names, options) = (knowledge.names(terms), PortableOptions::default());
+    let mut lines = Vec::new();
+    if let Stage::Program = stage {
+        let program = portable::portable(knowledge, queries, terms, &options, budget)?.program;
+        let predicates = program.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate);
+        let predicates = PredicateNames::new(&program.signature, predicates, terms, |_| false);
+        let printer = Printer { predicates: &predicates, names: &names };
+        let mut rules: Vec<_> = program.rules.iter().collect();
+        rules.sort_by_key(|rule| (rule.source != Source::Query, rule.source));
+        lines.extend(rules.into_iter().map(|rule| (rule.source, printer.rule(rule))));
+    } else {
+        let rewriting =
+            portable::rewriting(knowledge, queries, terms, Approximation::Horn, budget)?;
+        let signature = &rewriting.extension.signature;
+        let predicates = PredicateNames::new(signature, signature.ids(), terms, |_| false);
+        let notation =
+            Notation { signature, printer: Printer { predicates: &predicates, names: &names } };
+        let axioms = rewriting.tbox.axioms.iter().chain(&rewriting.extension.axioms);
+        lines.extend(axioms.map(|axiom| (axiom.source, notation.axiom(&axiom.form))));
+        if let Stage::Saturated = stage {
+            let program = rewriting.saturate(terms, &options, budget)?.0;
+            let found =
+                program.rules.iter().filter(|rule| matches!(rule.source, Source::Successor(_)));
+            lines.extend(found.map(|rule| (rule.source, notation.class_rule(rule))));
         }
-        let group = |group: &[(Source, String)]| {
-            let rules: Vec<_> = group.iter().map(|(_, line)| line.as_str()).collect();
-            format!("# {}\n{}\n", self.comment(group[0].0, terms), rules.join("\n"))
-        };
-        Ok(lines.chunk_by(|a, b| a.0 == b.0).map(group).collect::<Vec<_>>().join("\n"))
+        lines.sort_by_key(|&(source, _)| source);
     }
+    let group = |group: &[(Source, String)]| {
+        let rules: Vec<_> = group.iter().map(|(_, line)| line.as_str()).collect();
+        format!("# {}\n{}\n", comment(knowledge, group[0].0, terms), rules.join("\n"))
+    };
+    Ok(lines.chunk_by(|a, b| a.0 == b.0).map(group).collect::<Vec<_>>().join("\n"))
+}
 
-    /// One line on why a rule is in the program. It does not depend on the facts, so it has no place.
-    pub fn comment(&self, source: Source, terms: &Terms) -> String {
-        let axiom = |id: crate::owl::AxiomId| {
-            shortened(self.names(terms).axiom(&self.axioms[id.0 as usize].axiom))
-        };
-        match source {
-            Source::Axiom(id) => axiom(id),
-            Source::Successor(id) => format!("by the unnamed successor of: {}", axiom(id)),
+/// One line on why a rule is in the program. It does not depend on the facts, so it has no place.
+pub fn comment(knowledge: &KnowledgeBase, source: Source, terms: &Terms) -> String {
+    let axiom = |id: crate::owl::AxiomId| {
+        shortened(knowledge.names(terms).axiom(&knowledge.axioms[id.0 as usize].axiom))
+    };
+    match source {
+        Source::Axiom(id) => axiom(id),
+        Source::Successor(id) => format!("by the unnamed successor of: {}", axiom(id)),
 
-            Source::Query => "the query".into(),
-            Source::Builtin => "the meaning of equality and of the built-in vocabulary".into(),
-        }
+        Source::Query => "the query".into(),
+        Source::Builtin => "the meaning of equality and of the built-in vocabulary".into(),
     }
 }
 
@@ -162,20 +162,20 @@ impl Notation<'_> {
                         format!("{roles} from {near} to {far} ⊑ {}", self.role(head))
                     }
                 };
-                if rule.scope == Scope::Everywhere {
+                if rule.scope == EdgeScope::Everywhere {
                     text
                 } else {
                     format!("{text}  (for unnamed successors)")
                 }
             }
             Normal::Named(rule) => self.printer.rule(rule),
-            Normal::Beyond(beyond) => match &**beyond {
-                Beyond::Disjunction { body, heads } => format!(
+            Normal::NonHorn(non_horn) => match &**non_horn {
+                NonHorn::Disjunction { body, heads } => format!(
                     "{} ⊑ {}  (not Horn)",
                     self.classes(body, " ⊓ "),
                     self.classes(heads, " ⊔ ")
                 ),
-                Beyond::AtMost { subject, count, role, filler } => {
+                NonHorn::AtMost { subject, count, role, filler } => {
                     format!(
                         "{} ⊑ ≤{count} {}.{}  (not Horn)",
                         self.class(*subject),
@@ -183,7 +183,7 @@ impl Notation<'_> {
                         self.class(*filler)
                     )
                 }
-                Beyond::Gap { kind, why, .. } => format!("(not covered: {kind}. {why})"),
+                NonHorn::Uncovered { kind, why, .. } => format!("(not covered: {kind}. {why})"),
             },
         }
     }

@@ -1,51 +1,53 @@
 //! The stages of answering a query, one at a time, for benchmarks.
 
 use super::KnowledgeBase;
-use super::store::StoreHost;
+use super::abox::AboxHost;
 use super::theory::CONSTRAINTS;
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Program};
 use crate::engine::{Rows, settle_equality};
 use crate::error::Result;
-use crate::rewrite::ConjunctiveQuery;
+use crate::owl::ConjunctiveQuery;
 use crate::term::Terms;
 
-impl KnowledgeBase {
-    /// The program for the query and for equality, and the predicate of its rows.
-    pub fn compile(
-        &self,
-        query: &ConjunctiveQuery,
-        terms: &Terms,
-    ) -> Result<(Program, PredicateId)> {
-        let mut extension = self.theory.extend(query, terms, &Budget::default())?;
-        extension.goals.extend(CONSTRAINTS);
-        Ok((self.theory.program(&extension, terms, &Budget::default())?, extension.goals[0]))
-    }
+/// The program for the query and for equality, and the predicate of its rows.
+pub fn compile(
+    knowledge: &KnowledgeBase,
+    query: &ConjunctiveQuery,
+    terms: &Terms,
+) -> Result<(Program, PredicateId)> {
+    let mut extension = knowledge.theory.extend(query, terms, &Budget::default())?;
+    extension.goals.extend(CONSTRAINTS);
+    Ok((knowledge.theory.program(&extension, terms, &Budget::default())?, extension.goals[0]))
+}
 
-    pub fn stated_rows(&self, program: &Program, predicate: PredicateId) -> Option<&Rows> {
-        self.theory.store.relation(&program.signature[predicate].meaning)?.stored_rows()
-    }
+pub fn stated_rows<'a>(
+    knowledge: &'a KnowledgeBase,
+    program: &Program,
+    predicate: PredicateId,
+) -> Option<&'a Rows> {
+    knowledge.theory.abox.relation(&program.signature[predicate].meaning)?.stored_rows()
+}
 
-    /// Evaluates with no relation or index of an earlier run.
-    pub fn count_afresh(
-        &self,
-        program: &Program,
-        answer: PredicateId,
-        terms: &Terms,
-    ) -> Result<usize> {
-        let (store, budget) = (self.theory.store.without_indexes(), Budget::default());
-        let host = StoreHost::new(&store, &program.signature, &self.theory.tbox.datatypes, terms);
-        let database = settle_equality(
-            program,
-            self.theory.tbox.signature.len(),
-            terms.len(),
-            &host,
-            &budget,
-        )?;
-        let rows = database
-            .evaluate(program, &[answer], usize::MAX, &host, &budget)?
-            .swap_remove(0)
-            .into_distinct_rows(&budget)?;
-        Ok(database.partition().expand(rows, usize::MAX, &budget)?.len)
-    }
+/// Evaluates with no relation or index of an earlier run.
+pub fn count_afresh(
+    knowledge: &KnowledgeBase,
+    program: &Program,
+    answer: PredicateId,
+    terms: &Terms,
+) -> Result<usize> {
+    let (abox, budget) = (knowledge.theory.abox.without_indexes(), Budget::default());
+    let host = AboxHost::new(&abox, &program.signature, &knowledge.theory.tbox.datatypes, terms);
+    let database = settle_equality(
+        program,
+        knowledge.theory.tbox.signature.len(),
+        terms.len(),
+        &host,
+        &budget,
+    )?;
+    let rows = database
+        .evaluate(program, &[answer], usize::MAX, &host, &budget)?
+        .swap_remove(0)
+        .into_distinct_rows(&budget)?;
+    Ok(database.partition().expand(rows, usize::MAX, &budget)?.len)
 }

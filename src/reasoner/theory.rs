@@ -1,17 +1,18 @@
 //! The Horn part of some axioms over some facts: programs for goals, and their evaluation.
 
+use super::abox::{Abox, AboxHost};
 use super::by_value;
-use super::store::{Store, StoreHost};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes};
 use crate::engine::{Database, Relation, Rows, settle_equality};
 use crate::error::Result;
 use crate::normalize::{
-    Context, NormalAxiom, Normalizer, Reading, Slice, Tbox, possible_predicates,
+    Approximation, Module, NormalAxiom, Normalizer, OntologyFacts, Tbox, possible_predicates,
 };
-use crate::owl::Stated;
+use crate::owl::ConjunctiveQuery;
+use crate::owl::SourcedAxiom;
 use crate::rewrite::{
-    ConjunctiveQuery, Plan, Saturation, Variables, add_ontology_and_rules, add_rule_with_pattern,
+    ProgramRequest, Saturation, Variables, add_ontology_and_rules, add_rule_with_pattern,
     to_program,
 };
 use crate::term::{TermId, TermKind, Terms};
@@ -26,18 +27,19 @@ const FACTS_PER_STEP: usize = 2;
 /// The goals that every result depends on.
 pub const CONSTRAINTS: [PredicateId; 2] = [PredicateId::SAME, PredicateId::INCONSISTENT];
 
-pub struct Theory {
+/// A TBox in normal form together with an ABox. Only its Horn rules are evaluated.
+pub struct HornTheory {
     pub tbox: Arc<Tbox>,
-    pub store: Arc<Store>,
+    pub abox: Arc<Abox>,
     pub saturation: Saturation,
     /// The predicates that can hold of anything, given which have facts.
     possible: FixedBitSet,
     strings_have_one_spelling: Box<dyn Fn() -> bool + Send + Sync>,
-    model: OnceLock<Model>,
+    model: OnceLock<LeastModel>,
 }
 
 /// The least model, as far as it has been needed.
-pub struct Model {
+pub struct LeastModel {
     pub database: Database,
     /// Whether a constraint is violated.
     pub clash: bool,
@@ -46,31 +48,33 @@ pub struct Model {
 }
 
 /// A query's additions to the ontology.
-pub struct Extension {
+pub struct QueryAxioms {
     pub signature: Signature,
     pub axioms: Vec<NormalAxiom>,
     pub goals: Vec<PredicateId>,
 }
 
 pub fn normalize(
-    axioms: &[Stated],
-    store: &Store,
-    reading: Reading,
+    axioms: &[SourcedAxiom],
+    abox: &Abox,
+    approximation: Approximation,
     budget: &Budget,
 ) -> Result<Tbox> {
-    let terms = store.terms();
+    let terms = abox.terms();
     let mut normalizer = Normalizer::new(&terms);
-    let has_literals = |property| store.has_literals(property);
-    let context =
-        Context { declarations: &store.declarations, has_literals: &has_literals, reading };
+    let has_literals = |property| abox.has_literals(property);
+    let context = OntologyFacts {
+        declarations: &abox.declarations,
+        has_literals: &has_literals,
+        approximation,
+    };
     add_ontology_and_rules(axioms, &context, &mut normalizer, budget)?;
     // The relations of all names are then kept from one query to the next.
-    store
-        .classes
+    abox.classes
         .keys()
-        .chain(&store.declarations.classes)
+        .chain(&abox.declarations.classes)
         .for_each(|&class| _ = normalizer.class(class));
-    store.properties.keys().for_each(|&property| _ = normalizer.property(property));
+    abox.properties.keys().for_each(|&property| _ = normalizer.property(property));
     Ok(normalizer.into_tbox())
 }
 
@@ -94,11 +98,11 @@ pub fn add_query(
     Ok(answer)
 }
 
-impl Theory {
-    pub fn new(tbox: Arc<Tbox>, store: Arc<Store>) -> Self {
+impl HornTheory {
+    pub fn new(tbox: Arc<Tbox>, abox: Arc<Abox>) -> Self {
         let mut possible = FixedBitSet::with_capacity(tbox.signature.len());
         let has_facts =
-            |meaning: &Meaning| matches!(meaning, Meaning::Data(_)) || store.has_facts(meaning);
+            |meaning: &Meaning| matches!(meaning, Meaning::Data(_)) || abox.has_facts(meaning);
         possible.extend(
             tbox.signature
                 .ids()
@@ -110,23 +114,16 @@ impl Theory {
         let saturation = if tbox.has_negation() {
             Saturation::FOR_ANY_DATA
         } else {
-            Saturation::RulesOrOracle { max_steps: SATURATION_STEPS + store.len() / FACTS_PER_STEP }
+            Saturation::RulesOrOracle { max_steps: SATURATION_STEPS + abox.len() / FACTS_PER_STEP }
         };
-        let (own, computes) = (store.clone(), tbox.named_rules().any(Rule::computes));
+        let (own, computes) = (abox.clone(), tbox.named_rules().any(Rule::computes));
         let strings_have_one_spelling =
             Box::new(move || !computes && !own.spellings().has_typed_strings);
-        Self {
-            tbox,
-            store,
-            saturation,
-            possible,
-            strings_have_one_spelling,
-            model: OnceLock::new(),
-        }
+        Self { tbox, abox, saturation, possible, strings_have_one_spelling, model: OnceLock::new() }
     }
 
-    pub fn goals(&self, goals: Vec<PredicateId>) -> Extension {
-        Extension { signature: self.tbox.signature.clone(), axioms: Vec::new(), goals }
+    pub fn goals(&self, goals: Vec<PredicateId>) -> QueryAxioms {
+        QueryAxioms { signature: self.tbox.signature.clone(), axioms: Vec::new(), goals }
     }
 
     /// The first goal holds the query's rows.
@@ -135,11 +132,11 @@ impl Theory {
         query: &ConjunctiveQuery,
         terms: &Terms,
         budget: &Budget,
-    ) -> Result<Extension> {
+    ) -> Result<QueryAxioms> {
         let mut normalizer = self.tbox.extend(terms);
         let answer = add_query(query, Meaning::Answer, &mut normalizer, budget)?;
         normalizer.complete();
-        Ok(Extension {
+        Ok(QueryAxioms {
             signature: normalizer.signature,
             axioms: normalizer.axioms,
             goals: vec![answer],
@@ -149,14 +146,13 @@ impl Theory {
     /// The axioms that can apply to the facts.
     pub fn applicable<'a>(
         &'a self,
-        extension: &'a Extension,
+        extension: &'a QueryAxioms,
     ) -> impl Iterator<Item = &'a NormalAxiom> {
         let mut possible = self.possible.clone();
         possible.grow(extension.signature.len());
         let local = extension.signature.ids().skip(self.tbox.signature.len());
-        let has_facts = |meaning: &Meaning| {
-            matches!(meaning, Meaning::Data(_)) || self.store.has_facts(meaning)
-        };
+        let has_facts =
+            |meaning: &Meaning| matches!(meaning, Meaning::Data(_)) || self.abox.has_facts(meaning);
         possible.extend(
             local.filter(|&id| has_facts(&extension.signature[id].meaning)).map(PredicateId::index),
         );
@@ -171,41 +167,41 @@ impl Theory {
     }
 
     /// The axioms that can matter to the goals, to equality or to consistency, Horn or not.
-    pub fn concerned<'a>(&'a self, extension: &'a Extension) -> Slice<'a> {
+    pub fn concerned<'a>(&'a self, extension: &'a QueryAxioms) -> Module<'a> {
         self.affecting(extension, CONSTRAINTS)
     }
 
     /// Those that can matter to the goals, or to `more`.
     pub fn affecting<'a>(
         &'a self,
-        extension: &'a Extension,
+        extension: &'a QueryAxioms,
         more: impl IntoIterator<Item = PredicateId>,
-    ) -> Slice<'a> {
+    ) -> Module<'a> {
         let goals = extension.goals.iter().copied().chain(more);
-        Slice::new(&extension.signature, self.applicable(extension), &self.tbox.roles, goals, true)
+        Module::new(&extension.signature, self.applicable(extension), &self.tbox.roles, goals, true)
     }
 
     pub fn program(
         &self,
-        extension: &Extension,
+        extension: &QueryAxioms,
         terms: &Terms,
         budget: &Budget,
     ) -> Result<Program> {
-        let Extension { signature, goals, .. } = extension;
-        let plan = self.plan(signature, goals, terms);
-        let mut program = to_program(self.applicable(extension), &plan, budget)?;
+        let QueryAxioms { signature, goals, .. } = extension;
+        let request = self.request(signature, goals, terms);
+        let mut program = to_program(self.applicable(extension), &request, budget)?;
         self.simplify(&mut program, goals, terms);
         Ok(program)
     }
 
-    pub fn plan<'a>(
+    pub fn request<'a>(
         &'a self,
         signature: &'a Signature,
         goals: &'a [PredicateId],
         terms: &'a Terms,
-    ) -> Plan<'a> {
+    ) -> ProgramRequest<'a> {
         let strings_have_one_spelling = &*self.strings_have_one_spelling;
-        Plan {
+        ProgramRequest {
             signature,
             roles: &self.tbox.roles,
             terms,
@@ -218,18 +214,18 @@ impl Theory {
     pub fn simplify(&self, program: &mut Program, goals: &[PredicateId], terms: &Terms) {
         let signature = program.signature.clone();
         passes::simplify(program, goals, &|predicate| {
-            self.store.has_facts(&signature[predicate].meaning)
+            self.abox.has_facts(&signature[predicate].meaning)
         });
-        let has_literals = |property| self.store.may_have_literals(property);
+        let has_literals = |property| self.abox.may_have_literals(property);
         by_value::join_literals_by_value(program, terms, &has_literals, &|| {
-            self.store.spellings().are_several
+            self.abox.spellings().are_several
         });
     }
 
     /// Those of the facts and those that axioms name.
     pub fn individuals(&self) -> Vec<TermId> {
         let stated =
-            self.store.relation(&Meaning::Individual).and_then(|relation| relation.stored_rows());
+            self.abox.relation(&Meaning::Individual).and_then(|relation| relation.stored_rows());
         let heads = self
             .tbox
             .named_rules()
@@ -245,19 +241,19 @@ impl Theory {
         individuals
     }
 
-    pub fn model(&self, budget: &Budget) -> Result<&Model> {
+    pub fn model(&self, budget: &Budget) -> Result<&LeastModel> {
         if let Some(model) = self.model.get() {
             return Ok(model);
         }
 
-        let terms = self.store.terms();
+        let terms = self.abox.terms();
 
         let program = self.program(&self.goals(CONSTRAINTS.into()), &terms, budget)?;
-        let host = StoreHost::new(&self.store, &program.signature, &self.tbox.datatypes, &terms);
+        let host = AboxHost::new(&self.abox, &program.signature, &self.tbox.datatypes, &terms);
         let database = settle_equality(
             &program,
             self.tbox.signature.len(),
-            self.store.dictionary.len(),
+            self.abox.dictionary.len(),
             &host,
             budget,
         )?;
@@ -265,7 +261,7 @@ impl Theory {
             [0]
         .is_empty();
         let has_undecided_constraint = host.has_undecided_constraint();
-        Ok(self.model.get_or_init(|| Model { database, clash, has_undecided_constraint }))
+        Ok(self.model.get_or_init(|| LeastModel { database, clash, has_undecided_constraint }))
     }
 
     /// Runs the rules that compute terms, so that every query's own terms come after those.
@@ -274,7 +270,7 @@ impl Theory {
             self.tbox.named_rules().filter(|rule| rule.computes()).map(|rule| rule.head.predicate);
         let extension = self.goals(heads.collect());
         if !extension.goals.is_empty() {
-            let terms = self.store.terms();
+            let terms = self.abox.terms();
             self.evaluate(
                 &self.program(&extension, &terms, budget)?,
                 &extension.goals,
@@ -293,7 +289,7 @@ impl Theory {
     }
 
     pub fn merges_names(&self, database: &Database) -> bool {
-        let terms = self.store.terms();
+        let terms = self.abox.terms();
         let has_two_names = |class: &[_]| {
             class.iter().filter(|&&term| terms.kind(term) == TermKind::Iri).nth(1).is_some()
         };
@@ -309,7 +305,7 @@ impl Theory {
         limit: usize,
         budget: &Budget,
     ) -> Result<Vec<Arc<Relation>>> {
-        let host = StoreHost::new(&self.store, &program.signature, &self.tbox.datatypes, terms);
+        let host = AboxHost::new(&self.abox, &program.signature, &self.tbox.datatypes, terms);
         self.model(budget)?.database.evaluate(program, goals, limit, &host, budget)
     }
 

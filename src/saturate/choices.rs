@@ -1,10 +1,11 @@
 //! A greedy choice among the cases of disjunctions, which never goes back.
 
+use super::Clauses;
 use super::Contexts;
 use crate::budget::Budget;
 use crate::datalog::PredicateId;
 use crate::error::Result;
-use crate::normalize::{ClassId, Classes, Clauses};
+use crate::normalize::{ClassId, Classes};
 use std::collections::BTreeSet;
 
 /// With its cases in order of preference.

@@ -1,20 +1,20 @@
 //! A whole query to its result.
 
 use super::dataset::Dataset;
-use super::facts::Selection;
 use super::gauge::Gauges;
 use super::lower::{Context, Lowering};
 use super::meter::Meter;
 use super::order::{self, Order};
 use super::parse::Parsed;
 use super::scope::{self, Scope};
-use super::solve::{Reading, Solver};
-use super::table::{self, UNBOUND};
 use super::{STACK_BYTES, stack, walk};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::owl::ConjunctiveQuery;
 use crate::reasoner::Rows;
-use crate::rewrite::ConjunctiveQuery;
+use crate::sparql::patterns::facts::Selection;
+use crate::sparql::patterns::solve::{Solver, TripleKind};
+use crate::sparql::patterns::table::{self, UNBOUND};
 use crate::term::Terms;
 use crate::verdict::Verdict;
 use spareval::{QueryEvaluationError, QueryResults};
@@ -216,7 +216,7 @@ impl Solver<'_> {
                 let (pattern, _, answer) = self.prepare(patterns, Context::new(scope));
                 let atoms = pattern.triples.iter().map(|&triple| {
                     match self.read(triple, &pattern.expressions) {
-                        Reading::Atom(atom) => Ok(atom),
+                        TripleKind::Atom(atom) => Ok(atom),
                         _ => {
                             Err(no_program("a schema pattern, or a variable as class or property,"))
                         }

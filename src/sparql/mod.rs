@@ -4,44 +4,36 @@
 //! variable match an unnamed individual. A query that is one such pattern ends there. In any other,
 //! each pattern is replaced by its table of rows (`lower`), and `spareval` does the rest (`dataset`).
 
-mod class_expression;
 mod dataset;
 mod evaluate;
 mod explain;
-mod facts;
 mod gauge;
 mod limits;
 mod lower;
 mod meter;
 mod order;
 mod parse;
-mod pattern;
-mod reserved;
-mod schema;
+mod patterns;
 mod scope;
-mod solve;
 mod stack;
-mod stated;
-mod table;
-mod taxonomy;
 mod tidy;
 mod union;
 mod walk;
 
+pub use crate::owl::Taxonomy;
 pub use evaluate::{Evaluation, Form};
-pub use facts::Selection;
 pub use parse::Parsed;
-pub use reserved::{OWL, RDF, RDFS, XSD, is_reserved};
-pub use solve::Solver;
-pub use table::UNBOUND;
-pub use taxonomy::Taxonomy;
+pub use patterns::facts::Selection;
+pub use patterns::reserved::{OWL, RDF, RDFS, XSD, is_reserved};
+pub use patterns::solve::Solver;
+pub use patterns::table::UNBOUND;
 pub use union::Union;
 
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::read::Input;
 use crate::reasoner::{KnowledgeBase, Settings};
-use stated::StatedSchema;
+use patterns::stated::StatedSchema;
 
 /// Enough for the deepest class expression and query that the limits let in.
 pub const STACK_BYTES: usize = 64 << 20;

@@ -2,11 +2,11 @@
 //!
 //! `spareval` reads two terms at every comparison, and its order of mixed literals is not total.
 
-use super::table::{self, UNBOUND};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::HashMap;
 use crate::reasoner::Rows;
+use crate::sparql::patterns::table::{self, UNBOUND};
 use crate::term::{TermId, Terms};
 use oxrdf::{Literal, NamedNodeRef, Term};
 use oxsdatatypes::{DateTime, Decimal, Double};

@@ -3,9 +3,9 @@
 use super::lower::Context;
 use super::parse::Parsed;
 use super::scope::Scope;
-use super::solve::{Reading, Solver};
 use crate::error::{Error, Result};
-use crate::rewrite::ConjunctiveQuery;
+use crate::owl::ConjunctiveQuery;
+use crate::sparql::patterns::solve::{Solver, TripleKind};
 use crate::term::Terms;
 use crate::verdict::Verdict;
 use spargebra::Query;
@@ -46,7 +46,7 @@ impl Solver<'_> {
             let (pattern, observed, answer) = self.prepare(written, Context::new(&scope));
             let atoms = pattern.triples.iter().map(|&triple| {
                 match self.read(triple, &pattern.expressions) {
-                    Reading::Atom(atom) => Ok(atom),
+                    TripleKind::Atom(atom) => Ok(atom),
                     _ => Err(refusal("a schema pattern, or a variable as class or property,")),
                 }
             });

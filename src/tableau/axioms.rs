@@ -6,8 +6,11 @@ use super::terminology::Terminology;
 use super::translate::Side::{Narrower, Wider};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::owl::{Axiom, Characteristic, ClassExpression as C, PropertyName, Role, Stated};
-use crate::read::Declarations;
+use crate::owl::Declarations;
+use crate::owl::{
+    ClassExpression as C, CoreAxiom, PropertyHierarchy, PropertyName, Role, SourcedAxiom,
+    around_a_name,
+};
 use crate::term::{TermId, TermKind, Terms};
 
 /// More disjoint classes than this are told apart by binary codes instead of in pairs.
@@ -28,14 +31,8 @@ struct Reader<'a> {
     terms: &'a Terms,
 }
 
-/// A property of OWL's own vocabulary; an id that no term has if the input lacks it.
-pub fn builtin(name: &str, terms: &Terms) -> PropertyName {
-    let id = terms.find(&format!("<http://www.w3.org/2002/07/owl#{name}>"));
-    PropertyName(id.unwrap_or(TermId(u32::MAX)))
-}
-
 pub fn read(
-    axioms: &[Stated],
+    axioms: &[SourcedAxiom],
     terms: &Terms,
     declarations: &Declarations,
     budget: &Budget,
@@ -47,20 +44,19 @@ pub fn read(
         equations: Vec::new(),
         terms,
     };
-    reader.terminology.universal_properties =
-        ["topObjectProperty", "topDataProperty"].map(|name| builtin(name, terms)).into();
     reader.terminology.ranges.define(axioms);
-    for stated in axioms {
-        reader.terminology.is_weakened |= reader.hierarchy(&stated.axiom).is_none();
+    for axiom in axioms.iter().flat_map(|stated| stated.axiom.core()) {
+        reader.terminology.is_weakened |= reader.role_axiom(axiom).is_none();
     }
-    reader.terminology.is_weakened |= !reader.terminology.roles.close(budget)?;
-    for stated in axioms {
+    let hierarchy = PropertyHierarchy::told(axioms, budget)?;
+    reader.terminology.is_weakened |= !reader.terminology.roles.close(&hierarchy, budget)?;
+    for axiom in axioms.iter().flat_map(|stated| stated.axiom.core()) {
         budget.spend(100)?;
-        reader.terminology.is_weakened |= reader.axiom(&stated.axiom).is_none();
+        reader.terminology.is_weakened |= reader.axiom(axiom).is_none();
     }
     let Reader { mut terminology, assertions, inclusions, equations, .. } = reader;
-    for name in ["bottomObjectProperty", "bottomDataProperty"] {
-        let role = terminology.roles.intern(builtin(name, terms).into());
+    for property in PropertyName::BOTTOMS {
+        let role = terminology.roles.intern(property.into());
         terminology.add_domain(role, Concept::BOTTOM);
     }
     for &property in declarations.data_properties.difference(&declarations.object_properties) {
@@ -78,83 +74,44 @@ impl Reader<'_> {
         roles.iter().map(|&role| self.terminology.role(role)).collect()
     }
 
-    fn include(&mut self, sub: Role, sup: Role) -> Option<()> {
-        if let Some(sup) = self.terminology.role(sup) {
-            let sub = self.terminology.role(sub)?;
-            self.terminology.roles.include(sub, sup);
-        }
-        Some(())
-    }
-
-    fn chain(&mut self, chain: &[Role], sup: Role) -> Option<()> {
-        if let Some(sup) = self.terminology.role(sup) {
-            let chain = self.roles(chain)?;
-            self.terminology.roles.add_chain(chain, sup);
-        }
-        Some(())
-    }
-
     /// Reads what the axiom says of the role hierarchy. `None` if something is left out.
-    fn hierarchy(&mut self, axiom: &Axiom) -> Option<()> {
-        match *axiom {
-            Axiom::SubPropertyOf(sub, sup) => self.include(sub, sup),
-            Axiom::PropertyChain(ref chain, sup) => self.chain(chain, sup),
-            Axiom::EquivalentProperties(ref all) => all
-                .iter()
-                .zip(all.iter().cycle().skip(1))
-                .try_for_each(|(&a, &b)| self.include(a, b)),
-            Axiom::InverseProperties(a, b) => {
-                self.include(a, b.inverse()).and(self.include(b.inverse(), a))
+    fn role_axiom(&mut self, axiom: CoreAxiom<'_>) -> Option<()> {
+        match axiom {
+            CoreAxiom::SubRole(sub, sup) if !sup.property.is_top() => {
+                _ = self.roles(&[sup, sub])?
             }
-            Axiom::Characteristic(Characteristic::Symmetric, role) => {
-                self.include(role, role.inverse())
+            CoreAxiom::Chain(chain, sup) if !sup.property.is_top() => {
+                let (sup, chain) = (self.terminology.role(sup)?, self.roles(&chain)?);
+                self.terminology.roles.add_chain(chain, sup);
             }
-            Axiom::Characteristic(Characteristic::Transitive, role) => self.chain(&[role; 2], role),
-            _ => Some(()),
+            _ => {}
         }
+        Some(())
     }
 
     /// Reads the rest of the axiom. `None` if something is left out.
-    fn axiom(&mut self, axiom: &Axiom) -> Option<()> {
-        let thing = || Box::new(C::Thing);
+    fn axiom(&mut self, axiom: CoreAxiom<'_>) -> Option<()> {
         match axiom {
-            Axiom::SubClassOf(sub, sup) => self.subclass(sub, sup),
-            Axiom::EquivalentClasses(all) => {
-                let first = all.iter().find(|it| matches!(it, C::Class(_))).or(all.first())?;
-                all.iter().filter(|&it| it != first).for_each(|other| self.equate(first, other));
+            CoreAxiom::SubClass(sub, sup) => self.subclass(&sub, &sup),
+            CoreAxiom::EquivalentClasses(all) => {
+                around_a_name(&all).filter(|(a, b)| a != b).for_each(|(a, b)| self.equate(a, b))
             }
-            Axiom::DisjointClasses(all) => self.disjoint(all),
-            Axiom::DisjointUnion(name, all) => {
-                self.equate(&C::Class(*name), &C::Or(all.clone()));
-                self.disjoint(all);
-            }
-            Axiom::DisjointProperties(all) => return self.separate(all),
-            Axiom::Domain(role, class) => {
-                let (role, class) = (
-                    self.terminology.role(*role)?,
-                    self.terminology.concept(class, Wider, self.terms),
-                );
+            CoreAxiom::DisjointClasses(all) => self.disjoint(all),
+            CoreAxiom::DisjointRoles(all) => return self.separate(&all),
+            // As a domain, it needs no inverse role.
+            CoreAxiom::Range(role, class) if role.inverted => {
+                let role = self.terminology.role(role.inverse())?;
+                let class = self.terminology.concept(class, Wider, self.terms);
                 self.terminology.add_domain(role, class);
             }
-            Axiom::Range(role, class) => self.everywhere(&C::All(*role, Box::new(class.clone()))),
-            Axiom::DataRange(property, range) => {
-                self.everywhere(&C::DataAll(*property, range.clone()));
+            CoreAxiom::Range(role, class) => {
+                self.subclass(&C::Thing, &C::All(role, Box::new(class.clone())))
             }
-            &Axiom::Characteristic(characteristic, role) => match characteristic {
-                Characteristic::Functional => self.everywhere(&C::AtMost(1, role, thing())),
-                Characteristic::InverseFunctional => {
-                    self.everywhere(&C::AtMost(1, role.inverse(), thing()));
-                }
-                Characteristic::Reflexive => self.everywhere(&C::HasSelf(role)),
-                Characteristic::Irreflexive => self.subclass(&C::HasSelf(role), &C::Nothing),
-                Characteristic::Asymmetric => return self.separate(&[role, role.inverse()]),
-                Characteristic::Transitive | Characteristic::Symmetric => {}
-            },
-            Axiom::ClassAssertion(class, individual) => {
+            CoreAxiom::Assertion(class, individual) => {
                 let concept = self.terminology.concept(class, Wider, self.terms);
-                self.assertions.labels.push((*individual, concept));
+                self.assertions.labels.push((individual, concept));
             }
-            &Axiom::NegativeAssertion(role, subject, object) => {
+            CoreAxiom::NegativeAssertion(role, subject, object) => {
                 let marker = if self.terms.kind(object) == TermKind::Literal {
                     self.terminology.literal(object, self.terms)
                 } else {
@@ -165,21 +122,11 @@ impl Reader<'_> {
                 let related = self.terminology.restriction(1, role, marker, Narrower);
                 self.assertions.labels.push((subject, !related));
             }
-            Axiom::DifferentIndividuals(all) => self.assertions.different.push(all.clone()),
-            Axiom::HasKey(..) | Axiom::Rule(_) | Axiom::FileRule(_) | Axiom::Malformed(_) => {
-                return None;
-            }
-            Axiom::SubPropertyOf(..)
-            | Axiom::PropertyChain(..)
-            | Axiom::EquivalentProperties(_)
-            | Axiom::InverseProperties(..)
-            | Axiom::DatatypeDefinition(..) => {}
+            CoreAxiom::DifferentIndividuals(all) => self.assertions.different.push(all.to_vec()),
+            CoreAxiom::Other(_) => return None,
+            CoreAxiom::SubRole(..) | CoreAxiom::Chain(..) => {}
         }
         Some(())
-    }
-
-    fn everywhere(&mut self, class: &C) {
-        self.subclass(&C::Thing, class);
     }
 
     fn subclass(&mut self, sub: &C, sup: &C) {

@@ -1,24 +1,24 @@
 //! The class hierarchy. Each model that is found rules out what its root's label lacks.
 
-use super::Classification;
 use super::concept::{Concept, Shape};
-use super::facts::{ANYONE, Facts};
-use super::graph::{Graph, Node, Reasons};
+use super::facts::{ANYONE, AssertionIndex};
+use super::graph::{CompletionGraph, Node, Reasons};
 use super::lanes::in_lanes;
 use super::search::{Assumption, Outcome};
 use super::terminology::Terminology;
-use super::worker::{Team, Worker};
+use super::worker::{Tableau, Worker};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::HashMap;
+use crate::owl::ClassHierarchy;
 use crate::owl::ClassName;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 /// How far into definitions a label is compared with them.
 const DEPTH: usize = 4;
 
 struct Classifier<'a> {
-    team: Team<'a>,
+    tableau: Tableau<'a>,
     terminology: &'a Terminology,
     names: HashMap<Concept, ClassName>,
     /// The atoms with definitions, in order.
@@ -35,19 +35,21 @@ struct Placement {
 
 pub fn classify(
     terminology: &Terminology,
-    facts: &Facts,
-    known: &BTreeMap<ClassName, Vec<ClassName>>,
+    facts: &AssertionIndex,
+    hierarchy: &mut ClassHierarchy,
     budget: &Budget,
-) -> Classification {
+) -> usize {
+    let known = std::mem::take(&mut hierarchy.superclasses);
+    let universal = std::mem::take(&mut hierarchy.universal);
     let mut terminology = terminology.clone();
     let mut asked: Vec<_> =
         known.iter().map(|(&it, told)| (Some(it), terminology.class(it), &told[..])).collect();
-    asked.push((None, Concept::TOP, &[]));
+    asked.push((None, Concept::TOP, &universal));
     let is_ready = terminology.finish(budget).is_ok();
     let mut defined: Vec<_> = terminology.definitions.keys().copied().collect();
     defined.sort_unstable();
     let classifier = Classifier {
-        team: Team::new(&terminology, facts, facts.unique_names()),
+        tableau: Tableau::new(&terminology, facts, facts.unique_names()),
         terminology: &terminology,
         names: terminology.classes.iter().map(|(&name, &atom)| (atom, name)).collect(),
         defined,
@@ -56,27 +58,27 @@ pub fn classify(
     let placed = in_lanes(
         tasks,
         budget,
-        || classifier.team.worker(),
+        || classifier.tableau.worker(),
         |worker, &(_, concept, told), budget| classifier.place(worker, concept, told, budget),
     );
-    let mut result = Classification::default();
+    let mut undecided = 0;
     for (&(name, _, told), placement) in
         asked.iter().zip(placed.into_iter().chain(std::iter::repeat_with(|| None)))
     {
         let mut placement = placement.unwrap_or_default();
         placement.superclasses.extend(told.iter().copied().chain(name));
         if !placement.is_complete {
-            result.undecided += known.len().saturating_sub(placement.superclasses.len()).max(1);
+            undecided += known.len().saturating_sub(placement.superclasses.len()).max(1);
         }
-        let others =
-            placement.superclasses.into_iter().filter(|&other| Some(other) != name).collect();
+        let superclasses = placement.superclasses.into_iter().collect();
         match name {
-            Some(name) if placement.is_unsatisfiable => result.unsatisfiable.push(name),
-            Some(name) => _ = result.superclasses.insert(name, others),
-            None => result.universal = others,
+            Some(name) if placement.is_unsatisfiable => hierarchy.unsatisfiable.push(name),
+            Some(name) => _ = hierarchy.superclasses.insert(name, superclasses),
+            None => hierarchy.universal = superclasses,
         }
     }
-    result
+    hierarchy.unsatisfiable.sort_unstable();
+    undecided
 }
 
 impl<'a> Classifier<'a> {
@@ -90,19 +92,23 @@ impl<'a> Classifier<'a> {
         let mut placement =
             Placement { superclasses: told.iter().copied().collect(), ..Placement::default() };
         let goal = vec![Assumption::Label(ANYONE, concept)];
-        let (outcome, candidates) = self.team.inspect(worker, &goal, budget, |graph, node| {
-            graph.count(self.defined.len());
-            let mut merges = Reasons::new();
-            let root = &graph[graph.representative(node, &mut merges)];
-            let is_own = graph.level_of(&merges) == 0;
-            let held = root.concepts.iter().filter(|(atom, _)| self.names.contains_key(atom));
-            let (sure, open): (Vec<_>, Vec<_>) =
-                held.partition(|it| is_own && graph[it.1].level == 0);
-            placement.superclasses.extend(sure.iter().map(|(atom, _)| self.names[atom]));
-            let defined = self.defined.iter().copied();
-            let defined = defined.filter(|&it| !root.has(it) && self.may_hold(root, it, DEPTH));
-            open.into_iter().map(|(atom, _): (Concept, _)| atom).chain(defined).collect::<Vec<_>>()
-        })?;
+        let (outcome, candidates) =
+            self.tableau.inspect(worker, &goal, budget, |graph, node| {
+                graph.count(self.defined.len());
+                let mut merges = Reasons::new();
+                let root = &graph[graph.representative(node, &mut merges)];
+                let is_own = graph.level_of(&merges) == 0;
+                let held = root.concepts.iter().filter(|(atom, _)| self.names.contains_key(atom));
+                let (sure, open): (Vec<_>, Vec<_>) =
+                    held.partition(|it| is_own && graph[it.1].level == 0);
+                placement.superclasses.extend(sure.iter().map(|(atom, _)| self.names[atom]));
+                let defined = self.defined.iter().copied();
+                let defined = defined.filter(|&it| !root.has(it) && self.may_hold(root, it, DEPTH));
+                open.into_iter()
+                    .map(|(atom, _): (Concept, _)| atom)
+                    .chain(defined)
+                    .collect::<Vec<_>>()
+            })?;
         placement.is_unsatisfiable = outcome == Outcome::Unsatisfiable;
         let mut is_complete = outcome.is_satisfiable().is_some();
         let mut candidates = candidates.unwrap_or_default();
@@ -112,11 +118,11 @@ impl<'a> Classifier<'a> {
                 continue;
             }
             let goal = vec![goal[0], Assumption::Label(ANYONE, !candidate)];
-            let prune = |graph: &Graph<'_>, node| {
+            let prune = |graph: &CompletionGraph<'_>, node| {
                 let root = &graph[graph.representative(node, &mut Reasons::new())];
                 candidates.retain(|&other| self.may_hold(root, other, DEPTH));
             };
-            match self.team.inspect(worker, &goal, budget, prune)?.0.is_satisfiable() {
+            match self.tableau.inspect(worker, &goal, budget, prune)?.0.is_satisfiable() {
                 Some(false) => _ = placement.superclasses.insert(name),
                 Some(true) => {}
                 None => is_complete = false,
@@ -138,7 +144,7 @@ impl<'a> Classifier<'a> {
             (Shape::And(parts), true) => parts.iter().all(|&it| self.may_hold(root, it, depth)),
             (Shape::And(parts), false) => parts.iter().any(|&it| self.may_hold(root, !it, depth)),
             (&Shape::AtLeast(_, role, _), true) if roles.starts_with_edge(role) => {
-                let demanded = root.demands.iter().filter_map(|it| match concepts.shape(it.0) {
+                let demanded = root.at_least.iter().filter_map(|it| match concepts.shape(it.0) {
                     Shape::AtLeast(_, role, _) => Some(*role),
                     _ => None,
                 });

@@ -1,14 +1,15 @@
 //! The rules that leave no choice.
 
+use super::algebra;
 use super::concept::{Concept, Shape};
-use super::graph::{Clash, Edge, Expansion, Fact, FactId, Graph, Group, NodeId, Reasons};
+use super::graph::{Clash, CompletionGraph, Edge, Expansion, Fact, FactId, Group, NodeId, Reasons};
 use super::roles::RoleId;
 
 fn clash(reasons: &[FactId], more: impl IntoIterator<Item = FactId>) -> Expansion {
     Err(Clash(reasons.iter().copied().chain(more).collect()))
 }
 
-impl Graph<'_> {
+impl CompletionGraph<'_> {
     pub fn add_node(&mut self, parent: Option<NodeId>, is_data: bool) -> Result<NodeId, Clash> {
         let node = NodeId(self.nodes.len() as u32);
         self.push(Fact::Born, &[]);
@@ -105,7 +106,9 @@ impl Graph<'_> {
                 self.expand_edge(from, role, to, id)?;
                 self.expand_edge(to, role.inverse(), from, id)
             }
-            Fact::Proxy(node, kind, true) if !self[node].is_gone => self.add_proxy(node, kind, id),
+            Fact::Proxy(node, kind, true) if !self[node].is_gone => {
+                algebra::add_proxy(self, node, kind, id)
+            }
             _ => Ok(()),
         }
     }
@@ -224,9 +227,9 @@ impl Graph<'_> {
     }
 
     fn apply_cores(&mut self, node: NodeId, concept: Concept) -> Expansion {
-        for position in 0..self.memory.occurrences[concept.index()].len() {
-            let core = self.memory.occurrences[concept.index()][position];
-            if let Some((open, reasons)) = self.last_open(node, &self.memory.cores[core as usize]) {
+        for position in 0..self.cache.occurrences[concept.index()].len() {
+            let core = self.cache.occurrences[concept.index()][position];
+            if let Some((open, reasons)) = self.last_open(node, &self.cache.cores[core as usize]) {
                 // A denied `∀` would ask for a successor that no axiom needs.
                 if open.is_positive()
                     || matches!(self.shape(open), Shape::Atom)
@@ -253,8 +256,8 @@ impl Graph<'_> {
     fn expand_edge(&mut self, from: NodeId, role: RoleId, to: NodeId, id: FactId) -> Expansion {
         let roles = &self.terminology.roles;
         self.add_domains(from, role, id)?;
-        for position in 0..if self[from].is_data { 0 } else { self[from].limits.len() } {
-            let (limit, fact) = self[from].limits[position];
+        for position in 0..if self[from].is_data { 0 } else { self[from].at_most.len() } {
+            let (limit, fact) = self[from].at_most[position];
             match self.restriction(limit) {
                 (_, wider, _) if !roles.is_below(role, wider) => {}
                 (1, _, filler) => self.add_label(to, !filler, &[fact, id])?,

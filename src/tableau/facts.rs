@@ -1,7 +1,7 @@
 //! The stated facts by individual, and the parts of them that a question needs.
 
 use super::Data;
-use super::axioms::{Assertions, builtin};
+use super::axioms::Assertions;
 use super::concept::Concept;
 use super::roles::RoleId;
 use super::terminology::Terminology;
@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::HashMap;
 use crate::owl::PropertyName;
-use crate::term::{TermId, TermKind, Terms};
+use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 use rayon::prelude::*;
 
 /// An individual of which nothing is stated.
@@ -27,7 +27,7 @@ enum Statement {
     Member(u32),
 }
 
-pub struct Facts {
+pub struct AssertionIndex {
     /// Sorted.
     statements: Vec<(TermId, Statement)>,
     individuals: Vec<TermId>,
@@ -50,14 +50,14 @@ pub struct Fragment {
 
 /// Individuals in the order in which a search from some of them reached them.
 #[derive(Default)]
-pub struct Region {
+pub struct Neighbourhood {
     pub individuals: Vec<TermId>,
     pub numbers: HashMap<TermId, u32>,
     /// Those before this position have all their neighbours here.
     inner: usize,
 }
 
-impl Region {
+impl Neighbourhood {
     pub fn add(&mut self, individual: TermId) {
         self.numbers.entry(individual).or_insert_with(|| {
             self.individuals.push(individual);
@@ -70,7 +70,7 @@ impl Region {
     }
 }
 
-impl Facts {
+impl AssertionIndex {
     pub fn new(
         data: &Data<'_>,
         assertions: Assertions,
@@ -96,7 +96,7 @@ impl Facts {
             let label = Statement::Label(terminology.class(class));
             statements.extend(members.iter().map(|&member| (member, label)));
         }
-        let [same, different] = ["sameAs", "differentFrom"].map(|name| builtin(name, terms));
+        let [same, different] = [v::SAME_AS, v::DIFFERENT_FROM].map(PropertyName);
         for &(property, pairs) in &data.properties {
             budget.spend(4 * pairs.len() as u64)?;
             for &[subject, object] in pairs {
@@ -121,9 +121,8 @@ impl Facts {
             }
         }
         // Their facts are no edges, so axioms about these two would be missed.
-        terminology.is_weakened |= [same, different]
-            .iter()
-            .any(|&it| it.0 != ANYONE && terminology.roles.find(it).is_some());
+        terminology.is_weakened |=
+            [same, different].iter().any(|&it| terminology.roles.find(it).is_some());
         budget.charge(size_of_val(&statements[..]))?;
         statements.par_sort_unstable();
         statements.dedup();
@@ -171,7 +170,7 @@ impl Facts {
     }
 
     /// Adds the individuals that are one step further, by a property that the terminology has.
-    pub fn widen(&self, region: &mut Region, terminology: &Terminology) {
+    pub fn widen(&self, region: &mut Neighbourhood, terminology: &Terminology) {
         let end = region.individuals.len();
         for position in std::mem::replace(&mut region.inner, end)..end {
             for statement in self.about(region.individuals[position]) {
@@ -189,7 +188,7 @@ impl Facts {
         }
     }
 
-    pub fn close(&self, region: &mut Region, terminology: &Terminology) {
+    pub fn close(&self, region: &mut Neighbourhood, terminology: &Terminology) {
         while !region.is_closed() {
             self.widen(region, terminology);
         }
@@ -198,7 +197,7 @@ impl Facts {
     /// The facts among the region's individuals. With `names`, its IRIs are all different.
     pub fn fragment(
         &self,
-        region: &Region,
+        region: &Neighbourhood,
         terminology: &Terminology,
         names: Option<&Terms>,
     ) -> Fragment {

@@ -1,8 +1,8 @@
 //! The completion graph. Every change is a fact on a trail, with the facts that caused it.
 
 use super::algebra::Kind;
+use super::cache::{Cache, LabelHash, hash_of};
 use super::concept::{Concept, Shape};
-use super::memory::{Memory, Signature, signature_of};
 use super::roles::RoleId;
 use super::terminology::Terminology;
 use crate::budget::Budget;
@@ -68,10 +68,10 @@ pub struct Node {
     label: HashMap<Concept, (Concept, FactId)>,
     pub concepts: Vec<(Concept, FactId)>,
     /// The `∀` and `≤` of the label.
-    pub limits: Vec<(Concept, FactId)>,
+    pub at_most: Vec<(Concept, FactId)>,
     /// The `∃` and `≥` of the label.
-    pub demands: Vec<(Concept, FactId)>,
-    pub signature: Signature,
+    pub at_least: Vec<(Concept, FactId)>,
+    pub signature: LabelHash,
     /// Both those that leave it and, inverted, those that enter it.
     pub edges: Vec<Edge>,
     pub groups: Vec<Group>,
@@ -85,7 +85,7 @@ pub struct Node {
     /// The position of its kind, if it stands for any number of its parent's neighbours.
     pub proxy: Option<usize>,
     /// What its parent asked of it, if others may ask the same.
-    pub request: Option<Signature>,
+    pub request: Option<LabelHash>,
     pub birth: u32,
 }
 
@@ -118,9 +118,9 @@ pub struct Progress {
     pub promotions: usize,
 }
 
-pub struct Graph<'a> {
+pub struct CompletionGraph<'a> {
     pub terminology: &'a Terminology,
-    pub memory: Memory,
+    pub cache: Cache,
     pub nodes: Vec<Node>,
     /// How many of the nodes are stated individuals.
     pub individuals: u32,
@@ -136,13 +136,13 @@ pub struct Graph<'a> {
     /// The `≤`, the unions and the `≥` to look at, in this order.
     pub queues: [Queue; 3],
     pub progress: Progress,
-    pub blockers: HashMap<Signature, NodeId>,
-    pub witnesses: HashMap<Signature, NodeId>,
+    pub blockers: HashMap<LabelHash, NodeId>,
+    pub witnesses: HashMap<LabelHash, NodeId>,
     /// The work that is not yet counted in the budget.
     steps: Cell<u64>,
 }
 
-impl Index<NodeId> for Graph<'_> {
+impl Index<NodeId> for CompletionGraph<'_> {
     type Output = Node;
 
     fn index(&self, node: NodeId) -> &Node {
@@ -150,13 +150,13 @@ impl Index<NodeId> for Graph<'_> {
     }
 }
 
-impl IndexMut<NodeId> for Graph<'_> {
+impl IndexMut<NodeId> for CompletionGraph<'_> {
     fn index_mut(&mut self, node: NodeId) -> &mut Node {
         &mut self.nodes[node.0 as usize]
     }
 }
 
-impl Index<FactId> for Graph<'_> {
+impl Index<FactId> for CompletionGraph<'_> {
     type Output = Entry;
 
     fn index(&self, fact: FactId) -> &Entry {
@@ -179,11 +179,11 @@ impl Node {
     }
 }
 
-impl<'a> Graph<'a> {
-    pub fn new(terminology: &'a Terminology, memory: Memory) -> Self {
+impl<'a> CompletionGraph<'a> {
+    pub fn new(terminology: &'a Terminology, cache: Cache) -> Self {
         Self {
             terminology,
-            memory,
+            cache,
             nodes: Vec::new(),
             individuals: 0,
             nominals: HashMap::default(),
@@ -249,10 +249,10 @@ impl<'a> Graph<'a> {
                 let node = &mut self[node];
                 node.label.insert(concept.positive(), (concept, id));
                 node.concepts.push((concept, id));
-                node.signature ^= signature_of(concept, 0);
+                node.signature ^= hash_of(concept, 0);
                 match (is_restriction, concept.is_positive()) {
-                    (true, true) => node.demands.push((concept, id)),
-                    (true, false) => node.limits.push((concept, id)),
+                    (true, true) => node.at_least.push((concept, id)),
+                    (true, false) => node.at_most.push((concept, id)),
                     _ => {}
                 }
             }
@@ -305,9 +305,9 @@ impl<'a> Graph<'a> {
                 let node = &mut self[node];
                 node.label.remove(&concept.positive());
                 node.concepts.pop();
-                node.signature ^= signature_of(concept, 0);
-                node.demands.pop_if(|last| last.0 == concept);
-                node.limits.pop_if(|last| last.0 == concept);
+                node.signature ^= hash_of(concept, 0);
+                node.at_least.pop_if(|last| last.0 == concept);
+                node.at_most.pop_if(|last| last.0 == concept);
             }
             Fact::Edge(from, _, to) => {
                 self[to].edges.pop();

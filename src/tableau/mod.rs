@@ -1,9 +1,14 @@
-//! Reasoning by cases, for what the Horn part leaves open. `None` always means "not decided".
+//! A tableau for SROIQ with data ranges, which decides what the Horn rules and the bounds leave open.
+//!
+//! [`axioms`] and [`absorb`] prepare a [`Terminology`]. The search ([`search`]) then grows a completion
+//! graph ([`graph`]) by the expansion rules ([`expand`], [`counting`], [`algebra`], [`values`]) until it
+//! clashes or is complete ([`blocking`]). `None` always means "not decided".
 
 mod absorb;
 mod algebra;
 mod axioms;
 mod blocking;
+mod cache;
 mod classify;
 mod concept;
 mod counting;
@@ -11,7 +16,6 @@ mod expand;
 mod facts;
 mod graph;
 mod lanes;
-mod memory;
 mod query;
 mod ranges;
 mod roles;
@@ -23,14 +27,14 @@ mod worker;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::owl::{ClassName, PropertyName, Stated};
-use crate::read::Declarations;
-use crate::rewrite::ConjunctiveQuery;
+use crate::owl::ClassHierarchy;
+use crate::owl::ConjunctiveQuery;
+use crate::owl::Declarations;
+use crate::owl::{ClassName, PropertyName, SourcedAxiom};
 use crate::term::{TermId, Terms};
-use facts::Facts;
-use std::collections::BTreeMap;
+use facts::AssertionIndex;
 use terminology::Terminology;
-use worker::Team;
+use worker::Tableau;
 
 /// Stated facts, with repeats. `owl:sameAs` and `owl:differentFrom` are among the properties.
 #[derive(Default)]
@@ -39,27 +43,16 @@ pub struct Data<'a> {
     pub properties: Vec<(PropertyName, &'a [[TermId; 2]])>,
 }
 
-/// What is proved of the classes that were asked about.
-#[derive(Debug, Default)]
-pub struct Classification {
-    /// For each class that is not in `unsatisfiable`, all other classes that contain it, sorted.
-    pub superclasses: BTreeMap<ClassName, Vec<ClassName>>,
-    pub unsatisfiable: Vec<ClassName>,
-    /// Equivalent to `owl:Thing`.
-    pub universal: Vec<ClassName>,
-    /// How many subsumptions were neither proved nor refuted.
-    pub undecided: usize,
-}
-
+/// The tableau, ready for questions about one ontology and its facts.
 pub struct Prover {
     terminology: Terminology,
-    facts: Facts,
+    facts: AssertionIndex,
 }
 
 /// All but [`Self::is_consistent`] assume that the input is consistent.
 impl Prover {
     pub fn new(
-        axioms: &[Stated],
+        axioms: &[SourcedAxiom],
         data: &Data<'_>,
         terms: &Terms,
         declarations: &Declarations,
@@ -67,13 +60,15 @@ impl Prover {
         budget: &Budget,
     ) -> Result<Self> {
         let (mut terminology, assertions) = axioms::read(axioms, terms, declarations, budget)?;
-        let facts = Facts::new(data, assertions, &mut terminology, terms, unique_names, budget)?;
+        let facts =
+            AssertionIndex::new(data, assertions, &mut terminology, terms, unique_names, budget)?;
         terminology.finish(budget)?;
         Ok(Self { terminology, facts })
     }
 
     pub fn is_consistent(&self, budget: &Budget) -> Result<Option<bool>> {
-        Team::new(&self.terminology, &self.facts, self.facts.unique_names()).is_consistent(budget)
+        Tableau::new(&self.terminology, &self.facts, self.facts.unique_names())
+            .is_consistent(budget)
     }
 
     /// Whether each row, in the order of `query.answer`, is an answer. When the budget ends, the
@@ -89,12 +84,8 @@ impl Prover {
             .unwrap_or_else(|_| vec![None; rows.len()])
     }
 
-    /// Classifies the keys of `known`, whose values are superclasses that are already proved.
-    pub fn classify(
-        &self,
-        known: &BTreeMap<ClassName, Vec<ClassName>>,
-        budget: &Budget,
-    ) -> Classification {
-        classify::classify(&self.terminology, &self.facts, known, budget)
+    /// Adds the subsumptions that it proves, and counts those that are neither proved nor refuted.
+    pub fn classify(&self, hierarchy: &mut ClassHierarchy, budget: &Budget) -> usize {
+        classify::classify(&self.terminology, &self.facts, hierarchy, budget)
     }
 }

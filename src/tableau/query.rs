@@ -1,18 +1,17 @@
 //! Rolls the rows of a conjunctive query up into goals.
 
-use super::axioms::builtin;
 use super::concept::Concept;
-use super::facts::Facts;
+use super::facts::AssertionIndex;
 use super::lanes::in_lanes;
 use super::search::Assumption;
 use super::terminology::Terminology;
 use super::translate::Side::Narrower;
-use super::worker::{Goal, Team};
+use super::worker::{Goal, Tableau};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
 use crate::owl::{ClassExpression, Role};
-use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
+use crate::owl::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 use crate::term::{TermId, TermKind, Terms};
 
 /// What a part of the query needs to hold for one row.
@@ -51,7 +50,7 @@ struct Walk<'a> {
 
 pub fn entails(
     terminology: &Terminology,
-    facts: &Facts,
+    facts: &AssertionIndex,
     query: &ConjunctiveQuery,
     terms: &Terms,
     rows: &[&[TermId]],
@@ -82,7 +81,7 @@ pub fn entails(
         Claim::Refuted(goal) => Some(goal),
         _ => None,
     });
-    let team = Team::new(&extended, facts, names).expecting(goals);
+    let tableau = Tableau::new(&extended, facts, names).expecting(goals);
     let holds = |position: usize, is_satisfiable: Option<bool>| {
         is_satisfiable.map(|it| !it).filter(|&holds| claims[position].1 || !holds)
     };
@@ -107,7 +106,7 @@ pub fn entails(
                     without.absorb(*concept, Concept::BOTTOM);
                     let outcome = without
                         .finish(budget)
-                        .and_then(|()| Team::new(&without, facts, names).is_consistent(budget));
+                        .and_then(|()| Tableau::new(&without, facts, names).is_consistent(budget));
                     answers[position] = holds(position, outcome.ok().flatten());
                 }
             }
@@ -115,8 +114,8 @@ pub fn entails(
         let outcomes = in_lanes(
             &goals,
             budget,
-            || team.worker(),
-            |worker, (_, goal), budget| team.decide(worker, goal, budget),
+            || tableau.worker(),
+            |worker, (_, goal), budget| tableau.decide(worker, goal, budget),
         );
         for (&(position, _), outcome) in goals.iter().zip(outcomes) {
             answers[position] =
@@ -148,13 +147,7 @@ impl Roller<'_> {
 
     /// The atoms, with each existential variable that equals something replaced by that.
     fn atoms(&self) -> Vec<QueryAtom> {
-        let [same, different] = ["sameAs", "differentFrom"].map(|name| builtin(name, self.terms));
-        let spelt_out = self.query.atoms.iter().map(|atom| match *atom {
-            QueryAtom::Property(name, a, b) if name == same => QueryAtom::Same(a, b),
-            QueryAtom::Property(name, a, b) if name == different => QueryAtom::Different(a, b),
-            _ => atom.clone(),
-        });
-        let mut atoms: Vec<_> = spelt_out.collect();
+        let mut atoms = self.query.atoms.clone();
         while let Some((position, old, new)) =
             atoms.iter().enumerate().find_map(|(position, atom)| match *atom {
                 QueryAtom::Same(a, b) if self.is_existential(a) => Some((position, a, b)),

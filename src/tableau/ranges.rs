@@ -3,7 +3,7 @@
 use super::concept::{Concept, Shape};
 use super::terminology::Terminology;
 use crate::hash::HashMap;
-use crate::owl::{DataRange, Datatypes, Extent, Stated, Value, ValueSpace};
+use crate::owl::{DataRange, Datatypes, Extent, SourcedAxiom, Value, ValueSpace};
 use crate::term::{TermId, Terms};
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ pub struct Ranges {
 }
 
 impl Ranges {
-    pub fn define(&mut self, axioms: &[Stated]) {
+    pub fn define(&mut self, axioms: &[SourcedAxiom]) {
         self.datatypes = Arc::new(Datatypes::of(axioms));
     }
 

@@ -1,10 +1,10 @@
-//! The role hierarchy, with its chains.
+//! An index of the told [`PropertyHierarchy`] for the tableau, with chains and disjointness.
 
 use super::concept::Concept;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
-use crate::owl::{PropertyName, Role};
+use crate::owl::{PropertyHierarchy, PropertyName, Role};
 use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,7 +18,7 @@ impl RoleId {
 
 #[derive(Clone, Default)]
 pub struct RoleInfo {
-    /// Sorted, and with the role itself. Only the direct ones before [`Roles::close`].
+    /// Sorted, and with the role itself.
     pub supers: Vec<RoleId>,
     /// The chains that imply it or a role below it, each with that role.
     pub chains: Vec<(Vec<RoleId>, RoleId)>,
@@ -70,11 +70,6 @@ impl Roles {
         (0..self.info.len() as u32).map(RoleId)
     }
 
-    pub fn include(&mut self, sub: RoleId, sup: RoleId) {
-        self[sub].supers.push(sup);
-        self[sub.inverse()].supers.push(sup.inverse());
-    }
-
     pub fn add_chain(&mut self, chain: Vec<RoleId>, sup: RoleId) {
         let mirrored = chain.iter().rev().map(|role| role.inverse()).collect();
         self.stated_chains.extend([(chain, sup), (mirrored, sup.inverse())]);
@@ -88,13 +83,14 @@ impl Roles {
         }
     }
 
-    /// Closes the hierarchy. Leaves out the irregular chains, and says whether there were none.
-    pub fn close(&mut self, budget: &Budget) -> Result<bool> {
-        let mut feeds: Vec<_> = self.info.iter().map(|info| info.supers.clone()).collect();
-        for role in self.all() {
-            self[role].supers = reachable(&feeds, role);
-            budget.charge(size_of_val(&self[role].supers[..]))?;
+    /// Takes in the hierarchy. Leaves out the irregular chains, and says whether there were none.
+    pub fn close(&mut self, hierarchy: &PropertyHierarchy, budget: &Budget) -> Result<bool> {
+        for (sub, sup) in hierarchy.inclusions().filter(|(sub, _)| !sub.property.is_top()) {
+            let [sub, sup] = [sub, sup].map(|role| self.intern(role));
+            self[sub].supers.push(sup);
         }
+        self.info.iter_mut().for_each(|info| info.supers.sort_unstable());
+        let mut feeds: Vec<_> = self.info.iter().map(|info| info.supers.clone()).collect();
         let mut chains = std::mem::take(&mut self.stated_chains);
         chains.sort_unstable();
         chains.dedup();

@@ -6,7 +6,7 @@ use super::roles::{RoleId, Roles};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
-use crate::owl::{ClassName, PropertyName};
+use crate::owl::ClassName;
 use crate::term::TermId;
 
 /// The automata of nested chains can be exponential. They stop growing at this many concepts.
@@ -38,7 +38,7 @@ pub struct Terminology {
     pub is_weakened: bool,
     /// Whether a successor can change the label of a node above it.
     pub looks_back: bool,
-    pub(super) universal_properties: Vec<PropertyName>,
+
     pub(super) guards: HashMap<Concept, Option<super::absorb::Guard>>,
     consequences: Vec<Consequences>,
     /// The accepting states of automata, with their roles.

@@ -107,7 +107,7 @@ impl Terminology {
     /// `None` for the top properties, which have no edges here.
     pub fn role(&mut self, role: Role) -> Option<RoleId> {
         self.has_inverses |= role.inverted;
-        (!self.universal_properties.contains(&role.property)).then(|| self.roles.intern(role))
+        (!role.property.is_top()).then(|| self.roles.intern(role))
     }
 
     /// `≥ count role.filler`.
@@ -123,7 +123,11 @@ impl Terminology {
             // Everything is its own successor for the top object property.
             None if count == 1 && side == Side::Narrower && !self.concepts.is_data(filler) => {
                 self.is_weakened = true;
-                if role.property == self.universal_properties[0] { filler } else { Concept::BOTTOM }
+                if role.property.0 == crate::term::vocabulary::TOP_OBJECT_PROPERTY {
+                    filler
+                } else {
+                    Concept::BOTTOM
+                }
             }
             _ => self.give_way(side),
         }

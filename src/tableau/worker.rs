@@ -1,9 +1,10 @@
 //! Decides goals on as little of the data as will do.
 
-use super::facts::{ANYONE, Facts, Fragment, Region};
-use super::graph::{Expansion, Fact, Graph, Group, NodeId, Reasons};
+use super::cache::Cache;
+use super::facts::{ANYONE, AssertionIndex, Fragment, Neighbourhood};
+use super::graph::{CompletionGraph, Expansion, Fact, Group, NodeId, Reasons};
 use super::lanes::in_lanes;
-use super::memory::Memory;
+use super::search;
 use super::search::{Assumption, Outcome};
 use super::terminology::Terminology;
 use crate::budget::Budget;
@@ -21,9 +22,9 @@ const RADIUS: usize = 2;
 pub type Goal = Vec<Assumption<TermId>>;
 
 /// One terminology with the facts.
-pub struct Team<'a> {
+pub struct Tableau<'a> {
     terminology: &'a Terminology,
-    facts: &'a Facts,
+    facts: &'a AssertionIndex,
     /// Present if IRIs are all different.
     names: Option<&'a Terms>,
     /// Individuals that goals have, but the facts may not.
@@ -32,14 +33,14 @@ pub struct Team<'a> {
 
 /// The graph of whole components, which later goals about them start from.
 struct Model<'a> {
-    graph: Graph<'a>,
-    region: Region,
+    graph: CompletionGraph<'a>,
+    region: Neighbourhood,
     is_refuted: bool,
 }
 
 /// What one lane has learnt.
 pub struct Worker<'a> {
-    memory: Memory,
+    cache: Cache,
     model: Option<Model<'a>>,
 }
 
@@ -50,8 +51,12 @@ fn subjects(goal: &Goal) -> impl Iterator<Item = TermId> + '_ {
     })
 }
 
-impl<'a> Team<'a> {
-    pub fn new(terminology: &'a Terminology, facts: &'a Facts, names: Option<&'a Terms>) -> Self {
+impl<'a> Tableau<'a> {
+    pub fn new(
+        terminology: &'a Terminology,
+        facts: &'a AssertionIndex,
+        names: Option<&'a Terms>,
+    ) -> Self {
         Self { terminology, facts, names, guests: vec![ANYONE] }
     }
 
@@ -61,17 +66,17 @@ impl<'a> Team<'a> {
     }
 
     pub fn worker(&self) -> Worker<'a> {
-        Worker { memory: Memory::new(self.terminology.concepts.len()), model: None }
+        Worker { cache: Cache::new(self.terminology.concepts.len()), model: None }
     }
 
-    fn region(&self, individuals: impl Iterator<Item = TermId>) -> Region {
-        let mut region = Region::default();
+    fn region(&self, individuals: impl Iterator<Item = TermId>) -> Neighbourhood {
+        let mut region = Neighbourhood::default();
         individuals.for_each(|individual| region.add(individual));
         region
     }
 
     /// Adds all that can bear on the region. Nominals can tie anything to anything.
-    fn complete(&self, region: &mut Region) {
+    fn complete(&self, region: &mut Neighbourhood) {
         self.facts.close(region, self.terminology);
         if self.terminology.has_nominals() {
             let nominals = self.terminology.nominals.iter().map(|(individual, _)| individual);
@@ -82,9 +87,9 @@ impl<'a> Team<'a> {
         }
     }
 
-    fn model(&self, mut region: Region) -> Model<'a> {
+    fn model(&self, mut region: Neighbourhood) -> Model<'a> {
         self.terminology.nominals.iter().for_each(|&(individual, _)| region.add(individual));
-        let mut graph = Graph::new(self.terminology, Memory::default());
+        let mut graph = CompletionGraph::new(self.terminology, Cache::default());
         let is_refuted =
             graph.load(&self.facts.fragment(&region, self.terminology, self.names)).is_err();
         Model { graph, region, is_refuted }
@@ -109,12 +114,16 @@ impl<'a> Team<'a> {
         let decide = |(worker, has_clash): &mut (Worker<'a>, bool),
                       (fragment, _): &(Fragment, _),
                       budget: &Budget| {
-            let mut graph = Graph::new(self.terminology, std::mem::take(&mut worker.memory));
+            let mut graph =
+                CompletionGraph::new(self.terminology, std::mem::take(&mut worker.cache));
             let is_open = !*has_clash && graph.load(fragment).is_ok();
-            let outcome =
-                if is_open { graph.solve(&[], budget) } else { Ok(Outcome::Unsatisfiable) };
-            (worker.memory, *has_clash) =
-                (graph.memory, matches!(outcome, Ok(Outcome::Unsatisfiable)));
+            let outcome = if is_open {
+                search::solve(&mut graph, &[], budget)
+            } else {
+                Ok(Outcome::Unsatisfiable)
+            };
+            (worker.cache, *has_clash) =
+                (graph.cache, matches!(outcome, Ok(Outcome::Unsatisfiable)));
             outcome.map(Outcome::is_satisfiable)
         };
         let answers = in_lanes(&fragments, budget, || (self.worker(), false), decide);
@@ -134,7 +143,7 @@ impl<'a> Team<'a> {
         worker: &mut Worker<'a>,
         goal: &Goal,
         budget: &Budget,
-        read: impl FnOnce(&Graph<'a>, NodeId) -> T,
+        read: impl FnOnce(&CompletionGraph<'a>, NodeId) -> T,
     ) -> Result<(Outcome, Option<T>)> {
         budget.spend(100)?;
         let covers =
@@ -147,7 +156,7 @@ impl<'a> Team<'a> {
         };
         for _ in 0..if is_small { 0 } else { RADIUS + 1 } {
             let mut near = self.model(self.region(region.individuals.iter().copied()));
-            if near.try_goal(goal, &mut worker.memory, budget)? == Outcome::Unsatisfiable {
+            if near.try_goal(goal, &mut worker.cache, budget)? == Outcome::Unsatisfiable {
                 worker.model = known;
                 return Ok((Outcome::Unsatisfiable, None));
             }
@@ -162,16 +171,16 @@ impl<'a> Team<'a> {
         }));
         // A model without the assumptions is worth finishing only if other goals can use it.
         if !is_small || self.terminology.has_nominals() {
-            let outcome = model.try_goal(&Goal::new(), &mut worker.memory, budget)?;
+            let outcome = model.try_goal(&Goal::new(), &mut worker.cache, budget)?;
             model.is_refuted = outcome == Outcome::Unsatisfiable;
         }
-        let outcome = model.try_goal(goal, &mut worker.memory, budget)?;
+        let outcome = model.try_goal(goal, &mut worker.cache, budget)?;
         let first = subjects(goal).next().map(|it| NodeId(model.region.numbers[&it]));
         let first = first.filter(|_| matches!(outcome, Outcome::Satisfiable | Outcome::Doubtful));
         Ok((outcome, first.map(|node| read(&model.graph, node))))
     }
 
-    fn is_small(&self, mut region: Region) -> bool {
+    fn is_small(&self, mut region: Neighbourhood) -> bool {
         if self.terminology.has_nominals() {
             return self.facts.individuals().len() <= SMALL;
         }
@@ -183,7 +192,7 @@ impl<'a> Team<'a> {
 }
 
 impl Model<'_> {
-    fn try_goal(&mut self, goal: &Goal, memory: &mut Memory, budget: &Budget) -> Result<Outcome> {
+    fn try_goal(&mut self, goal: &Goal, cache: &mut Cache, budget: &Budget) -> Result<Outcome> {
         if self.is_refuted {
             return Ok(Outcome::Unsatisfiable);
         }
@@ -193,17 +202,17 @@ impl Model<'_> {
             Assumption::Same(a, b) => Assumption::Same(node(a), node(b)),
         });
         let assumptions: Vec<_> = assumptions.collect();
-        self.graph.drop_assumptions();
-        std::mem::swap(&mut self.graph.memory, memory);
-        let outcome = self.graph.solve(&assumptions, budget);
-        std::mem::swap(&mut self.graph.memory, memory);
+        search::drop_assumptions(&mut self.graph);
+        std::mem::swap(&mut self.graph.cache, cache);
+        let outcome = search::solve(&mut self.graph, &assumptions, budget);
+        std::mem::swap(&mut self.graph.cache, cache);
         self.is_refuted =
             matches!(outcome, Ok(Outcome::Unsatisfiable)) && self.graph.assumed.is_none();
         outcome
     }
 }
 
-impl Graph<'_> {
+impl CompletionGraph<'_> {
     fn load(&mut self, fragment: &Fragment) -> Expansion {
         let given = [self.push(Fact::Given, &[])];
         self.individuals = fragment.size;

@@ -111,10 +111,6 @@ impl Dictionary {
         self.probe(text, self.hasher.hash(text.as_bytes())).ok()
     }
 
-    pub fn find_iri(&self, iri: &str) -> Option<TermId> {
-        self.find(&encode_iri(iri))
-    }
-
     /// Appends the canonical text of `id`.
     pub fn write(&self, id: TermId, out: &mut String) {
         let (shared, rest) = self.parts(id);

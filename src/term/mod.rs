@@ -7,6 +7,7 @@
 mod dictionary;
 mod local;
 mod text;
+pub mod vocabulary;
 
 pub use dictionary::{Dictionary, TermHasher};
 pub use local::Terms;

@@ -8,6 +8,7 @@ mod determinism;
 mod explain;
 mod export;
 mod generate;
+mod layers;
 mod reasoning;
 mod rules;
 mod serve;

@@ -3,7 +3,8 @@
 use super::space::{Restriction, ValueSpace};
 use crate::hash::HashMap;
 use crate::owl::value::{Datatype, SchemaPattern, Value};
-use crate::owl::{Axiom, DataRange, Facet, Stated};
+use crate::owl::{Axiom, DataRange, Facet, SourcedAxiom};
+use crate::term::vocabulary::XSD;
 use crate::term::{TermId, Terms};
 use oxrdf::vocab::rdfs;
 use std::cmp::Ordering;
@@ -16,7 +17,7 @@ const MAX_UNFOLDINGS: usize = 256;
 pub struct Datatypes(HashMap<TermId, DataRange>);
 
 impl Datatypes {
-    pub fn of(axioms: &[Stated]) -> Self {
+    pub fn of(axioms: &[SourcedAxiom]) -> Self {
         let definitions = axioms.iter().filter_map(|stated| match &stated.axiom {
             Axiom::DatatypeDefinition(name, range) => Some((*name, range.clone())),
             _ => None,
@@ -72,9 +73,7 @@ fn value(id: TermId, terms: &Terms) -> Option<Value> {
 
 fn datatype(iri: &str) -> ValueSpace {
     let is_top = iri == rdfs::LITERAL.as_str()
-        || ["#anyType", "#anySimpleType", "#anyAtomicType"]
-            .iter()
-            .any(|it| iri.strip_suffix(it) == Some("http://www.w3.org/2001/XMLSchema"));
+        || matches!(iri.strip_prefix(XSD), Some("anyType" | "anySimpleType" | "anyAtomicType"));
     match Datatype::named(iri) {
         Some(datatype) => ValueSpace::Typed(datatype, Vec::new()),
         None if is_top => ValueSpace::Any,

@@ -7,7 +7,7 @@ use oxsdatatypes::{DateTime, DayTimeDuration, Decimal, Duration, YearMonthDurati
 use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 
-const SWRLB: &str = "http://www.w3.org/2003/11/swrlb#";
+use crate::term::vocabulary::{SWRLB, XSD};
 const MAX_ARGUMENTS: usize = 64;
 
 /// How a built-in relates its arguments.
@@ -396,7 +396,7 @@ fn months_between(from: DateTime, to: DateTime) -> Option<i64> {
 }
 
 fn moment_literal(moment: Moment) -> Literal {
-    let datatype = format!("{}{}", super::datatype::XSD, moment.kind.name());
+    let datatype = format!("{}{}", XSD, moment.kind.name());
     Literal::new_typed_literal(moment.to_string(), NamedNode::new_unchecked(datatype))
 }
 
@@ -410,11 +410,7 @@ mod tests {
         let (text, name) = spelling
             .split_once('^')
             .unwrap_or((spelling, if is_integer { "integer" } else { "string" }));
-        Literal::new_typed_literal(
-            text,
-            NamedNode::new_unchecked(format!("{}{name}", super::super::datatype::XSD)),
-        )
-        .into()
+        Literal::new_typed_literal(text, NamedNode::new_unchecked(format!("{}{name}", XSD))).into()
     }
 
     fn holds(call: &str) -> bool {

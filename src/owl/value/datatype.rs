@@ -5,9 +5,7 @@ use super::{Moment, MomentKind, Number, StringKind, Value};
 use base64::Engine;
 use oxsdatatypes::{DayTimeDuration, Duration, YearMonthDuration};
 
-pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
-pub const OWL: &str = "http://www.w3.org/2002/07/owl#";
-pub const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+use crate::term::vocabulary::{OWL, RDF, XSD};
 
 /// A datatype whose values are known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

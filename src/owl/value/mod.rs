@@ -125,9 +125,9 @@ mod tests {
     fn value(spelling: &str) -> Value {
         let (text, name) = spelling.rsplit_once('^').unwrap();
         let iri = match name {
-            "rational" => format!("{}{name}", datatype::OWL),
-            "PlainLiteral" | "XMLLiteral" => format!("{}{name}", datatype::RDF),
-            _ => format!("{}{name}", datatype::XSD),
+            "rational" => format!("{}{name}", crate::term::vocabulary::OWL),
+            "PlainLiteral" | "XMLLiteral" => format!("{}{name}", crate::term::vocabulary::RDF),
+            _ => format!("{}{name}", crate::term::vocabulary::XSD),
         };
         Value::of(LiteralRef::new_typed_literal(text, NamedNodeRef::new_unchecked(&iri)))
     }

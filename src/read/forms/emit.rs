@@ -8,8 +8,8 @@ use crate::read::iri::unbracket;
 use crate::read::literal;
 use crate::read::sink::Sink;
 use crate::read::source::Document;
-use crate::read::vocabulary::{self as v, text};
 use crate::term::TermId;
+use crate::term::vocabulary::{self as v, text};
 
 pub struct Emitter<'a, 's> {
     document: &'a Document,

@@ -2,7 +2,7 @@
 
 use super::text::{Builder, Built, fault};
 use super::{Form, Keyword as K};
-use crate::read::vocabulary::{RDF, SWRLB, XSD};
+use crate::term::vocabulary::{RDF, SWRLB, XSD};
 
 /// One item of a frame: an axiom that lacks the frame's subject.
 pub struct Item {

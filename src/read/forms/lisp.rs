@@ -2,7 +2,7 @@
 
 use super::text::{Builder, Built, fault};
 use super::{Form, Keyword as K};
-use crate::read::vocabulary as v;
+use crate::term::vocabulary as v;
 
 /// KRSS names have no IRIs of their own.
 pub const NAMESPACE: &str = "urn:krss#";

@@ -4,7 +4,7 @@ use super::Form;
 use crate::hash::HashMap;
 use crate::read::iri::Base;
 use crate::read::source::Document;
-use crate::read::vocabulary::STANDARD_PREFIXES;
+use crate::term::vocabulary::STANDARD_PREFIXES;
 
 pub struct Names {
     pub base: Base,

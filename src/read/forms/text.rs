@@ -9,8 +9,8 @@ use crate::read::sink::Sink;
 use crate::read::source::Document;
 use crate::read::stream::line_ends;
 use crate::read::syntax::Syntax;
-use crate::read::vocabulary::{self as v, XSD};
 use crate::read::{limits, literal};
+use crate::term::vocabulary::{self as v, XSD};
 use lalrpop_util::{ParseError, lalrpop_mod};
 
 lalrpop_mod!(

@@ -5,7 +5,7 @@ use super::{Mapped, flaw};
 use crate::hash::{HashMap, HashSet};
 use crate::owl::{ClassName, Origin, PropertyName};
 use crate::read::Facts;
-use crate::read::vocabulary as v;
+use crate::term::vocabulary as v;
 use crate::term::{Dictionary, TermId, TermKind};
 use std::cell::Cell;
 use std::ops::Range;

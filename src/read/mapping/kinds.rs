@@ -3,9 +3,10 @@
 use super::Mapper;
 use super::graph::Graph;
 use crate::hash::{HashMap, HashSet};
+use crate::owl::Declarations;
 use crate::owl::{ClassName, PropertyName};
-use crate::read::vocabulary as v;
-use crate::read::{Declarations, Facts};
+use crate::read::Facts;
+use crate::term::vocabulary as v;
 use crate::term::{Dictionary, TermId, TermKind};
 
 /// Fills `declared`, and marks the triples that only declare. Returns the annotation properties

@@ -10,12 +10,13 @@ mod reserved;
 mod rules;
 mod size;
 
-use super::vocabulary as v;
-use super::{Declarations, Facts, Input, limits};
+use super::{Facts, Input, limits};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
 use crate::hash::{HashMap, HashSet};
-use crate::owl::{Axiom, ClassName, Fact, Origin, PropertyName, Stated};
+use crate::owl::Declarations;
+use crate::owl::{Axiom, ClassName, Fact, Origin, PropertyName, SourcedAxiom};
+use crate::term::vocabulary as v;
 use crate::term::{Dictionary, TermId, TermKind};
 use graph::Graph;
 use std::cell::Cell;
@@ -97,17 +98,16 @@ pub fn map(
                 return Err(Error::limit(Limit::Size, format!("{place}: {what}; {advice}")));
             }
         };
-        budget.charge(size_of::<Stated>() + 48 * (allowance - mapper.allowance) as usize)?;
+        budget.charge(size_of::<SourcedAxiom>() + 48 * (allowance - mapper.allowance) as usize)?;
         axioms.extend(
-            mapped.into_iter().flatten().map(|axiom| Stated { axiom, origin: triple.origin }),
+            mapped.into_iter().flatten().map(|axiom| SourcedAxiom { axiom, origin: triple.origin }),
         );
     }
     mapper.pass_over_unused_expressions();
     for (at, triple) in graph.triples.iter().enumerate().filter(|(_, triple)| !triple.is_used()) {
         match mapper.leftover(triple) {
-            Some(why) => {
-                axioms.push(Stated { axiom: mapper.malformed(triple, why), origin: triple.origin })
-            }
+            Some(why) => axioms
+                .push(SourcedAxiom { axiom: mapper.malformed(triple, why), origin: triple.origin }),
             None if at < graph.stated => input.facts.add(triple.terms()),
             None if mapper.scaffolding.contains(&triple.subject) => {}
             None => mapper.facts.push((fact(triple.terms()), triple.origin)),

@@ -7,10 +7,10 @@
 
 use super::Mapper;
 use crate::hash::HashSet;
-use crate::owl::{Axiom, ClassName, Origin, PropertyName, Stated};
+use crate::owl::{Axiom, ClassName, Origin, PropertyName, SourcedAxiom};
 use crate::read::Facts;
-use crate::read::vocabulary as v;
 use crate::term::TermId;
+use crate::term::vocabulary as v;
 use std::cell::Cell;
 
 /// How axioms use such a property.
@@ -29,7 +29,7 @@ impl Uses {
 
 impl Mapper<'_> {
     /// Keeps the annotations of these properties apart from the axioms.
-    pub(super) fn separate_annotations(&self, axioms: &mut Vec<Stated>, facts: &mut Facts) {
+    pub(super) fn separate_annotations(&self, axioms: &mut Vec<SourcedAxiom>, facts: &mut Facts) {
         let used = self
             .puns
             .iter()
@@ -52,7 +52,7 @@ impl Mapper<'_> {
                 let property = self.show(property);
                 Axiom::Malformed(format!("{property} is an annotation property too, so {effect}"))
             };
-            for Stated { axiom, .. } in axioms.iter_mut() {
+            for SourcedAxiom { axiom, .. } in axioms.iter_mut() {
                 if matches!(axiom, Axiom::DataRange(name, _) if name.0 == property) {
                     *axiom = notice("its range is not applied");
                     count -= 1;
@@ -61,7 +61,7 @@ impl Mapper<'_> {
             if count > 0 {
                 pairs.retain(|pair| !is_annotation(pair));
                 let axiom = notice("what it says of classes and properties is left out");
-                axioms.push(Stated { axiom, origin });
+                axioms.push(SourcedAxiom { axiom, origin });
             }
         }
     }

@@ -3,8 +3,8 @@
 
 use super::{Flaw, Mapped, Mapper, flaw};
 use crate::read::limits::NESTING;
-use crate::read::vocabulary as v;
 use crate::term::TermId;
+use crate::term::vocabulary as v;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Size {

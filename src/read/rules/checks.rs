@@ -2,10 +2,11 @@
 
 use crate::error::{Error, Result};
 use crate::hash::HashMap;
+use crate::owl::Declarations;
 use crate::owl::{
     Axiom, ClassName, FileRule, PropertyName, RuleAtom, RuleLiteral, RulePredicate, RuleTerm,
 };
-use crate::read::{Declarations, Input};
+use crate::read::Input;
 use std::sync::Arc;
 
 /// A rule may have this many literals in its body, and an atom as many terms.

@@ -14,7 +14,7 @@ use crate::error::{Error, InputError, Place, Result};
 use crate::hash::HashMap;
 use crate::owl::{
     Axiom, FileId, FileRule, Formula, Origin, RuleAtom, RuleLiteral, RulePredicate, RuleTerm,
-    Stated,
+    SourcedAxiom,
 };
 use crate::term::{Dictionary, TermId};
 use checks::Arities;
@@ -108,7 +108,7 @@ pub fn add(files: &[RuleFile], input: &mut Input) -> Result<()> {
                     });
                     let axioms = [Axiom::FileRule(Box::new(rule))].into_iter().chain(notice);
                     let origin = Origin { file: *file, line };
-                    input.axioms.extend(axioms.map(|axiom| Stated { axiom, origin }));
+                    input.axioms.extend(axioms.map(|axiom| SourcedAxiom { axiom, origin }));
                 }
             }
         }

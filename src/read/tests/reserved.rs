@@ -56,7 +56,7 @@ fn what_holds_anyway_does_not() {
     .unwrap();
     assert!(!said(&input).concat().contains("Malformed"), "{:?}", said(&input));
     let derived = &input.declarations.derived_metaclasses;
-    assert!(derived.iter().eq([&crate::read::vocabulary::ONTOLOGY]));
+    assert!(derived.iter().eq([&crate::term::vocabulary::ONTOLOGY]));
 }
 
 #[test]

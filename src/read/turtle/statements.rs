@@ -6,8 +6,8 @@ use crate::hash::HashMap;
 use crate::read::sink::Sink;
 use crate::read::source::Document;
 use crate::read::store::Parsed;
-use crate::read::vocabulary as v;
 use crate::term::TermId;
+use crate::term::vocabulary as v;
 use oxiri::Iri;
 use std::borrow::Cow;
 

@@ -2,8 +2,8 @@
 
 use super::statements::{Parser, Span};
 use crate::read::stream::line_ends;
-use crate::read::vocabulary::XSD;
 use crate::read::{iri, literal};
+use crate::term::vocabulary::XSD;
 use oxrdf::Literal;
 use oxrdf::vocab::{rdf, xsd};
 

@@ -12,8 +12,8 @@ use super::sink::Sink;
 use super::source::Document;
 use super::stream::Stream;
 use super::syntax::WEB_PAGE;
-use super::vocabulary::{OWL, RDF};
 use crate::error::Result;
+use crate::term::vocabulary::{OWL, RDF};
 use elements::Xml;
 
 pub use catalog::Catalogs;

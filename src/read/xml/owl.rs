@@ -7,7 +7,7 @@ use crate::read::iri::{Base, unbracket};
 use crate::read::limits::{self, NESTING};
 use crate::read::literal;
 use crate::read::sink::Sink;
-use crate::read::vocabulary::OWL;
+use crate::term::vocabulary::OWL;
 
 /// An open element.
 struct Element {

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::read::iri::{self, Base};
 use crate::read::literal;
 use crate::read::sink::Sink;
-use crate::read::vocabulary::{self as v, RDF};
+use crate::term::vocabulary::{self as v, RDF};
 
 /// The root's start tag has been read.
 pub fn parse(xml: &mut Xml<'_>, sink: &mut Sink<'_>) -> Result<()> {

@@ -8,11 +8,11 @@ use crate::datalog::Builtin;
 use crate::engine::Host;
 use crate::hash::HashMap;
 use crate::owl::{ClassExpression, DataRange, Fact, PropertyName, Role};
+use crate::owl::{Node, QueryAtom};
 use crate::reasoner::KnowledgeBase;
-use crate::reasoner::justify::Justification;
-use crate::reasoner::store::StoreHost;
-use crate::rewrite::{Node, QueryAtom};
-use crate::term::{TermId, TermKind, Terms};
+use crate::reasoner::abox::AboxHost;
+use crate::reasoner::explain::justification::Justification;
+use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -105,7 +105,7 @@ pub enum Unnamed {
 
 pub struct Chase<'a> {
     pub terms: &'a Terms,
-    pub host: StoreHost<'a>,
+    pub host: AboxHost<'a>,
     pub frozen: &'a Frozen,
     pub budget: &'a Budget,
     pub steps: Vec<Step>,
@@ -125,10 +125,10 @@ impl<'a> Chase<'a> {
         frozen: &'a Frozen,
         budget: &'a Budget,
     ) -> Self {
-        let (store, tbox) = (&knowledge.theory.store, &knowledge.theory.tbox);
+        let (abox, tbox) = (&knowledge.theory.abox, &knowledge.theory.tbox);
         Self {
             terms,
-            host: StoreHost::new(store, &tbox.signature, &tbox.datatypes, terms),
+            host: AboxHost::new(abox, &tbox.signature, &tbox.datatypes, terms),
             frozen,
             budget,
             steps: Vec::new(),
@@ -204,13 +204,11 @@ impl<'a> Chase<'a> {
     fn add_fact(&mut self, fact: Fact) {
         let claim = match fact {
             Fact::Class(class, member) => Claim::Member(member, ClassExpression::Class(class)),
-            Fact::Property(property, from, to) => {
-                match self.terms.text(property.0).strip_prefix("<http://www.w3.org/2002/07/owl#") {
-                    Some("sameAs>") => Claim::same(from, to),
-                    Some("differentFrom>") => Claim::different(from, to),
-                    _ => Claim::Edge(property, from, self.canonical(to)),
-                }
-            }
+            Fact::Property(property, from, to) => match property.0 {
+                v::SAME_AS => Claim::same(from, to),
+                v::DIFFERENT_FROM => Claim::different(from, to),
+                _ => Claim::Edge(property, from, self.canonical(to)),
+            },
         };
         let premises = vec![Premise::Given(Given::Fact(fact))];
         self.add(Step { claim, ground: Ground::Stated, premises });

@@ -8,7 +8,9 @@ use crate::budget::Budget;
 use crate::datalog::Meaning;
 use crate::engine::Rows;
 use crate::error::Result;
-use crate::owl::{Axiom, FileRule, Names, RuleAtom, RuleLiteral, RulePredicate, RuleTerm, Stated};
+use crate::owl::{
+    Axiom, FileRule, Names, RuleAtom, RuleLiteral, RulePredicate, RuleTerm, SourcedAxiom,
+};
 use crate::reasoner::KnowledgeBase;
 use crate::term::TermId;
 use std::collections::BTreeMap;
@@ -66,39 +68,40 @@ fn freeze(literal: &mut RuleLiteral, name: Arc<str>) -> Option<FileRule> {
     })
 }
 
-impl KnowledgeBase {
-    /// The same input with monotone rules; `None` where it has such already.
-    pub(super) fn frozen(&self, budget: &Budget) -> Result<Option<(Self, Frozen)>> {
-        let (mut monotone, mut defining) = (self.axioms.clone(), self.axioms.clone());
-        let mut literals = Vec::new();
-        for Stated { axiom, origin } in &mut monotone {
-            let Axiom::FileRule(rule) = axiom else { continue };
-            for literal in &mut rule.body {
-                // No rule file can spell a name with a space.
-                let name: Arc<str> = format!("frozen {}", literals.len()).into();
-                if let Some(rule) = freeze(literal, name.clone()) {
-                    literals.push((name, rule.body[0].clone()));
-                    defining
-                        .push(Stated { axiom: Axiom::FileRule(Box::new(rule)), origin: *origin });
-                }
+/// The same input with monotone rules; `None` where it has such already.
+pub fn frozen(
+    knowledge: &KnowledgeBase,
+    budget: &Budget,
+) -> Result<Option<(KnowledgeBase, Frozen)>> {
+    let (mut monotone, mut defining) = (knowledge.axioms.clone(), knowledge.axioms.clone());
+    let mut literals = Vec::new();
+    for SourcedAxiom { axiom, origin } in &mut monotone {
+        let Axiom::FileRule(rule) = axiom else { continue };
+        for literal in &mut rule.body {
+            // No rule file can spell a name with a space.
+            let name: Arc<str> = format!("frozen {}", literals.len()).into();
+            if let Some(rule) = freeze(literal, name.clone()) {
+                literals.push((name, rule.body[0].clone()));
+                defining
+                    .push(SourcedAxiom { axiom: Axiom::FileRule(Box::new(rule)), origin: *origin });
             }
         }
-        if literals.is_empty() {
-            return Ok(None);
-        }
-        let (store, terms) = (&self.theory.store, self.terms());
-        let theory = self.variant(defining, store.with_individuals(Vec::new()), budget)?.theory;
-        let mut frozen = Frozen::default();
-        for (name, literal) in literals {
-            let goal = theory.tbox.find(Meaning::Own(name.clone())).expect("a rule has this head");
-            let program = theory.program(&theory.goals(vec![goal]), &terms, budget)?;
-            let rows = theory.rows(&program, goal, &terms, usize::MAX, budget)?;
-            let rows =
-                theory.model(budget)?.database.partition().expand(rows, usize::MAX, budget)?;
-            frozen.0.insert(name, (literal, rows));
-        }
-        let store = store
-            .with_relations(frozen.0.iter().map(|(name, (_, rows))| (name.clone(), rows.clone())));
-        Ok(Some((self.variant(monotone, store, budget)?, frozen)))
     }
+    if literals.is_empty() {
+        return Ok(None);
+    }
+    let (abox, terms) = (&knowledge.theory.abox, knowledge.terms());
+    let theory =
+        knowledge.supposing(defining, [], abox.with_individuals(Vec::new()), budget)?.theory;
+    let mut frozen = Frozen::default();
+    for (name, literal) in literals {
+        let goal = theory.tbox.find(Meaning::Own(name.clone())).expect("a rule has this head");
+        let program = theory.program(&theory.goals(vec![goal]), &terms, budget)?;
+        let rows = theory.rows(&program, goal, &terms, usize::MAX, budget)?;
+        let rows = theory.model(budget)?.database.partition().expand(rows, usize::MAX, budget)?;
+        frozen.0.insert(name, (literal, rows));
+    }
+    let abox =
+        abox.with_relations(frozen.0.iter().map(|(name, (_, rows))| (name.clone(), rows.clone())));
+    Ok(Some((knowledge.supposing(monotone, [], abox, budget)?, frozen)))
 }

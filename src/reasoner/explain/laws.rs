@@ -2,9 +2,10 @@
 
 use crate::datalog::Condition;
 use crate::owl::{
-    Axiom, Characteristic, ClassExpression, FileRule, Role, RuleAtom, RuleLiteral, RulePredicate,
+    Axiom, ClassExpression, CoreAxiom, FileRule, Role, RuleAtom, RuleLiteral, RulePredicate,
 };
-use crate::rewrite::{Node, QueryAtom, QueryVariable, rule_parts};
+use crate::owl::{Node, QueryAtom, QueryVariable};
+use crate::rewrite::rule_parts;
 use crate::term::{TermId, Terms};
 use std::sync::Arc;
 
@@ -54,51 +55,44 @@ fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
 
 /// What they leave out of an axiom only costs a proof its steps.
 pub fn laws(axiom: &Axiom, is_frozen: &dyn Fn(&str) -> bool, terms: &Terms) -> Vec<Law> {
+    axiom.core().into_iter().flat_map(|axiom| core_laws(axiom, is_frozen, terms)).collect()
+}
+
+fn core_laws(axiom: CoreAxiom<'_>, is_frozen: &dyn Fn(&str) -> bool, terms: &Terms) -> Vec<Law> {
+    use ClassExpression::{AtMost, HasSelf, Nothing, Thing};
     let [x, y, z] = [0, 1, 2].map(variable);
     let same = |a, b| Part::Atom(QueryAtom::Same(a, b));
-    let subclass = |(sub, sup)| law([member(sub, x)], member(sup, x));
-    let disjoint = |(a, b)| law([member(a, x), member(b, x)], Part::Clash);
-    let subrole = |(&sub, &sup): (&Role, &Role)| law([edge(sub, x, y)], edge(sup, x, y));
+    let subclass =
+        |(sub, sup): (&ClassExpression, &ClassExpression)| law([member(sub, x)], member(sup, x));
     vec![match axiom {
-        Axiom::SubClassOf(sub, sup) => subclass((sub, sup)),
-        Axiom::EquivalentClasses(all) => return pairs(all).map(subclass).collect(),
-        Axiom::DisjointClasses(all) => return pairs(all).map(disjoint).collect(),
-        Axiom::DisjointUnion(name, all) => {
-            let union = [ClassExpression::Class(*name), ClassExpression::Or(all.clone())];
-            let both_ways = pairs(&union).map(|(a, b)| law([member(a, x)], member(b, x)));
-            return both_ways.chain(pairs(all).map(disjoint)).collect();
+        // The characteristics of properties make shorter proofs as rules about edges.
+        CoreAxiom::SubClass(sub, sup) => match (&*sub, &*sup) {
+            (Thing, AtMost(1, role, filler)) if **filler == Thing => {
+                law([edge(*role, x, y), edge(*role, x, z)], same(y, z))
+            }
+            (Thing, HasSelf(role)) => law([member(&Thing, x)], edge(*role, x, x)),
+            (HasSelf(role), Nothing) => law([edge(*role, x, x)], Part::Clash),
+            pair => subclass(pair),
+        },
+        CoreAxiom::EquivalentClasses(all) => return pairs(&all).map(subclass).collect(),
+        CoreAxiom::DisjointClasses(all) => {
+            return pairs(all)
+                .map(|(a, b)| law([member(a, x), member(b, x)], Part::Clash))
+                .collect();
         }
-        Axiom::SubPropertyOf(sub, sup) => subrole((sub, sup)),
-        Axiom::PropertyChain(chain, sup) => {
+        CoreAxiom::SubRole(sub, sup) => law([edge(sub, x, y)], edge(sup, x, y)),
+        CoreAxiom::Chain(chain, sup) => {
             let links = chain.iter().enumerate();
             let links = links.map(|(at, &role)| edge(role, variable(at), variable(at + 1)));
-            law(links.collect::<Vec<_>>(), edge(*sup, x, variable(chain.len())))
+            law(links.collect::<Vec<_>>(), edge(sup, x, variable(chain.len())))
         }
-        Axiom::EquivalentProperties(all) => return pairs(all).map(subrole).collect(),
-        Axiom::DisjointProperties(all) => {
-            let clash = |(&a, &b)| law([edge(a, x, y), edge(b, x, y)], Part::Clash);
-            return pairs(all).map(clash).collect();
+        CoreAxiom::DisjointRoles(all) => {
+            return pairs(&all)
+                .map(|(&a, &b)| law([edge(a, x, y), edge(b, x, y)], Part::Clash))
+                .collect();
         }
-        Axiom::InverseProperties(a, b) => return pairs(&[*a, b.inverse()]).map(subrole).collect(),
-        Axiom::Domain(role, class) => law([edge(*role, x, y)], member(class, x)),
-        Axiom::Range(role, class) => law([edge(*role, x, y)], member(class, y)),
-        Axiom::DataRange(property, range) => {
-            let only = ClassExpression::DataAll(*property, range.clone());
-            law([member(&ClassExpression::Thing, x)], member(&only, x))
-        }
-        &Axiom::Characteristic(characteristic, role) => {
-            let edge = |from, to| edge(role, from, to);
-            match characteristic {
-                Characteristic::Functional => law([edge(x, y), edge(x, z)], same(y, z)),
-                Characteristic::InverseFunctional => law([edge(y, x), edge(z, x)], same(y, z)),
-                Characteristic::Transitive => law([edge(x, y), edge(y, z)], edge(x, z)),
-                Characteristic::Symmetric => law([edge(x, y)], edge(y, x)),
-                Characteristic::Asymmetric => law([edge(x, y), edge(y, x)], Part::Clash),
-                Characteristic::Reflexive => law([member(&ClassExpression::Thing, x)], edge(x, x)),
-                Characteristic::Irreflexive => law([edge(x, x)], Part::Clash),
-            }
-        }
-        Axiom::HasKey(class, key) => {
+        CoreAxiom::Range(role, class) => law([edge(role, x, y)], member(class, y)),
+        CoreAxiom::Other(Axiom::HasKey(class, key)) => {
             let mut body = vec![member(class, x), member(class, y), Part::Named(x), Part::Named(y)];
             for (position, &role) in key.iter().enumerate() {
                 let value = variable(2 + position);
@@ -106,18 +100,18 @@ pub fn laws(axiom: &Axiom, is_frozen: &dyn Fn(&str) -> bool, terms: &Terms) -> V
             }
             law(body, same(x, y))
         }
-        Axiom::ClassAssertion(class, individual) => {
-            law([], member(class, Node::Constant(*individual)))
+        CoreAxiom::Assertion(class, individual) => {
+            law([], member(class, Node::Constant(individual)))
         }
-        &Axiom::NegativeAssertion(role, from, to) => {
+        CoreAxiom::NegativeAssertion(role, from, to) => {
             law([edge(role, Node::Constant(from), Node::Constant(to))], Part::Clash)
         }
-        Axiom::DifferentIndividuals(all) => {
+        CoreAxiom::DifferentIndividuals(all) => {
             let distinct = Part::Condition(Condition::Distinct(x.into(), y.into()));
-            let [first, second] = [x, y].map(|node| Part::Among(all.clone(), node));
+            let [first, second] = [x, y].map(|node| Part::Among(all.to_vec(), node));
             law([same(x, y), distinct, first, second], Part::Clash)
         }
-        Axiom::Rule(rule) => {
+        CoreAxiom::Other(Axiom::Rule(rule)) => {
             let Some((atoms, conditions, heads)) = rule_parts::of_swrl(rule, terms) else {
                 return Vec::new();
             };
@@ -128,16 +122,16 @@ pub fn laws(axiom: &Axiom, is_frozen: &dyn Fn(&str) -> bool, terms: &Terms) -> V
             let heads = heads.chain(rule.head.is_empty().then_some(Part::Clash));
             return heads.map(|head| law(body.clone(), head)).collect();
         }
-        Axiom::FileRule(rule) => file_law(rule, is_frozen, terms),
-        Axiom::DatatypeDefinition(..) | Axiom::Malformed(_) => return Vec::new(),
+        CoreAxiom::Other(Axiom::FileRule(rule)) => file_law(rule, is_frozen),
+        CoreAxiom::Other(_) => return Vec::new(),
     }]
 }
 
-fn file_law(rule: &FileRule, is_frozen: &dyn Fn(&str) -> bool, terms: &Terms) -> Law {
+fn file_law(rule: &FileRule, is_frozen: &dyn Fn(&str) -> bool) -> Law {
     let part = |atom: &RuleAtom, negated| {
         let nodes = atom.terms.iter().copied().map(rule_parts::node).collect();
         match &atom.predicate {
-            RulePredicate::Iri(iri) => Part::Atom(rule_parts::query_atom(*iri, &atom.terms, terms)),
+            RulePredicate::Iri(iri) => Part::Atom(rule_parts::query_atom(*iri, &atom.terms)),
             RulePredicate::Own(name) if is_frozen(name) => {
                 Part::Frozen { negated, name: name.clone(), nodes }
             }

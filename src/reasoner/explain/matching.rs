@@ -4,7 +4,7 @@ use super::chase::{Chase, Claim, Premise};
 use super::laws::Part;
 use crate::datalog::{Condition, Term};
 use crate::owl::Role;
-use crate::rewrite::{Node, QueryAtom, QueryVariable};
+use crate::owl::{Node, QueryAtom, QueryVariable};
 use crate::term::TermId;
 
 pub type Binding = Vec<(QueryVariable, TermId)>;

@@ -8,6 +8,7 @@
 mod chase;
 mod classes;
 mod frozen;
+pub mod justification;
 mod laws;
 mod matching;
 mod proof;
@@ -18,14 +19,15 @@ pub use proof::{Ground, Proof};
 
 use super::KnowledgeBase;
 use super::consistency::Decision;
-use super::justify::Justification;
 use crate::budget::{Budget, Effort};
 use crate::error::Result;
-use crate::owl::{Axiom, ClassExpression, FileId, Origin, Stated};
-use crate::rewrite::{ConjunctiveQuery, QueryAtom};
+use crate::owl::{Axiom, ClassExpression};
+use crate::owl::{ConjunctiveQuery, QueryAtom};
+use crate::reasoner::consistency;
 use crate::term::{TermId, Terms};
 use chase::{Chase, Claim, Premise};
 use frozen::Frozen;
+use justification::Justification;
 
 use tree::{CLASH, Tree};
 
@@ -46,89 +48,80 @@ pub struct Goal {
     pub supposed: Vec<(ClassExpression, TermId)>,
 }
 
-impl KnowledgeBase {
-    /// `None` where no clash is found.
-    pub fn explain_inconsistency(&self, budget: &Budget) -> Result<Option<Proof>> {
-        if let Decision::NoClash(_) = self.decide_consistency(budget)? {
-            return Ok(None);
+/// `None` where no clash is found.
+pub fn explain_inconsistency(knowledge: &KnowledgeBase, budget: &Budget) -> Result<Option<Proof>> {
+    if let Decision::NoClash(_) = consistency::decide_consistency(knowledge, budget)? {
+        return Ok(None);
+    }
+    let goal = Goal { statement: CLASH.into(), ..Goal::default() };
+    let mut proof = explain(knowledge, &goal, &knowledge.terms(), budget)?.swap_remove(0);
+    locate_facts(knowledge, &mut proof);
+    Ok(Some(proof))
+}
+
+/// The proofs that make up the goal. Their facts have no places yet.
+pub fn explain(
+    knowledge: &KnowledgeBase,
+    goal: &Goal,
+    terms: &Terms,
+    budget: &Budget,
+) -> Result<Vec<Proof>> {
+    let (variant, frozen) = if goal.supposed.is_empty() {
+        frozen::frozen(knowledge, budget)?
+            .map_or_else(Default::default, |(it, frozen)| (Some(it), frozen))
+    } else {
+        // Rules hold only of named individuals.
+        let axioms = knowledge
+            .axioms
+            .iter()
+            .filter(|it| !matches!(it.axiom, Axiom::Rule(_) | Axiom::FileRule(_)));
+        let supposed =
+            goal.supposed.iter().map(|(class, it)| Axiom::ClassAssertion(class.clone(), *it));
+        let abox = knowledge.theory.abox.with_more_terms(terms.clone());
+        (Some(knowledge.supposing(axioms.cloned(), supposed, abox, budget)?), Frozen::default())
+    };
+    let knowledge = variant.as_ref().unwrap_or(knowledge);
+    let query = goal.atoms.clone().map(|atoms| ConjunctiveQuery { answer: Vec::new(), atoms });
+    let or_clash = !goal.supposed.is_empty();
+    let (justification, ground) =
+        justification::justify_goal(knowledge, query.as_ref(), or_clash, terms, budget)?;
+
+    let limited = budget.for_at_most(CHASE_EFFORT);
+    let mut chase = Chase::new(knowledge, terms, &frozen, &limited);
+    let steps = chase.run(knowledge, &justification, goal.atoms.as_deref());
+    budget.check()?;
+    // With --allow-inconsistent, a clash must not pass for the proof of a row.
+    let clash = chase.find(&Claim::Clash).filter(|_| query.is_some() && !or_clash);
+    let steps = steps.filter(|steps: &Vec<Premise>| clash.is_none_or(|it| !steps.contains(&it)));
+    let mut tree = Tree {
+        knowledge,
+        chase: &chase,
+        names: knowledge.names(terms),
+        arbitrary: &goal.arbitrary,
+        stated_axioms: knowledge.axioms.len() - goal.supposed.len(),
+        shown: Default::default(),
+    };
+    Ok(match steps {
+        Some(steps) => tree.proofs(&steps),
+        None => vec![Proof::new(goal.statement.clone(), ground, listed(&justification, &tree))],
+    })
+}
+
+/// Reads the files again, once for the whole proof.
+pub fn locate_facts(knowledge: &KnowledgeBase, proof: &mut Proof) {
+    let mut facts = Vec::new();
+    proof.visit(&mut |step| {
+        if let Some(Given::Fact(fact)) = step.given {
+            facts.push(fact);
         }
-        let goal = Goal { statement: CLASH.into(), ..Goal::default() };
-        let mut proof = self.explain(&goal, &self.terms(), budget)?.swap_remove(0);
-        self.locate_facts(&mut proof);
-        Ok(Some(proof))
-    }
-
-    /// The proofs that make up the goal. Their facts have no places yet.
-    pub fn explain(&self, goal: &Goal, terms: &Terms, budget: &Budget) -> Result<Vec<Proof>> {
-        let (variant, frozen) = if goal.supposed.is_empty() {
-            self.frozen(budget)?.map_or_else(Default::default, |(it, frozen)| (Some(it), frozen))
-        } else {
-            (Some(self.supposing(&goal.supposed, terms, budget)?), Frozen::default())
-        };
-        let knowledge = variant.as_ref().unwrap_or(self);
-        let query = goal.atoms.clone().map(|atoms| ConjunctiveQuery { answer: Vec::new(), atoms });
-        let or_clash = !goal.supposed.is_empty();
-        let (justification, ground) =
-            knowledge.justify_goal(query.as_ref(), or_clash, terms, budget)?;
-
-        let limited = budget.for_at_most(CHASE_EFFORT);
-        let mut chase = Chase::new(knowledge, terms, &frozen, &limited);
-        let steps = chase.run(knowledge, &justification, goal.atoms.as_deref());
-        budget.check()?;
-        // With --allow-inconsistent, a clash must not pass for the proof of a row.
-        let clash = chase.find(&Claim::Clash).filter(|_| query.is_some() && !or_clash);
-        let steps =
-            steps.filter(|steps: &Vec<Premise>| clash.is_none_or(|it| !steps.contains(&it)));
-        let mut tree = Tree {
-            knowledge,
-            chase: &chase,
-            names: self.names(terms),
-            arbitrary: &goal.arbitrary,
-            stated_axioms: knowledge.axioms.len() - goal.supposed.len(),
-            shown: Default::default(),
-        };
-        Ok(match steps {
-            Some(steps) => tree.proofs(&steps),
-            None => vec![Proof::new(goal.statement.clone(), ground, listed(&justification, &tree))],
-        })
-    }
-
-    /// Without rules, which hold only of named individuals.
-    fn supposing(
-        &self,
-        supposed: &[(ClassExpression, TermId)],
-        terms: &Terms,
-        budget: &Budget,
-    ) -> Result<Self> {
-        let is_rule =
-            |stated: &&Stated| matches!(stated.axiom, Axiom::Rule(_) | Axiom::FileRule(_));
-        let axioms = self.axioms.iter().filter(|stated| !is_rule(stated)).cloned();
-        let supposed = supposed.iter().map(|(class, member)| Stated {
-            axiom: Axiom::ClassAssertion(class.clone(), *member),
-            origin: Origin { file: FileId(0), line: 1 },
-        });
-        self.variant(
-            axioms.chain(supposed).collect(),
-            self.theory.store.with_more_terms(terms.clone()),
-            budget,
-        )
-    }
-
-    /// Reads the files again, once for the whole proof.
-    pub fn locate_facts(&self, proof: &mut Proof) {
-        let mut facts = Vec::new();
-        proof.visit(&mut |step| {
-            if let Some(Given::Fact(fact)) = step.given {
-                facts.push(fact);
-            }
-        });
-        let mut origins = self.sources.locate(&self.theory.store.dictionary, &facts).into_iter();
-        proof.visit(&mut |step| {
-            if let Some(Given::Fact(_)) = step.given {
-                step.place = origins.next().flatten().map(|origin| self.place(origin));
-            }
-        });
-    }
+    });
+    let mut origins =
+        knowledge.sources.locate(&knowledge.theory.abox.dictionary, &facts).into_iter();
+    proof.visit(&mut |step| {
+        if let Some(Given::Fact(_)) = step.given {
+            step.place = origins.next().flatten().map(|origin| knowledge.place(origin));
+        }
+    });
 }
 
 fn listed(Justification { axioms, facts }: &Justification, tree: &Tree<'_>) -> Vec<Proof> {

@@ -3,12 +3,13 @@
 use super::random::{self, Axiom, Flavour, INDIVIDUALS};
 use super::{Answers, Chase, answers, is_consistent, load, numbers, seeds, translate};
 use crate::budget::Budget;
-use crate::normalize::Reading;
+use crate::normalize::Approximation;
+use crate::owl::ConjunctiveQuery;
 use crate::reasoner::KnowledgeBase;
-use crate::reasoner::bounds::Search;
-use crate::reasoner::cases::prover;
-use crate::reasoner::theory::{Theory, normalize};
-use crate::rewrite::ConjunctiveQuery;
+use crate::reasoner::bounds;
+use crate::reasoner::bounds::search::Search;
+use crate::reasoner::cases::new_prover;
+use crate::reasoner::theory::{HornTheory, normalize};
 use crate::term::{TermId, Terms};
 use std::sync::Arc;
 use std::time::Duration;
@@ -27,7 +28,7 @@ fn by_tableau(knowledge: &KnowledgeBase, query: &ConjunctiveQuery, terms: &Terms
             .collect();
     }
     let rows: Vec<_> = rows.iter().map(Vec::as_slice).collect();
-    let outcomes = prover(&knowledge.axioms, &knowledge.theory.store, false, &budget)
+    let outcomes = new_prover(&knowledge.axioms, &knowledge.theory.abox, false, &budget)
         .unwrap()
         .entails(query, terms, &rows, &budget);
     let with = |test: fn(Option<bool>) -> bool| {
@@ -41,7 +42,7 @@ fn by_tableau(knowledge: &KnowledgeBase, query: &ConjunctiveQuery, terms: &Terms
 
 fn is_consistent_by_tableau(knowledge: &KnowledgeBase) -> Option<bool> {
     let budget = Budget::new(Some(Duration::from_secs(2)), None);
-    prover(&knowledge.axioms, &knowledge.theory.store, false, &budget)
+    new_prover(&knowledge.axioms, &knowledge.theory.abox, false, &budget)
         .unwrap()
         .is_consistent(&budget)
         .ok()?
@@ -85,15 +86,16 @@ fn the_bounds_enclose_the_exact_answers() {
         let axioms = random::axioms(&mut rng, Flavour::Disjunctions);
         let knowledge = load(&axioms);
         let case = format!("seed {seed}\n{}", random::ontology(&axioms));
-        let store = &knowledge.theory.store;
-        let [some_case, all_cases] = [Reading::SomeCase, Reading::AllCases].map(|reading| {
-            Theory::new(
-                Arc::new(normalize(&knowledge.axioms, store, reading, &budget).unwrap()),
-                store.clone(),
-            )
-        });
+        let abox = &knowledge.theory.abox;
+        let [some_case, all_cases] =
+            [Approximation::SomeCase, Approximation::AllCases].map(|approximation| {
+                HornTheory::new(
+                    Arc::new(normalize(&knowledge.axioms, abox, approximation, &budget).unwrap()),
+                    abox.clone(),
+                )
+            });
         if is_consistent_by_tableau(&knowledge) == Some(false) {
-            assert!(!knowledge.finds_model(&budget).unwrap(), "{case}");
+            assert!(!bounds::finds_model(&knowledge, &budget).unwrap(), "{case}");
             continue;
         }
         let first_cases = axioms
@@ -104,7 +106,8 @@ fn the_bounds_enclose_the_exact_answers() {
             let (query, mut terms) = (random::query(&mut rng, &chase), knowledge.terms());
             let translated = translate(&query, &mut terms);
             let [proved, possible] = by_tableau(&knowledge, &translated, &terms);
-            let extension = |theory: &Theory| theory.extend(&translated, &terms, &budget).unwrap();
+            let extension =
+                |theory: &HornTheory| theory.extend(&translated, &terms, &budget).unwrap();
             let lower = knowledge
                 .theory
                 .rows_in_all_cases(&extension(&knowledge.theory), &terms, &budget)
@@ -119,12 +122,12 @@ fn the_bounds_enclose_the_exact_answers() {
                 (extension(&some_case), some_case.goals(some_case.tbox.signature.ids().collect()));
             let find =
                 |goals| some_case.find_model(goals, &terms, attempt, false, &budget).unwrap();
-            if let Search::Found(sample) = find(&own) {
-                upper.push(some_case.rows_in(&sample, own.goals[0], &terms, &budget).unwrap());
+            if let Search::Found(model) = find(&own) {
+                upper.push(some_case.rows_in(&model, own.goals[0], &terms, &budget).unwrap());
                 models += 1;
             }
-            if let Search::Found(sample) = find(&all)
-                && let Some(rows) = some_case.rows_in_whole(&sample, &own, &terms, &budget).unwrap()
+            if let Search::Found(model) = find(&all)
+                && let Some(rows) = some_case.rows_in_whole(&model, &own, &terms, &budget).unwrap()
             {
                 upper.push(rows);
                 shared_models += 1;

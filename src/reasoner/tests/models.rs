@@ -8,7 +8,7 @@ use super::sat::Models;
 use super::{is_consistent, load_text, seeds};
 use crate::budget::Budget;
 use crate::owl::{ClassExpression, ClassName};
-use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
+use crate::owl::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 use fastrand::Rng;
 
 fn pick<'a>(rng: &mut Rng, names: &'a str) -> &'a str {
@@ -142,7 +142,7 @@ fn compare_with_models(has_data: bool, count: u64) -> f64 {
         let hierarchy = knowledge.class_hierarchy(&budget).unwrap();
         for (sub, sup) in classes.iter().flat_map(|&sub| classes.map(|sup| (sub, sup))) {
             let is_proved =
-                hierarchy.superclasses.get(&sub).is_none_or(|above| above.contains(&sup));
+                hierarchy.value.superclasses.get(&sub).is_none_or(|above| above.contains(&sup));
             let mut is_counterexample = |x| {
                 let [inside, outside] =
                     [sub, sup].map(|it| models.member(&ClassExpression::Class(it), x));

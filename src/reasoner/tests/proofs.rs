@@ -3,9 +3,9 @@
 use super::random::{self, Axiom, Flavour};
 use super::{Chase, is_consistent, load, seeds, translate};
 use crate::budget::Budget;
+use crate::owl::{ConjunctiveQuery, Node, QueryAtom};
 use crate::reasoner::explain::Given;
 use crate::reasoner::{Goal, Ground, KnowledgeBase, Proof};
-use crate::rewrite::{ConjunctiveQuery, Node, QueryAtom};
 use crate::term::TermId;
 
 /// The leaves of the proofs as an input of their own, and whether the proofs show every step.
@@ -22,9 +22,8 @@ fn leaves(knowledge: &KnowledgeBase, proofs: &mut [Proof]) -> (KnowledgeBase, bo
             }
         });
     }
-    let store =
-        knowledge.theory.store.with_facts(facts.into_iter(), knowledge.theory.individuals());
-    (knowledge.variant(axioms, store, &Budget::default()).unwrap(), has_steps)
+    let abox = knowledge.theory.abox.with_facts(facts.into_iter(), knowledge.theory.individuals());
+    (knowledge.supposing(axioms, [], abox, &Budget::default()).unwrap(), has_steps)
 }
 
 fn filled(query: &ConjunctiveQuery, row: &[TermId]) -> Vec<QueryAtom> {

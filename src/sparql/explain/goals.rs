@@ -2,11 +2,11 @@
 
 use crate::error::Result;
 use crate::owl::{ClassExpression, ClassName, PropertyName};
+use crate::owl::{Node, QueryAtom};
 use crate::reasoner::{Goal, Ground, Proof};
-use crate::rewrite::{Node, QueryAtom};
-use crate::sparql::pattern::{Pattern, Triple, variable};
-use crate::sparql::reserved::{Relation, Type};
-use crate::sparql::solve::{Reading, Solver, groups};
+use crate::sparql::patterns::pattern::{Pattern, Triple, variable};
+use crate::sparql::patterns::reserved::{Relation, Type};
+use crate::sparql::patterns::solve::{Solver, TripleKind, groups};
 use crate::term::TermId;
 
 impl Solver<'_> {
@@ -15,8 +15,8 @@ impl Solver<'_> {
         let mut named = Vec::new();
         for &triple in &pattern.triples {
             match self.read(triple, &pattern.expressions) {
-                Reading::Atom(_) if !self.named_only => {}
-                Reading::AnyClass(it) | Reading::AnyProperty(it) if !self.named_only => {
+                TripleKind::Atom(_) if !self.named_only => {}
+                TripleKind::AnyClass(it) | TripleKind::AnyProperty(it) if !self.named_only => {
                     named.push(it)
                 }
                 _ => named.extend(triple.into_iter().filter_map(variable)),
@@ -43,8 +43,8 @@ impl Solver<'_> {
             let mut atoms = Vec::new();
             for ([subject, _, object], reading) in group {
                 match reading {
-                    Reading::Atom(atom) => atoms.push(atom),
-                    Reading::Pairs(relation) => {
+                    TripleKind::Atom(atom) => atoms.push(atom),
+                    TripleKind::Pairs(relation) => {
                         let premises = self.prove_schema(subject, relation, object, &pattern)?;
                         proofs.push(Proof::new(statement.clone(), Ground::Follows, premises));
                     }

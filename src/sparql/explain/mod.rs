@@ -5,14 +5,14 @@ mod paths;
 
 use super::evaluate::projected;
 use super::lower::Context;
-use super::pattern::{Pattern, Triple};
 use super::scope::{self, Scope};
-use super::solve::Solver;
-use super::table::UNBOUND;
 use super::{Form, Parsed, walk};
 use crate::error::{Error, Result};
 use crate::hash::HashMap;
 use crate::reasoner::{Ground, Proof};
+use crate::sparql::patterns::pattern::{Pattern, Triple};
+use crate::sparql::patterns::solve::Solver;
+use crate::sparql::patterns::table::UNBOUND;
 use crate::term::TermId;
 use oxrdf::Term;
 use spargebra::Query;

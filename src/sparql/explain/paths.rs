@@ -1,9 +1,9 @@
 //! The triples that a property path passes through.
 
 use crate::error::Result;
-use crate::rewrite::{Node, QueryVariable};
-use crate::sparql::pattern::{Expressions, Triple};
-use crate::sparql::solve::Solver;
+use crate::owl::{Node, QueryVariable};
+use crate::sparql::patterns::pattern::{Expressions, Triple};
+use crate::sparql::patterns::solve::Solver;
 use crate::term::TermId;
 use spargebra::algebra::PropertyPathExpression as Path;
 use std::collections::btree_map::Entry;

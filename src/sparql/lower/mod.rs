@@ -3,14 +3,15 @@
 mod paths;
 
 use super::dataset::{Pairs, Triples};
-use super::pattern::Pattern;
 use super::scope::Scope;
-use super::solve::Solver;
-use super::{order, table, walk};
+use super::{order, walk};
 use crate::error::Result;
 use crate::hash::HashSet;
+use crate::owl::QueryVariable;
 use crate::reasoner::Rows;
-use crate::rewrite::QueryVariable;
+use crate::sparql::patterns::pattern::Pattern;
+use crate::sparql::patterns::solve::Solver;
+use crate::sparql::patterns::table;
 use crate::term::TermId;
 use oxrdf::Term;
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern};

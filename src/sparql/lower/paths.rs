@@ -2,10 +2,10 @@
 
 use super::{Lowering, stand_in};
 use crate::error::Result;
-use crate::rewrite::{Node, QueryVariable};
+use crate::owl::{Node, QueryVariable};
 use crate::sparql::dataset::Pairs;
-use crate::sparql::pattern::Expressions;
-use crate::sparql::reserved::is_reserved;
+use crate::sparql::patterns::pattern::Expressions;
+use crate::sparql::patterns::reserved::is_reserved;
 use crate::sparql::walk;
 use crate::term::TermId;
 use oxrdf::Term;

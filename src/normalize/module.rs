@@ -1,0 +1,150 @@
+//! The axioms that can matter: forwards from what the facts use, backwards from the goals.
+
+use super::{EdgeHead, NonHorn, Normal, NormalAxiom, RoleId, Roles};
+use crate::datalog::{Meaning, PredicateId, Signature};
+use crate::hash::{HashMap, HashSet};
+use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
+
+/// Adds to `possible` each predicate that `axioms` can make non-empty, also among unnamed elements
+/// and by cases.
+pub fn possible_predicates<'a>(
+    axioms: impl IntoIterator<Item = &'a NormalAxiom>,
+    possible: &mut FixedBitSet,
+) {
+    let mut waiting = HashMap::<PredicateId, SmallVec<[&Normal; 2]>>::default();
+    let mut ready: Vec<_> = axioms.into_iter().map(|axiom| &axiom.form).collect();
+    while let Some(form) = ready.pop() {
+        if let Some(&missing) =
+            form.premises().iter().find(|premise| !possible.contains(premise.index()))
+        {
+            waiting.entry(missing).or_default().push(form);
+            continue;
+        }
+        let heads: SmallVec<[_; 3]> = match form {
+            Normal::Exists { successor, .. } => [successor.role.predicate, successor.filler]
+                .into_iter()
+                .chain(successor.marker)
+                .collect(),
+            Normal::NonHorn(non_horn) => match &**non_horn {
+                NonHorn::Disjunction { heads, .. } => heads.iter().copied().collect(),
+                NonHorn::Uncovered { affects, .. } => affects.iter().copied().collect(),
+                NonHorn::AtMost { .. } => SmallVec::new(),
+            },
+            rule => rule.head().into_iter().collect(),
+        };
+        for head in heads.into_iter().filter(|head| !possible.put(head.index())) {
+            ready.extend(waiting.remove(&head).into_iter().flatten());
+        }
+    }
+}
+
+/// The axioms that some goals depend on, in their order.
+pub struct Module<'a> {
+    pub axioms: Vec<&'a NormalAxiom>,
+    relevant: FixedBitSet,
+}
+
+impl<'a> Module<'a> {
+    /// With `by_cases`, it follows what is not Horn too; the slice then has those of such axioms
+    /// that can matter. A disjunction cannot where one of its cases is of no concern.
+    pub fn new(
+        signature: &Signature,
+        axioms: impl Iterator<Item = &'a NormalAxiom>,
+        roles: &Roles,
+        goals: impl IntoIterator<Item = PredicateId>,
+        by_cases: bool,
+    ) -> Self {
+        let axioms: Vec<_> = axioms.collect();
+        let mut by_head = vec![SmallVec::<[u32; 2]>::new(); signature.len()];
+        let mut by_role = HashMap::<RoleId, Vec<u32>>::default();
+        let mut found = Vec::new();
+        for (position, axiom) in (0..).zip(&axioms) {
+            match &axiom.form {
+                Normal::Exists { successor, .. } => {
+                    by_role.entry(successor.role).or_default().push(position)
+                }
+                Normal::NonHorn(_) if !by_cases => {}
+                Normal::NonHorn(non_horn) => match &**non_horn {
+                    NonHorn::Disjunction { heads, .. } => heads.iter().for_each(|&head| {
+                        by_head[effect(signature, head).unwrap_or(head).index()].push(position)
+                    }),
+                    NonHorn::Uncovered { affects: Some(head), .. } => {
+                        by_head[head.index()].push(position)
+                    }
+                    _ => found.push(position),
+                },
+                rule => {
+                    let heads = rule
+                        .head()
+                        .into_iter()
+                        .flat_map(|head| [Some(head), effect(signature, head)]);
+                    heads.flatten().for_each(|head| by_head[head.index()].push(position));
+                }
+            }
+        }
+
+        let (mut relevant, mut taken) =
+            (FixedBitSet::with_capacity(signature.len()), FixedBitSet::with_capacity(axioms.len()));
+        let mut pending: Vec<_> = goals.into_iter().collect();
+        let mut read_upwards = HashSet::default();
+        loop {
+            if let Some(predicate) = pending.pop() {
+                if !relevant.put(predicate.index()) {
+                    found.extend_from_slice(&by_head[predicate.index()]);
+                }
+                continue;
+            }
+            let Some(position) = found.pop() else { break };
+            let form = &axioms[position as usize].form;
+            let heads = form.cases().map_or(&[][..], |(_, heads)| heads);
+            let has_idle_case = heads
+                .iter()
+                .any(|&head| !relevant.contains(effect(signature, head).unwrap_or(head).index()));
+            if has_idle_case || taken.put(position as usize) {
+                continue;
+            }
+            pending.extend(form.premises());
+            pending.extend(heads);
+            if let Normal::Named(rule) = form {
+                pending.extend(rule.dependencies());
+            }
+            for role in
+                roles_read_upwards(form).into_iter().filter(|&role| read_upwards.insert(role))
+            {
+                let leading = by_role.extract_if(|&demanded, _| {
+                    role.is_none_or(|role| roles.may_lead_down(demanded, role))
+                });
+                found.extend(leading.flat_map(|(_, positions)| positions));
+            }
+        }
+        Self { axioms: taken.ones().map(|position| axioms[position]).collect(), relevant }
+    }
+
+    pub fn needs(&self, predicate: PredicateId) -> bool {
+        self.relevant.contains(predicate.index())
+    }
+}
+
+/// To derive a nominal is to equate terms, and to derive a data range is to check a value.
+fn effect(signature: &Signature, head: PredicateId) -> Option<PredicateId> {
+    match signature[head].meaning {
+        Meaning::Nominal(_) => Some(PredicateId::SAME),
+        Meaning::Data(_) => Some(PredicateId::INCONSISTENT),
+        _ => None,
+    }
+}
+
+/// The roles by which an axiom lets a successor tell on its parent; `None` stands for any.
+fn roles_read_upwards(form: &Normal) -> SmallVec<[Option<RoleId>; 2]> {
+    match form {
+        Normal::Edge(rule) => {
+            let upwards = rule.downwards().filter(|rule| matches!(rule.head, EdgeHead::Near(_)));
+            upwards.map(|rule| rule.roles.first().copied()).collect()
+        }
+        Normal::NonHorn(non_horn) if !matches!(**non_horn, NonHorn::Disjunction { .. }) => {
+            smallvec::smallvec![None]
+        }
+        _ => SmallVec::new(),
+    }
+}

@@ -1,0 +1,20 @@
+//! Declarations: which names are classes, properties, datatypes or individuals.
+
+use super::{ClassName, PropertyName};
+use crate::term::TermId;
+use std::collections::BTreeSet;
+
+/// What names are declared to be. A name may be in several sets, or in none.
+#[derive(Clone, Debug, Default)]
+pub struct Declarations {
+    pub classes: BTreeSet<ClassName>,
+    pub object_properties: BTreeSet<PropertyName>,
+    pub data_properties: BTreeSet<PropertyName>,
+    /// With the built-in ones that the input uses, such as `rdfs:label`.
+    pub annotation_properties: BTreeSet<PropertyName>,
+    pub datatypes: BTreeSet<TermId>,
+    pub named_individuals: BTreeSet<TermId>,
+    pub ontologies: BTreeSet<TermId>,
+    /// Classes such as `owl:Class` that axioms may give more members than are declared.
+    pub derived_metaclasses: BTreeSet<TermId>,
+}

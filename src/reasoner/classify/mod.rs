@@ -1,0 +1,4 @@
+//! Classification: the entailed hierarchies of classes and of properties.
+
+pub mod classes;
+pub mod properties;

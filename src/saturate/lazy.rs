@@ -1,0 +1,232 @@
+//! Saturation on demand, with one context for each successor and set of its parent's classes
+//! (Kazakov, *Consequence-Driven Reasoning for Horn SHIQ Ontologies*, IJCAI 2009).
+
+use super::Chooser;
+use super::{Clauses, Literal, Propagator};
+use crate::budget::Budget;
+use crate::datalog::{PredicateId, TypeFunction};
+use crate::error::Result;
+use crate::hash::{HashMap, HashSet};
+use crate::normalize::ClassId;
+use smallvec::SmallVec;
+use std::sync::{Mutex, PoisonError};
+
+type ContextId = usize;
+
+/// A position in `Clauses::existentials`, and the classes of the parent that matter there, in order.
+type Key = (usize, SmallVec<[ClassId; 4]>);
+
+#[derive(Default)]
+struct Context {
+    literals: Vec<Literal>,
+    /// Classes from its successors that are still to be added.
+    inbox: Vec<Literal>,
+    /// What it implies about its parent.
+    gives: Vec<ClassId>,
+    parents: Vec<ContextId>,
+}
+
+pub struct Contexts {
+    clauses: Clauses,
+    propagator: Propagator,
+    contexts: Vec<Context>,
+    by_key: HashMap<Key, ContextId>,
+    links: HashSet<(ContextId, ContextId)>,
+    /// What the successors imply about an element, by those of its classes that concern them.
+    given: HashMap<Vec<ClassId>, Vec<ClassId>>,
+    /// The contexts with something in their inbox. The latest goes first, so that a successor is
+    /// mostly finished before its parent goes on.
+    stack: Vec<ContextId>,
+    /// The work that is not yet counted.
+    steps: u64,
+    /// Present where disjunctions are settled, with the contexts that may have one open.
+    chooser: Option<(Box<Chooser>, Vec<ContextId>)>,
+}
+
+impl Contexts {
+    pub fn new(clauses: Clauses) -> Self {
+        Self {
+            propagator: Propagator::new(&clauses),
+            clauses,
+            contexts: Vec::new(),
+            by_key: HashMap::default(),
+            links: HashSet::default(),
+            given: HashMap::default(),
+            stack: Vec::new(),
+            steps: 0,
+            chooser: None,
+        }
+    }
+
+    /// Contexts that settle each disjunction, and so describe one model rather than all.
+    pub fn choosing(clauses: Clauses, chooser: Chooser) -> Self {
+        Self { chooser: Some((Box::new(chooser), Vec::new())), ..Self::new(clauses) }
+    }
+
+    /// All classes of an element that is known to have these.
+    pub fn classify(&mut self, classes: &[ClassId], budget: &Budget) -> Result<Vec<ClassId>> {
+        let root = self.create(classes.iter().map(|&class| Literal::own(class)).collect());
+        self.run(budget)?;
+        Ok(own_classes(&self.contexts[root].literals))
+    }
+
+    /// What the successors of an element with these classes add to them, in one step.
+    fn feedback(
+        &mut self,
+        classes: &[ClassId],
+        stage: usize,
+        budget: &Budget,
+    ) -> Result<Vec<ClassId>> {
+        let mut classes = classes.to_vec();
+        classes.sort_unstable();
+        let concerns = |&class: &ClassId| {
+            self.clauses.is_trigger(class) || self.clauses.existentials_of(class).next().is_some()
+        };
+        let key: Vec<_> = classes.iter().copied().filter(concerns).collect();
+        if !self.given.contains_key(&key) {
+            let successors = self.successors(&key);
+            self.run(budget)?;
+            let given = successors.iter().flat_map(|&successor| &self.contexts[successor].gives);
+            let mut given: Vec<_> = given.copied().collect();
+            given.sort_unstable();
+            given.dedup();
+            self.given.insert(key.clone(), given);
+        }
+        let mut new = self.given[&key].clone();
+        new.retain(|class| classes.binary_search(class).is_err());
+        match &mut self.chooser {
+            Some((chooser, _)) if new.is_empty() => chooser.choose(&classes, stage, budget),
+            _ => Ok(new),
+        }
+    }
+
+    fn create(&mut self, inbox: Vec<Literal>) -> ContextId {
+        self.contexts.push(Context { inbox, ..Context::default() });
+        self.stack.push(self.contexts.len() - 1);
+        self.contexts.len() - 1
+    }
+
+    /// `M ⊑ ∃S.N` and `A ⊑ ∀r.B` give a successor for `M ⊓ A`: the parent constrains it.
+    fn successors(&mut self, sorted_classes: &[ClassId]) -> Vec<ContextId> {
+        let mut existentials: SmallVec<[_; 16]> =
+            sorted_classes.iter().flat_map(|&class| self.clauses.existentials_of(class)).collect();
+        existentials.sort_unstable();
+        existentials.dedup();
+        let mut read = SmallVec::<[ClassId; 16]>::new();
+        read.extend(sorted_classes.iter().copied().filter(|&class| self.clauses.is_trigger(class)));
+        let context = |existentials: usize| {
+            let triggers = self.clauses.triggers(existentials);
+            let key = (
+                existentials,
+                read.iter().copied().filter(|class| triggers.contains(class.index())).collect(),
+            );
+            self.by_key.get(&key).copied().unwrap_or_else(|| {
+                let start = self.clauses.existentials[existentials].start.iter().copied();
+                let context = self.create(
+                    start.chain(key.1.iter().map(|&class| Literal::parent(class))).collect(),
+                );
+                self.by_key.insert(key, context);
+                context
+            })
+        };
+        existentials.into_iter().map(context).collect()
+    }
+
+    fn run(&mut self, budget: &Budget) -> Result<()> {
+        while let Some(id) = self.next(budget)? {
+            let context = &mut self.contexts[id];
+            let known = context.literals.len();
+            self.propagator.extend(
+                &self.clauses,
+                &mut context.literals,
+                std::mem::take(&mut context.inbox),
+            );
+            self.steps = 8 * context.literals.len() as u64;
+            if context.literals.len() > known {
+                self.propagate_to_parents(id, known);
+                self.link_successors(id);
+                self.chooser.iter_mut().for_each(|(_, open)| open.push(id));
+            }
+        }
+        Ok(())
+    }
+
+    /// A context with something in its inbox. A choice is made only when nothing else follows.
+    fn next(&mut self, budget: &Budget) -> Result<Option<ContextId>> {
+        budget.spend(std::mem::take(&mut self.steps))?;
+        while let Some((chooser, open)) = self.chooser.as_mut().filter(|_| self.stack.is_empty()) {
+            let Some(id) = open.pop() else { break };
+            let chosen = chooser.choose(
+                &own_classes(&self.contexts[id].literals),
+                Chooser::LAST_STAGE,
+                budget,
+            )?;
+            self.send(id, &chosen);
+        }
+        Ok(self.stack.pop())
+    }
+
+    /// `M ⊑ ∃(S ⊓ r⁻).(N ⊓ A)` and `A ⊑ ∀r.B` give `M ⊑ B`: the successor constrains its parent.
+    fn propagate_to_parents(&mut self, id: ContextId, known: usize) {
+        let context = &mut self.contexts[id];
+        let given: Vec<_> = context.literals[known..]
+            .iter()
+            .filter(|literal| literal.is_parent())
+            .map(|literal| literal.predicate())
+            .collect();
+        context.gives.extend(&given);
+        for parent in context.parents.clone() {
+            self.send(parent, &given);
+        }
+    }
+
+    fn link_successors(&mut self, id: ContextId) {
+        let classes = own_classes(&self.contexts[id].literals);
+        let waiting = self.stack.len();
+        for successor in self.successors(&classes) {
+            if self.links.insert((id, successor)) {
+                self.contexts[successor].parents.push(id);
+                let given = self.contexts[successor]
+                    .gives
+                    .iter()
+                    .filter(|class| classes.binary_search(class).is_err());
+                let given: Vec<_> = given.map(|&class| Literal::own(class)).collect();
+                self.contexts[id].inbox.extend(given);
+            }
+        }
+        if self.stack.len() > waiting || !self.contexts[id].inbox.is_empty() {
+            // Marks it as waiting, beneath its new successors.
+            self.contexts[id].inbox.extend(classes.first().map(|&class| Literal::own(class)));
+            self.stack.insert(waiting, id);
+        }
+    }
+
+    fn send(&mut self, to: ContextId, classes: &[ClassId]) {
+        let inbox = &mut self.contexts[to].inbox;
+        if inbox.is_empty() && !classes.is_empty() {
+            self.stack.push(to);
+        }
+        inbox.extend(classes.iter().map(|&class| Literal::own(class)));
+    }
+}
+
+fn own_classes(literals: &[Literal]) -> Vec<ClassId> {
+    let mut classes: Vec<_> = literals
+        .iter()
+        .filter(|literal| literal.is_own())
+        .map(|literal| literal.predicate())
+        .collect();
+    classes.sort_unstable();
+    classes
+}
+
+impl TypeFunction for Mutex<Contexts> {
+    fn consequences(
+        &self,
+        known: &[PredicateId],
+        stage: usize,
+        budget: &Budget,
+    ) -> Result<Vec<PredicateId>> {
+        self.lock().unwrap_or_else(PoisonError::into_inner).feedback(known, stage, budget)
+    }
+}

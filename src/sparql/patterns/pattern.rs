@@ -1,0 +1,87 @@
+//! A basic graph pattern over term ids.
+
+use super::class_expression;
+use crate::hash::HashMap;
+use crate::owl::ClassExpression;
+use crate::owl::Declarations;
+use crate::owl::{Node, QueryVariable};
+use crate::term::{TermId, Terms};
+use spargebra::term::{TermPattern, TriplePattern};
+
+pub type Triple = [Node; 3];
+
+/// The class expressions of a pattern, by the blank node that stands for each.
+pub type Expressions = HashMap<QueryVariable, ClassExpression>;
+
+pub struct Pattern {
+    /// Without the triples that spell class expressions.
+    pub triples: Vec<Triple>,
+    pub expressions: Expressions,
+    /// The variable or blank node that each [`QueryVariable`] numbers.
+    names: Vec<TermPattern>,
+}
+
+impl Pattern {
+    pub fn new(written: &[TriplePattern], declarations: &Declarations, terms: &mut Terms) -> Self {
+        let mut names = Vec::new();
+        let mut numbers = HashMap::default();
+        let mut node = |term: &TermPattern| match term {
+            TermPattern::NamedNode(iri) => Node::Constant(terms.intern_term(iri.into())),
+            TermPattern::Literal(literal) => Node::Constant(terms.intern_term(literal.into())),
+            _ => Node::Variable(*numbers.entry(term.clone()).or_insert_with(|| {
+                names.push(term.clone());
+                QueryVariable(names.len() as u32 - 1)
+            })),
+        };
+        let mut triples: Vec<Triple> = written
+            .iter()
+            .map(|triple| {
+                [
+                    node(&triple.subject),
+                    node(&triple.predicate.clone().into()),
+                    node(&triple.object),
+                ]
+            })
+            .collect();
+        let is_blank = |variable: QueryVariable| {
+            matches!(names[variable.0 as usize], TermPattern::BlankNode(_))
+        };
+        let expressions = class_expression::extract(&mut triples, is_blank, declarations, terms);
+        Self { triples, expressions, names }
+    }
+
+    pub fn of_constants(triples: Vec<Triple>) -> Self {
+        Self { triples, expressions: Expressions::default(), names: Vec::new() }
+    }
+
+    pub fn fill(&mut self, variable: QueryVariable, term: TermId) {
+        let places =
+            self.triples.iter_mut().flatten().filter(|node| **node == Node::Variable(variable));
+        places.for_each(|node| *node = Node::Constant(term));
+    }
+
+    pub fn name(&self, variable: QueryVariable) -> &TermPattern {
+        &self.names[variable.0 as usize]
+    }
+
+    /// The variables and blank nodes that match terms.
+    pub fn variables(&self) -> Vec<QueryVariable> {
+        variables(&self.triples, &self.expressions)
+    }
+}
+
+/// In order, and each once.
+pub fn variables(triples: &[Triple], expressions: &Expressions) -> Vec<QueryVariable> {
+    let mut found: Vec<_> = triples.iter().flatten().filter_map(|&node| variable(node)).collect();
+    found.retain(|variable| !expressions.contains_key(variable));
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+pub fn variable(node: Node) -> Option<QueryVariable> {
+    match node {
+        Node::Variable(variable) => Some(variable),
+        Node::Constant(_) => None,
+    }
+}

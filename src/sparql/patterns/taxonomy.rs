@@ -1,0 +1,32 @@
+//! The class hierarchy as triples.
+
+use super::reserved::{OWL, RDFS};
+use super::solve::Solver;
+use super::table;
+use crate::error::Result;
+use crate::owl::Taxonomy;
+use crate::sparql::evaluate::{Evaluation, Form};
+
+impl Solver<'_> {
+    /// The taxonomy, and the same as triples.
+    pub fn classify(mut self) -> Result<(Taxonomy, Evaluation)> {
+        self.check_consistency()?;
+        let hierarchy = self.store.knowledge.class_hierarchy(self.budget)?;
+        self.note(&hierarchy.verdict);
+        let taxonomy = Taxonomy::new(&hierarchy.value);
+        let subclass = self.reserved(RDFS, "subClassOf");
+        let [equivalent, nothing] = ["equivalentClass", "Nothing"].map(|n| self.reserved(OWL, n));
+        let mut triples = Vec::new();
+        for node in &taxonomy.nodes {
+            let first = node.classes[0];
+            triples.extend(node.classes[1..].iter().map(|&other| [other, equivalent, first]));
+            let children = node.children.iter().map(|&child| taxonomy.nodes[child].classes[0]);
+            triples.extend(children.map(|child| [child, subclass, first]));
+        }
+        triples.extend(taxonomy.unsatisfiable.iter().map(|&class| [class, equivalent, nothing]));
+        triples.sort_unstable();
+        let mut rows = table::empty(3);
+        triples.into_iter().try_for_each(|triple| table::push(&mut rows, triple, self.budget))?;
+        Ok((taxonomy, self.finish(Form::Triples, rows)?))
+    }
+}
