@@ -148,7 +148,8 @@ impl Budget {
 
     pub fn out_of_time(time: Duration) -> Error {
         let seconds = time.as_secs_f64();
-        let message = format!("the time limit of {seconds} s was reached; raise it with --timeout");
+        let message =
+            format!("the time limit of {seconds} s was reached; raise it with `Options::timeout`");
         Error::limit(Limit::Time, message)
     }
 
@@ -158,7 +159,7 @@ impl Budget {
             Some(max) if self.bytes.fetch_add(bytes, Relaxed) + bytes > max => {
                 let mebibytes = max >> 20;
                 let message = format!(
-                    "the memory limit of {mebibytes} MiB was reached; raise it with --max-memory"
+                    "the memory limit of {mebibytes} MiB was reached; raise it with `Options::max_memory`"
                 );
                 self.interrupt(Error::limit(Limit::Memory, message))
             }

@@ -1,4 +1,4 @@
-//! What can go wrong.
+//! The library's errors, and places in files.
 
 use std::fmt;
 use std::path::PathBuf;

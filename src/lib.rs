@@ -15,9 +15,6 @@
 //!
 //! The default feature `cli` builds the binary. A library user can turn it off.
 
-// Printing, progress and the like serve only the binary.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 mod api;
 #[cfg(feature = "cli")]
 mod benchmark;
@@ -30,9 +27,6 @@ mod engine;
 mod error;
 mod export;
 mod hash;
-#[cfg(feature = "internals")]
-#[doc(hidden)]
-pub mod internals;
 mod normalize;
 mod owl;
 mod read;
@@ -46,12 +40,23 @@ mod tableau;
 mod term;
 mod verdict;
 
-pub use api::{Answer, Check, Consistency, Export, Format, Options, Query, Reasoner, Results, Row};
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use api::internals;
+pub use api::{
+    Answer, Check, Consistency, Export, Format, Options, Query, Reasoner, Results, Rewriting, Row,
+    Satisfiability, Stage,
+};
 pub use error::{Error, InputError, Limit, LimitError, Place, Result};
 pub use export::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
 pub use oxrdf;
 pub use reasoner::{Ground, Proof};
 pub use verdict::{Reason, ReasonKind, Verdict};
+
+/// Runs the examples of the library guide as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryGuide;
 
 #[cfg(fuzzing)]
 pub use read::checks;

@@ -1,4 +1,4 @@
-//! Results, and the verdict that guards them.
+//! A query's results, and the `Answer` that pairs them with their verdict.
 
 use crate::sparql::{Evaluation, Form, UNBOUND};
 use crate::term::{TermId, Terms};
@@ -6,9 +6,9 @@ use crate::verdict::Verdict;
 use oxrdf::{NamedNode, NamedOrBlankNode, Term, Triple, Variable};
 use std::fmt;
 
-/// A query's results together with their [`Verdict`]. There is no way to the one past the other.
+/// A query's results together with their [`Verdict`]. The results are had only with it.
 #[must_use]
-pub struct Answer(pub(crate) Evaluation);
+pub struct Answer(pub(super) Evaluation);
 
 impl Answer {
     /// What is proved about the results.
@@ -49,9 +49,9 @@ impl fmt::Debug for Answer {
 /// ```
 #[derive(Clone)]
 pub struct Results {
-    pub(crate) form: Form,
-    pub(crate) rows: crate::reasoner::Rows,
-    pub(crate) terms: Terms,
+    pub(super) form: Form,
+    pub(super) rows: crate::reasoner::Rows,
+    pub(super) terms: Terms,
 }
 
 impl Results {
@@ -92,7 +92,7 @@ impl Results {
         })
     }
 
-    pub(crate) fn cells(&self) -> impl Iterator<Item = &[TermId]> {
+    pub(super) fn cells(&self) -> impl Iterator<Item = &[TermId]> {
         let width = self.rows.width;
         (0..self.len()).map(move |row| &self.rows.cells[row * width..][..width])
     }

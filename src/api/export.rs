@@ -2,7 +2,7 @@
 
 use super::{Query, Reasoner};
 use crate::error::{Error, Result};
-use crate::export::{Content, ExportOptions, Folder};
+use crate::export::{Content, ExportFiles, ExportOptions};
 use crate::verdict::Verdict;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -22,16 +22,16 @@ use std::path::Path;
 /// assert!(folder.path().join("program.lp").exists());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Export<'a>(pub(crate) Folder<'a>);
+pub struct Export<'a>(pub(super) ExportFiles<'a>);
 
 impl Reasoner {
     /// The program for a query; with none, for every class and property fact. It depends on the
     /// axioms and the query alone, and nothing is derived from the facts.
     pub fn export(&self, query: Option<&Query>, options: &ExportOptions) -> Result<Export<'_>> {
-        let budget = self.budget();
+        let budget = self.options.budget();
         self.run(|_| {
             let query = query.map(|query| self.solver(&budget).union(&query.0)).transpose()?;
-            Folder::new(&self.store.knowledge, query, options, &budget).map(Export)
+            ExportFiles::new(&self.store.knowledge, query, options, &budget).map(Export)
         })
     }
 }

@@ -1,23 +1,24 @@
-//! What users of the library see.
+//! The library's public types, and the only module that the command line and the endpoint import.
 
 mod answer;
+mod check;
 mod explain;
 mod export;
+#[cfg(feature = "internals")]
+pub mod internals;
 mod options;
 mod query;
 mod reasoner;
+mod rewriting;
 #[cfg(feature = "cli")]
-mod spelling;
+pub(crate) mod shell;
 mod write;
 
 pub use answer::{Answer, Results, Row};
+pub use check::{Check, Consistency, Satisfiability};
 pub use export::Export;
 pub use options::Options;
 pub use query::Query;
-pub use reasoner::{Check, Consistency, Reasoner};
+pub use reasoner::Reasoner;
+pub use rewriting::{Rewriting, Stage};
 pub use write::Format;
-
-#[cfg(feature = "cli")]
-pub(crate) use reasoner::Loading;
-#[cfg(feature = "cli")]
-pub(crate) use spelling::unknown_names;

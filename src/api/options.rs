@@ -1,4 +1,4 @@
-//! How inputs are read and queries answered.
+//! The settings for reading inputs and answering queries.
 
 use crate::budget::Budget;
 use std::num::NonZeroUsize;
@@ -39,7 +39,7 @@ pub struct Options {
 }
 
 impl Options {
-    pub(crate) fn budget(&self) -> Budget {
+    pub(super) fn budget(&self) -> Budget {
         Budget::new(self.timeout, self.max_memory)
     }
 }

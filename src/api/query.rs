@@ -17,7 +17,7 @@ use std::sync::Arc;
 /// assert!(refusal.to_string().contains("GRAPH is not supported"));
 /// ```
 #[derive(Clone, Debug)]
-pub struct Query(pub(crate) Arc<Parsed>);
+pub struct Query(pub(super) Arc<Parsed>);
 
 impl Query {
     /// Parses a query. GRAPH, FROM, SERVICE and updates are refused.
@@ -30,6 +30,17 @@ impl Query {
         Self::named(&read_text(path.as_ref())?, path.as_ref())
     }
 
+    /// Whether its results are triples, as those of a CONSTRUCT or DESCRIBE are.
+    ///
+    /// ```
+    /// assert!(hornpipe::Query::parse("DESCRIBE <urn:a>")?.gives_triples());
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn gives_triples(&self) -> bool {
+        self.0.gives_triples()
+    }
+
+    /// Parses a query whose errors give this name.
     pub(crate) fn named(text: &str, name: &Path) -> Result<Self> {
         Ok(Self(Arc::new(Parsed::new(text, name)?)))
     }

@@ -1,36 +1,24 @@
-//! Loading, and what can be asked of a loaded input.
+//! The reasoner: loading, queries, materialisation and classification.
 
 use super::{Answer, Options, Query};
 use crate::budget::Budget;
-use crate::error::{Error, InputError, Limit, Result};
-use crate::read::{ReadOptions, Source, read};
-use crate::reasoner::{self, Settings};
+use crate::error::{Error, Limit, Result};
+use crate::read::{Input, ReadOptions, Source, read};
+use crate::reasoner::Settings;
 use crate::sparql::{STACK_BYTES, Selection, Solver, Store};
-use crate::verdict::{Reason, Verdict};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::fmt;
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::Path;
 
 /// Ontologies and data, loaded and ready for queries.
 ///
 /// It derives only what is asked for, and keeps that for later calls. Threads may share it. The
 /// [crate's page](crate) has an example.
 pub struct Reasoner {
-    pub(crate) store: Store,
-    pub(crate) loading: Loading,
+    pub(super) store: Store,
     pub(super) options: Options,
     /// Its threads have stacks for deeply nested input, which a caller's may lack.
     pool: ThreadPool,
-}
-
-/// What loading found, and how long it took.
-pub(crate) struct Loading {
-    pub statements: u64,
-    pub skipped: Vec<InputError>,
-    pub empty_files: Vec<PathBuf>,
-    pub read_time: Duration,
-    pub normalize_time: Duration,
 }
 
 impl Reasoner {
@@ -40,7 +28,7 @@ impl Reasoner {
         options: &Options,
     ) -> Result<Self> {
         let sources = paths.into_iter().map(|path| Source::Path(path.as_ref().into()));
-        Self::from_sources(&sources.collect::<Vec<_>>(), options, ReadOptions::default())
+        Self::from_sources(&sources.collect::<Vec<_>>(), options, ReadOptions::default(), |_| ())
     }
 
     /// Reads texts as if they were files, each given as its name and its content.
@@ -64,13 +52,15 @@ impl Reasoner {
         let sources = files
             .into_iter()
             .map(|(name, text)| Source::Text { name: name.as_ref().into(), text: text.into() });
-        Self::from_sources(&sources.collect::<Vec<_>>(), options, ReadOptions::default())
+        Self::from_sources(&sources.collect::<Vec<_>>(), options, ReadOptions::default(), |_| ())
     }
 
-    pub(crate) fn from_sources(
+    /// Shows the input to `on_read` before its axioms are normalised.
+    pub(super) fn from_sources(
         sources: &[Source],
         options: &Options,
         mut reading: ReadOptions,
+        on_read: impl FnOnce(&Input) + Send,
     ) -> Result<Self> {
         let budget = options.budget();
         reading.skip_invalid = options.skip_invalid;
@@ -82,26 +72,17 @@ impl Reasoner {
             undecided_rows: options.undecided_rows,
         };
         let pool = options.pool()?;
-        let (store, loading) = pool.install(|| -> Result<_> {
-            let start = Instant::now();
+        let store = pool.install(|| {
             let input = read(sources, &reading, &budget)?;
-            let read_time = start.elapsed();
-            let (statements, skipped) = (input.statements, input.skipped.clone());
-            let empty_files = input.empty_files.clone();
-            let store = Store::new(input, settings, &budget)?;
-            let normalize_time = start.elapsed() - read_time;
-            Ok((store, Loading { statements, skipped, empty_files, read_time, normalize_time }))
+            on_read(&input);
+            Store::new(input, settings, &budget)
         })?;
-        Ok(Self { store, loading, options: options.clone(), pool })
+        Ok(Self { store, options: options.clone(), pool })
     }
 
     /// The certain answers to a query. An inconsistent input is an error, unless the options allow it.
     pub fn query(&self, query: &Query) -> Result<Answer> {
-        self.query_within(query, &self.options.budget())
-    }
-
-    pub(crate) fn query_within(&self, query: &Query, budget: &Budget) -> Result<Answer> {
-        self.run(|_| self.solver(budget).evaluate(&query.0)).map(Answer)
+        self.run(|_| self.solver(&self.options.budget()).evaluate(&query.0)).map(Answer)
     }
 
     /// Every entailed class and property fact about the terms of the input, as triples.
@@ -109,41 +90,46 @@ impl Reasoner {
         self.facts(&Selection::All)
     }
 
-    pub(crate) fn facts(&self, selection: &Selection) -> Result<Answer> {
+    /// The triples of [`Self::materialize`] that the input does not state.
+    ///
+    /// ```
+    /// use hornpipe::{Options, Reasoner};
+    ///
+    /// let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
+    /// let (inferred, _verdict) = reasoner.materialize_inferred()?.with_verdict();
+    /// assert_eq!(inferred.len(), 1); // :warfarin a :Anticoagulant
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn materialize_inferred(&self) -> Result<Answer> {
+        self.facts(&Selection::Inferred)
+    }
+
+    fn facts(&self, selection: &Selection) -> Result<Answer> {
         self.run(|_| self.solver(&self.options.budget()).materialize(selection)).map(Answer)
     }
 
-    /// Whether the input is consistent, and which of its axioms lie outside Horn-SHIQ.
+    /// The class hierarchy, as direct `rdfs:subClassOf` and `owl:equivalentClass` triples.
     ///
     /// ```
-    /// use hornpipe::{Consistency, Options, Reasoner};
+    /// use hornpipe::{Options, Reasoner};
     ///
-    /// let check = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?.check()?;
-    /// assert_eq!(check.consistency, Consistency::Consistent);
-    /// assert!(check.outside.is_empty());
+    /// let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
+    /// let hierarchy = reasoner.classify()?.complete().expect("the ontology is Horn");
+    /// let parent = "<http://example.org/clinic#Anticoagulant>";
+    /// assert_eq!(hierarchy.triples().filter(|t| t.object.to_string() == parent).count(), 1);
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
-    pub fn check(&self) -> Result<Check> {
-        self.run(|Store { knowledge, .. }| {
-            let consistency = match knowledge.consistency(&self.options.budget())? {
-                reasoner::Consistency::Consistent => Consistency::Consistent,
-                reasoner::Consistency::Inconsistent(clash) => Consistency::Inconsistent(clash),
-                reasoner::Consistency::Unknown(verdict) => Consistency::Unknown(verdict),
-            };
-            Ok(Check { consistency, logic: knowledge.logic(), outside: knowledge.outside() })
-        })
+    pub fn classify(&self) -> Result<Answer> {
+        let (_, triples) = self.run(|_| self.solver(&self.options.budget()).classify())?;
+        Ok(Answer(triples))
     }
 
-    pub(super) fn budget(&self) -> Budget {
-        self.options.budget()
-    }
-
-    pub(crate) fn solver<'a>(&'a self, budget: &'a Budget) -> Solver<'a> {
+    pub(super) fn solver<'a>(&'a self, budget: &'a Budget) -> Solver<'a> {
         Solver::new(&self.store, self.options.named_only, budget)
     }
 
     /// Does `work` on this reasoner's threads.
-    pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Store) -> T + Send) -> T {
+    pub(super) fn run<T: Send>(&self, work: impl FnOnce(&Store) -> T + Send) -> T {
         self.pool.install(|| work(&self.store))
     }
 }
@@ -160,32 +146,9 @@ impl Options {
         builder.stack_size(STACK_BYTES).build().map_err(|error| {
             let message = format!(
                 "the threads cannot be started: {error}; raise the system's memory limit (ulimit), \
-                 or lower --threads"
+                 or lower `Options::threads`"
             );
             Error::limit(Limit::Memory, message)
         })
     }
-}
-
-/// What [`Reasoner::check`] found.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Check {
-    /// Whether the input has a model.
-    pub consistency: Consistency,
-    /// The name of the logic that the axioms use, such as `Horn-SHI`.
-    pub logic: String,
-    /// Each part of the input that the rewriting does not cover.
-    pub outside: Vec<Reason>,
-}
-
-/// Whether an input has a model.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Consistency {
-    /// It has.
-    Consistent,
-    /// It has none. The text names the clashing axioms and facts.
-    Inconsistent(String),
-    /// No clash was found, but the reasons of this verdict could hide one.
-    Unknown(Verdict),
 }

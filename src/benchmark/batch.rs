@@ -1,8 +1,7 @@
 //! Timing queries.
 
-use crate::budget::Budget;
-use crate::error::{Error, Place, Result};
-use crate::{Query, Reasoner, Verdict};
+use crate::api::shell::Budget;
+use crate::{Error, Place, Query, Reasoner, Result, Verdict};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -36,8 +35,8 @@ impl NamedQuery {
     }
 }
 
-/// How each query is run.
-pub struct Plan {
+/// How often each query is run, and for how long at most.
+pub struct Schedule {
     pub warmup: u32,
     /// At least one run is made.
     pub runs: u32,
@@ -45,6 +44,7 @@ pub struct Plan {
     pub timeout: Option<Duration>,
 }
 
+/// The result and the times of one query.
 pub struct Measurement {
     pub rows: usize,
     pub verdict: Verdict,
@@ -56,17 +56,20 @@ pub struct Measurement {
     pub median_time: Duration,
 }
 
-impl Plan {
+impl Schedule {
+    /// Runs the query on the caller's thread pool.
     pub fn measure(&self, reasoner: &Reasoner, query: &Query) -> Result<Measurement> {
         let run = || -> Result<_> {
             let budget = Budget::new(self.timeout, None);
             let start = Instant::now();
             let answer = reasoner.query_within(query, &budget)?;
-            Ok((start.elapsed(), answer.0))
+            Ok((start.elapsed(), answer))
         };
         let (first_time, first) = run()?;
-        let (rows, verdict) = (first.rows.len, first.verdict);
-        drop(first.rows);
+        let (rules, rewrite_time) = (first.rules(), first.rewrite_time());
+        let (results, verdict) = first.with_verdict();
+        let rows = results.len();
+        drop(results);
         let mut times = vec![first_time];
         for _ in 1..self.warmup.saturating_add(self.runs.max(1)) {
             times.push(run()?.0);
@@ -74,7 +77,6 @@ impl Plan {
         let counted = &mut times[self.warmup as usize..];
         counted.sort_unstable();
         let median_time = (counted[counted.len() / 2] + counted[(counted.len() - 1) / 2]) / 2;
-        let (rules, rewrite_time) = (first.rules, first.rewrite_time);
         Ok(Measurement { rows, verdict, rules, first_time, rewrite_time, median_time })
     }
 }

@@ -1,12 +1,12 @@
 //! The ontologies and queries that are built into the program.
 
 use super::NamedQuery;
-use crate::error::Result;
-use crate::read::{self, Source};
-use crate::{Query, Reasoner};
+use crate::api::shell::{Source, heads};
+use crate::{Query, Reasoner, Result};
 use memchr::memmem;
 use std::path::Path;
 
+/// A built-in benchmark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Benchmark {
     /// The Lehigh University Benchmark
@@ -44,7 +44,7 @@ impl Benchmark {
 
     /// The ontology in each namespace that the start of the data names, or else in all.
     pub fn ontologies_for(self, data: &[Source]) -> Result<Vec<Source>> {
-        let heads = read::heads(data)?;
+        let heads = heads(data)?;
         let mut namespaces = self.namespaces().to_vec();
         namespaces
             .retain(|name| heads.iter().any(|head| memmem::find(head, name.as_bytes()).is_some()));
@@ -54,15 +54,11 @@ impl Benchmark {
 
     /// The namespace whose properties have the most facts, if any has some.
     pub fn namespace_in(self, reasoner: &Reasoner) -> Option<&'static str> {
-        let knowledge = &reasoner.store.knowledge;
-        let terms = knowledge.terms();
-        let facts = |namespace: &str| -> usize {
-            let properties = knowledge.vocabulary().properties.iter();
-            let own = properties.filter(|name| terms.text(name.0)[1..].starts_with(namespace));
-            own.map(|&name| knowledge.stated_pairs(name).len()).sum()
-        };
-        let counted =
-            self.namespaces().iter().rev().map(|&namespace| (namespace, facts(namespace)));
+        let counted = self
+            .namespaces()
+            .iter()
+            .rev()
+            .map(|&namespace| (namespace, reasoner.facts_in_namespace(namespace)));
         counted
             .filter(|&(_, facts)| facts > 0)
             .max_by_key(|&(_, facts)| facts)

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use std::io::{self, Write};
 use std::sync::mpsc;
 
-/// Its bytes depend on these fields alone, not on the number of threads.
+/// A writer of benchmark data. The bytes depend on these fields alone, not on the threads.
 #[derive(Clone, Copy)]
 pub struct Generator {
     pub benchmark: Benchmark,

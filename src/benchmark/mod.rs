@@ -8,7 +8,7 @@ mod random;
 mod triples;
 mod uobm;
 
-pub use batch::{Measurement, NamedQuery, Plan};
+pub use batch::{Measurement, NamedQuery, Schedule};
 pub use embedded::Benchmark;
 pub use generate::Generator;
 pub use triples::Syntax;

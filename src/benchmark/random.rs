@@ -1,4 +1,4 @@
-//! Seeded choices.
+//! A seeded random number generator.
 
 use smallvec::SmallVec;
 use std::ops::RangeInclusive;

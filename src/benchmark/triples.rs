@@ -11,7 +11,8 @@ pub enum Syntax {
 /// A kind and a number, such as `Course3`.
 pub type Label = (&'static str, u32);
 
-/// `http://www.{unit}.University{university}.edu/{member}/{work}`, as far as the parts are given.
+/// The IRI of an individual: `http://www.{unit}.University{university}.edu/{member}/{work}`,
+/// as far as the parts are given.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Name {
     university: u32,

@@ -1,11 +1,11 @@
 //! `hornpipe check`.
 
+use super::inputs::Files;
 use super::report::{self, printable_lines};
-use super::shared::{Files, Shared};
+use super::shared::Shared;
 use super::{Status, output};
-use crate::budget::Budget;
-use crate::read::class_expression;
-use crate::{Consistency, Reason, Reasoner};
+use crate::api::shell::with_flags;
+use crate::{Consistency, Error, Reason, Reasoner, Satisfiability};
 use anyhow::Result;
 
 /// Say whether the input is consistent, which logic it uses, and what lies outside that logic
@@ -29,7 +29,7 @@ impl Arguments {
             Consistency::Consistent => ("consistent", Status::Done),
             Consistency::Inconsistent(_) => ("inconsistent", Status::Inconsistent),
             Consistency::Unknown(verdict) => {
-                check.outside.extend_from_slice(verdict.reasons());
+                check.outside.extend(verdict.reasons().iter().map(Reason::with_flags));
                 ("unknown", Status::Incomplete)
             }
         };
@@ -42,48 +42,24 @@ impl Arguments {
             text += &format!("outside the logic, {} ({}):{list}\n", group[0].kind, group.len());
         }
         output::print(&printable_lines(&text))?;
-        if let Consistency::Inconsistent(clash) = &check.consistency {
-            report::say(&format!("error: the input is inconsistent\n{}", clash.trim_end()));
+        if let Consistency::Inconsistent(clash) = check.consistency {
+            report::say(format!("error: {}", with_flags(Error::Inconsistent(clash))).trim_end());
         }
         Ok(status)
     }
 }
 
 fn check_class(text: &str, reasoner: &Reasoner, shared: &Shared) -> Result<Status> {
-    let outcome = reasoner.run(|store| {
-        let (vocabulary, mut terms) = (store.knowledge.vocabulary(), store.knowledge.terms());
-        let names = vocabulary
-            .classes
-            .iter()
-            .map(|class| class.0)
-            .chain(vocabulary.properties.iter().map(|property| property.0));
-        let names = names.chain(vocabulary.declarations.named_individuals.iter().copied());
-        let iris: Vec<_> =
-            names.map(|name| terms.text(name).trim_matches(['<', '>']).to_owned()).collect();
-        let by_local_name = |name: &str| {
-            iris.iter().find(|iri| iri.rsplit(['#', '/']).next() == Some(name)).cloned()
-        };
-        let class = class_expression(
-            text,
-            &vocabulary.prefixes,
-            &vocabulary.declarations,
-            &by_local_name,
-            &mut |text| terms.intern(text),
-        )?;
-        store.knowledge.is_satisfiable(class, terms, &Budget::default())
-    })?;
-    output::print(match outcome {
-        Ok(true) => "satisfiable\n",
-        Ok(false) => "unsatisfiable\n",
-        Err(_) => "unknown\n",
-    })?;
-    Ok(outcome.map_or_else(
-        |verdict| {
+    match reasoner.satisfiability(text)? {
+        Satisfiability::Satisfiable => output::print("satisfiable\n")?,
+        Satisfiability::Unsatisfiable => output::print("unsatisfiable\n")?,
+        Satisfiability::Unknown(verdict) => {
+            output::print("unknown\n")?;
             shared.conclude(&verdict);
-            Status::Incomplete
-        },
-        |_| Status::Done,
-    ))
+            return Ok(Status::Incomplete);
+        }
+    }
+    Ok(Status::Done)
 }
 
 fn place_and_detail(reason: &Reason) -> String {

@@ -1,17 +1,14 @@
 //! `hornpipe classify`.
 
 use super::Status;
+use super::inputs::Files;
 use super::output::Output;
 use super::report::printable;
-use super::shared::{Files, Shared};
+use super::shared::Shared;
 use crate::Format;
-use crate::api::Results;
-use crate::budget::Budget;
-use crate::hash::HashSet;
-use crate::owl::Names;
-use crate::sparql::Taxonomy;
-use crate::term::TermId;
+use crate::api::shell::{Budget, ClassTree};
 use anyhow::Result;
+use std::collections::HashSet;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
@@ -49,33 +46,29 @@ impl Arguments {
             _ => None,
         };
         let reasoner = shared.load(&self.files.sources())?;
-        let budget = Budget::default();
-        let classify = || reasoner.run(|_| reasoner.solver(&budget).classify());
-        let (taxonomy, triples) = shared.timed("classify", classify)?;
-        let (triples, verdict): (Results, _) = crate::Answer(triples).with_verdict();
-        let prefixes = &reasoner.store.knowledge.vocabulary().prefixes;
+        let classify = || reasoner.on_own_threads(|| reasoner.classify_within(&Budget::default()));
+        let (tree, triples) = shared.timed("classify", classify)?;
+        let (triples, verdict) = triples.with_verdict();
         let written = output.write(|out| match format {
-            Some(format) => triples.write_with_prefixes(format, prefixes, out),
-            None => write_tree(&taxonomy, &Names::new(&triples.terms, prefixes), out),
+            Some(format) => triples.write_with_prefixes(format, reasoner.prefixes(), out),
+            None => write_tree(tree, out),
         });
         let status = shared.conclude(&verdict);
         written.map(|()| status)
     }
 }
 
-/// A class with several parents stands under each, and its own children under the first alone.
-fn write_tree(taxonomy: &Taxonomy, names: &Names, out: &mut dyn Write) -> io::Result<()> {
+/// Writes the indented tree. A class with several parents stands under each, and its own
+/// children under the first alone.
+fn write_tree(mut tree: ClassTree, out: &mut dyn Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
-    let sorted = |classes: &[TermId]| {
-        let mut names: Vec<_> = classes.iter().map(|&class| names.term(class)).collect();
-        names.sort_unstable();
-        names
-    };
-    let labels: Vec<_> = taxonomy.nodes.iter().map(|n| sorted(&n.classes).join(" ≡ ")).collect();
-    let mut expanded = HashSet::default();
-    let mut pending = vec![(Taxonomy::TOP, 0)];
+    tree.nodes.iter_mut().for_each(|node| node.names.sort_unstable());
+    tree.unsatisfiable.sort_unstable();
+    let labels: Vec<_> = tree.nodes.iter().map(|node| node.names.join(" ≡ ")).collect();
+    let mut expanded = HashSet::new();
+    let mut pending = vec![(ClassTree::TOP, 0)];
     while let Some((node, depth)) = pending.pop() {
-        let mut children = taxonomy.nodes[node].children.clone();
+        let mut children = tree.nodes[node].children.clone();
         let is_repeat = !children.is_empty() && !expanded.insert(node);
         let (indent, more) = ("  ".repeat(depth), if is_repeat { " …" } else { "" });
         writeln!(out, "{indent}{}{more}", printable(&labels[node]))?;
@@ -84,10 +77,10 @@ fn write_tree(taxonomy: &Taxonomy, names: &Names, out: &mut dyn Write) -> io::Re
             pending.extend(children.into_iter().rev().map(|child| (child, depth + 1)));
         }
     }
-    if !taxonomy.unsatisfiable.is_empty() {
-        writeln!(out, "unsatisfiable ({}):", taxonomy.unsatisfiable.len())?;
-        for name in sorted(&taxonomy.unsatisfiable) {
-            writeln!(out, "  {}", printable(&name))?;
+    if !tree.unsatisfiable.is_empty() {
+        writeln!(out, "unsatisfiable ({}):", tree.unsatisfiable.len())?;
+        for name in &tree.unsatisfiable {
+            writeln!(out, "  {}", printable(name))?;
         }
     }
     out.flush()

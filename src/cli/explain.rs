@@ -1,10 +1,9 @@
 //! `hornpipe explain`.
 
-use super::query::QueryText;
+use super::inputs::FilesAndQuery;
 use super::report::{self, printable_lines};
-use super::shared::{Files, Shared};
+use super::shared::Shared;
 use super::{Status, Usage, output};
-use crate::sparql::{OWL, RDF, RDFS, XSD};
 use crate::{Consistency, Reasoner};
 use anyhow::{Result, bail};
 use oxrdf::{Term, Triple};
@@ -12,18 +11,15 @@ use oxttl::TurtleParser;
 
 /// Say why a fact, an answer or, with neither, an inconsistency follows from the input
 #[derive(clap::Args)]
-#[command(group(clap::ArgGroup::new("source").args(["query", "expression"])))]
 pub struct Arguments {
     #[command(flatten)]
-    files: Files,
+    inputs: FilesAndQuery,
     /// A triple in Turtle, with the input's prefixes
-    #[arg(long, value_name = "'S P O'", conflicts_with = "source")]
+    #[arg(long, value_name = "'S P O'", conflicts_with_all = ["query", "expression"])]
     fact: Option<String>,
-    #[command(flatten)]
-    query: QueryText,
     /// A term in Turtle for each selected variable, or UNDEF where it is unbound
-    #[arg(long, value_name = "TERM", num_args = 0.., requires = "source", allow_negative_numbers = true)]
-    answer: Vec<String>,
+    #[arg(long, value_name = "TERM", num_args = 0.., allow_negative_numbers = true)]
+    answer: Option<Vec<String>>,
     #[arg(long, default_value = "text")]
     format: Layout,
 }
@@ -36,21 +32,27 @@ enum Layout {
 
 impl Arguments {
     pub fn run(self, shared: &Shared) -> Result<Status> {
-        let query = self.query.parse(&self.files)?;
-        if let Some(query) = query.as_ref().filter(|query| !query.0.gives_triples())
-            && let (columns, terms) = (query.0.width(), self.answer.len())
+        let (sources, query) = self.inputs.split()?;
+        match (&query, &self.fact, &self.answer) {
+            (None, _, Some(_)) => bail!(Usage("--answer needs a query".into())),
+            (Some(_), Some(_), _) => bail!(Usage("give --fact or a query, not both".into())),
+            _ => {}
+        }
+        let answer = self.answer.unwrap_or_default();
+        if let Some(query) = query.as_ref().filter(|query| !query.gives_triples())
+            && let (columns, terms) = (query.width(), answer.len())
             && columns != terms
         {
             bail!(Usage(format!(
                 "the query selects {columns} variables, but --answer gives {terms} terms"
             )));
         }
-        let reasoner = shared.load(&self.files.sources())?;
+        let reasoner = shared.load(&sources)?;
         let (proof, lack) = if let Some(fact) = &self.fact {
             let fact = triple(fact.trim_end().trim_end_matches('.'), fact, "one triple", reasoner)?;
             (reasoner.explain_fact(fact)?, "the fact was not found to follow from the input")
         } else if let Some(query) = &query {
-            let row: Result<Vec<_>> = self.answer.iter().map(|text| term(text, reasoner)).collect();
+            let row: Result<Vec<_>> = answer.iter().map(|text| term(text, reasoner)).collect();
             (reasoner.explain(query, &row?)?, "this is not among the results of the query")
         } else {
             let proof = reasoner.explain_inconsistency()?;
@@ -82,12 +84,8 @@ fn term(text: &str, reasoner: &Reasoner) -> Result<Option<Term>> {
 
 /// Errors show what the user `wrote`, and say what was `expected`.
 fn triple(text: &str, wrote: &str, expected: &str, reasoner: &Reasoner) -> Result<Triple> {
-    let stated = reasoner.store.knowledge.vocabulary().prefixes.iter().rev();
-    let stated = stated.map(|(name, namespace)| (name.as_str(), namespace.as_str()));
     let mut parser = TurtleParser::new();
-    for (name, namespace) in
-        [("owl", OWL), ("rdf", RDF), ("rdfs", RDFS), ("xsd", XSD)].into_iter().chain(stated)
-    {
+    for (name, namespace) in reasoner.usable_prefixes().into_iter().rev() {
         parser = parser.clone().with_prefix(name, namespace).unwrap_or(parser);
     }
     let triples: Result<Vec<_>, _> = parser.for_slice(&format!("{text} .")).collect();

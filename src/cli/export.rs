@@ -1,12 +1,11 @@
 //! `hornpipe export`.
 
+use super::inputs::FilesAndQuery;
 use super::output::Output;
-use super::query::QueryText;
-use super::shared::{Files, Shared};
+use super::shared::Shared;
 use super::{Status, Usage};
-use crate::error::{Error, Place};
-use crate::read::read_text;
-use crate::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
+use crate::api::shell::read_text;
+use crate::{Bound, Error, ExportOptions, ExportParts, Place, SqlDialect, Target};
 use anyhow::{Result, bail};
 use oxrdf::NamedNode;
 use std::path::{Path, PathBuf};
@@ -15,9 +14,7 @@ use std::path::{Path, PathBuf};
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    files: Files,
-    #[command(flatten)]
-    query: QueryText,
+    inputs: FilesAndQuery,
     /// The engine
     #[arg(long, value_name = "TARGET")]
     to: Engine,
@@ -73,18 +70,17 @@ enum Side {
 
 impl Arguments {
     pub fn run(self, shared: &Shared) -> Result<Status> {
-        let (options, query) = (self.options()?, self.query.parse(&self.files)?);
+        let (options, (sources, query)) = (self.options()?, self.inputs.split()?);
         if self.output == Path::new("-") || self.output.exists() && !self.output.is_dir() {
             bail!(Usage(format!("-o needs a folder, and {} is none", self.output.display())));
         }
-        let loaded = shared.load(&self.files.sources())?;
+        let loaded = shared.load(&sources)?;
         let export = shared.timed("rewrite", || loaded.export(query.as_ref(), &options))?;
         export.prepare(&self.output)?;
         // `Output` also cleans up when the process is stopped, which the library cannot.
         shared.timed(&format!("write an export of {} rules", export.rules()), || {
-            export.0.files.iter().try_for_each(|(name, content)| {
-                Output::open(Some(&self.output.join(name)))?
-                    .write(|out| export.0.write(content, out))
+            export.files().try_for_each(|(name, content)| {
+                Output::open(Some(&self.output.join(name)))?.write(content)
             })
         })?;
         Ok(shared.conclude(export.verdict()))

@@ -1,9 +1,10 @@
 //! `hornpipe materialize`.
 
 use super::Status;
+use super::inputs::Files;
 use super::query::Destination;
-use super::shared::{Files, Shared};
-use crate::sparql::Selection;
+use super::shared::Shared;
+use crate::Reasoner;
 use anyhow::Result;
 
 /// Write the entailed facts as RDF
@@ -22,8 +23,9 @@ impl Arguments {
     pub fn run(self, shared: &Shared) -> Result<Status> {
         let printer = self.destination.open(true)?;
         let reasoner = shared.load(&self.files.sources())?;
-        let selection = if self.inferred_only { Selection::Inferred } else { Selection::All };
-        let answer = shared.timed("derive", || reasoner.facts(&selection))?;
+        let derive =
+            if self.inferred_only { Reasoner::materialize_inferred } else { Reasoner::materialize };
+        let answer = shared.timed("derive", || derive(reasoner))?;
         printer.print(answer, reasoner, shared)
     }
 }

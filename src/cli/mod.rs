@@ -4,9 +4,11 @@ mod allocator;
 mod bench;
 mod check;
 mod classify;
+mod completions;
 mod explain;
 mod export;
 mod generate;
+mod inputs;
 mod materialize;
 mod output;
 mod process;
@@ -46,9 +48,10 @@ enum Command {
     Export(export::Arguments),
     Bench(bench::Arguments),
     Generate(generate::Arguments),
+    Completions(completions::Arguments),
 }
 
-/// How the process ends.
+/// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Status {
     Done = 0,
@@ -59,7 +62,7 @@ enum Status {
     Limit = 5,
 }
 
-/// A request that the argument parser lets through, but that makes no sense.
+/// A usage error that the argument parser cannot detect.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 struct Usage(String);
@@ -81,6 +84,7 @@ pub fn main() -> ExitCode {
         Command::Export(arguments) => arguments.run(&shared),
         Command::Bench(arguments) => arguments.run(&shared),
         Command::Generate(arguments) => arguments.run(&shared),
+        Command::Completions(arguments) => arguments.run(),
     });
-    ExitCode::from(outcome.unwrap_or_else(|error| report::failure(&error)) as u8)
+    ExitCode::from(outcome.unwrap_or_else(|error| report::failure(error)) as u8)
 }

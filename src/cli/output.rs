@@ -1,4 +1,4 @@
-//! Where results go.
+//! Standard output, and output files that are replaced atomically.
 
 use super::Usage;
 use super::process::Temporary;

@@ -1,51 +1,23 @@
 //! `hornpipe query`.
 
+use super::inputs::FilesAndQuery;
 use super::output::Output;
-use super::shared::{Files, Shared};
+use super::shared::Shared;
 use super::{Status, Usage, table};
-use crate::api::unknown_names;
-use crate::{Answer, Format, Options, Query, Reasoner};
+use crate::{Answer, Format, Options, Reasoner};
 use anyhow::{Result, bail};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// Answer a SPARQL query
 #[derive(clap::Args)]
-#[command(group(clap::ArgGroup::new("source").required(true).args(["query", "expression"])))]
 pub struct Arguments {
     #[command(flatten)]
-    files: Files,
-    #[command(flatten)]
-    query: QueryText,
+    inputs: FilesAndQuery,
     #[command(flatten)]
     destination: Destination,
     /// List the rows that are neither proved nor refuted, instead of the answers
     #[arg(long)]
     possible: bool,
-}
-
-#[derive(clap::Args)]
-#[group(multiple = false)]
-pub struct QueryText {
-    /// The file that holds the query; - is standard input
-    #[arg(short, long, value_name = "FILE")]
-    query: Option<PathBuf>,
-    /// The query itself
-    #[arg(short, long, value_name = "TEXT")]
-    expression: Option<String>,
-}
-
-impl QueryText {
-    pub fn parse(&self, files: &Files) -> Result<Option<Query>> {
-        let is_stdin = |path: &PathBuf| path == Path::new("-");
-        Ok(match (&self.query, &self.expression) {
-            (Some(path), _) if is_stdin(path) && files.files.iter().any(is_stdin) => {
-                bail!(Usage("standard input cannot hold both the query and data".into()))
-            }
-            (Some(path), _) => Some(Query::read(path)?),
-            (None, Some(text)) => Some(Query::parse(text)?),
-            (None, None) => None,
-        })
-    }
 }
 
 #[derive(clap::Args)]
@@ -109,7 +81,7 @@ impl Printer {
     pub fn print(self, answer: Answer, reasoner: &Reasoner, shared: &Shared) -> Result<Status> {
         let Self(output, format) = self;
         let (results, verdict) = answer.with_verdict();
-        let prefixes = &reasoner.store.knowledge.vocabulary().prefixes;
+        let prefixes = reasoner.prefixes();
         let written = shared.timed("write", || {
             output.write(|out| match format {
                 Some(format) => results.write_with_prefixes(format, prefixes, out),
@@ -127,25 +99,25 @@ impl Printer {
 
 impl Arguments {
     pub fn run(self, shared: &Shared) -> Result<Status> {
-        let Some(query) = self.query.parse(&self.files)? else {
-            bail!(Usage("give a query with -q or -e".into()))
+        let (sources, Some(query)) = self.inputs.split()? else {
+            bail!(Usage("give a query: a *.rq file, --query FILE or --expression TEXT".into()))
         };
-        let printer = self.destination.open(query.0.gives_triples())?;
-        if self.possible && !query.0.is_one_pattern() {
+        let printer = self.destination.open(query.gives_triples())?;
+        if self.possible && !query.is_one_pattern() {
             bail!(Usage(
                 "--possible takes a query with one basic graph pattern and nothing else".into()
             ));
         }
         let options = Options { undecided_rows: self.possible, ..shared.options() };
-        let reasoner = shared.load_with(&self.files.sources(), &options)?;
+        let (reasoner, _) = shared.load_with(&sources, &options)?;
         if !shared.is_quiet() {
-            let unknown = reasoner.run(|_| unknown_names(reasoner, &query));
+            let unknown = reasoner.on_own_threads(|| reasoner.unknown_names(&query));
             unknown.iter().for_each(|warning| shared.warn(warning));
         }
         let answer = shared.timed("answer", || reasoner.query(&query))?;
         shared.timing(
-            &format!("of that, rewrite to {} rules", answer.0.rules),
-            answer.0.rewrite_time,
+            &format!("of that, rewrite to {} rules", answer.rules()),
+            answer.rewrite_time(),
         );
         printer.print(answer, reasoner, shared)
     }

@@ -1,6 +1,7 @@
 //! Errors and warnings, on standard error.
 
 use super::{Status, Usage};
+use crate::api::shell::with_flags;
 use crate::{Error, InputError};
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -13,9 +14,13 @@ pub fn say(message: &str) {
     let _ = io::stderr().write_all(format!("{}\n", printable_lines(message)).as_bytes());
 }
 
-pub fn failure(error: &anyhow::Error) -> Status {
+/// Prints the error, and gives its exit status.
+pub fn failure(mut error: anyhow::Error) -> Status {
     if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe) {
         return Status::Done;
+    }
+    if let Some(ours) = error.downcast_mut::<Error>() {
+        *ours = with_flags(ours.clone());
     }
     let ours = error.downcast_ref::<Error>();
     say(&match ours {

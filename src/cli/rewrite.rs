@@ -1,27 +1,24 @@
 //! `hornpipe rewrite`.
 
-use super::query::QueryText;
+use super::inputs::FilesAndQuery;
 use super::report::printable_lines;
-use super::shared::{Files, Shared};
+use super::shared::Shared;
 use super::{Status, output};
-use crate::budget::Budget;
-use crate::reasoner;
+use crate::{Rewriting, Stage};
 use anyhow::Result;
 
 /// Print a stage of the rewriting to Datalog
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    files: Files,
-    #[command(flatten)]
-    query: QueryText,
+    inputs: FilesAndQuery,
     /// The axioms in normal form, those that saturation derives, or the Datalog program
     #[arg(long, default_value = "program")]
-    stage: Stage,
+    stage: StageName,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Stage {
+enum StageName {
     Normal,
     Saturated,
     Program,
@@ -29,22 +26,15 @@ enum Stage {
 
 impl Arguments {
     pub fn run(self, shared: &Shared) -> Result<Status> {
-        let query = self.query.parse(&self.files)?;
-        let loaded = shared.load(&self.files.sources())?;
+        let (sources, query) = self.inputs.split()?;
+        let reasoner = shared.load(&sources)?;
         let stage = match self.stage {
-            Stage::Normal => reasoner::Stage::Normal,
-            Stage::Saturated => reasoner::Stage::Saturated,
-            Stage::Program => reasoner::Stage::Program,
+            StageName::Normal => Stage::Normal,
+            StageName::Saturated => Stage::Saturated,
+            StageName::Program => Stage::Program,
         };
-        let budget = Budget::default();
-        let (text, outside) = loaded.run(|store| -> Result<_> {
-            let (queries, terms) = match &query {
-                Some(query) => loaded.solver(&budget).conjunctive_queries(&query.0)?,
-                None => (Vec::new(), store.knowledge.terms()),
-            };
-            let show = || store.knowledge.show(&queries, &terms, stage, &budget);
-            Ok((shared.timed("rewrite", show)?, store.knowledge.outside()))
-        })?;
+        let Rewriting { text, outside } =
+            shared.timed("rewrite", || reasoner.rewrite(query.as_ref(), stage))?;
         output::print(&printable_lines(&text))?;
         if outside.is_empty() {
             return Ok(Status::Done);

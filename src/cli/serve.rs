@@ -1,9 +1,10 @@
 //! `hornpipe serve`.
 
-use super::shared::{Files, Shared, size};
+use super::inputs::Files;
+use super::shared::{Shared, size};
 use super::{Status, report};
 use crate::Query;
-use crate::serve::{Access, Limits, Server};
+use crate::serve::{Access, Dataset, Limits, Server};
 use anyhow::{Context, Result};
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
 use std::num::NonZeroUsize;
@@ -48,7 +49,7 @@ impl Arguments {
         let listener = TcpListener::bind(self.bind)
             .with_context(|| format!("cannot listen on {} (see --bind)", self.bind))?;
         let address = listener.local_addr()?;
-        let reasoner = shared.load(&self.files.sources())?;
+        let (reasoner, loaded) = shared.load_with(&self.files.sources(), &shared.options())?;
         // Every query needs the consistency check, and none should pay for it.
         let empty = Query::parse("ASK {}")?;
         let checked = shared.timed("check", || reasoner.query(&empty))?;
@@ -67,7 +68,8 @@ impl Arguments {
             workers: self.workers.map_or(cores.max(LEAST_WORKERS), usize::from),
             threads: shared.options().threads.map_or(cores.min(THREADS_PER_WORKER), usize::from),
         };
-        let server = Server::new(reasoner, Access { origins: self.allow_origin, hosts }, limits)?;
+        let dataset = Dataset { reasoner, statements: loaded.statements };
+        let server = Server::new(dataset, Access { origins: self.allow_origin, hosts }, limits)?;
         let ready =
             || report::say(&format!("page: http://{address}/\nendpoint: http://{address}/sparql"));
         server.run(listener, ready).context("the server cannot be started")?;

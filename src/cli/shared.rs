@@ -1,14 +1,12 @@
 //! The flags of every command, and the steps that commands have in common.
 
 use super::{Status, allocator, process, report};
-use crate::read::{ReadOptions, Source};
-use crate::{Options, ReasonKind, Reasoner, Verdict};
+use crate::api::shell::{LoadReport, Source, reason_lines};
+use crate::{Options, Reasoner, Verdict};
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// Lists on standard error stop after this many lines, except with `-v`.
@@ -56,19 +54,6 @@ pub struct Shared {
     verbose: bool,
 }
 
-#[derive(clap::Args)]
-pub struct Files {
-    /// Ontologies, data, rule files and folders of them; - is standard input
-    #[arg(required = true)]
-    pub files: Vec<PathBuf>,
-}
-
-impl Files {
-    pub fn sources(&self) -> Vec<Source> {
-        self.files.iter().cloned().map(Source::Path).collect()
-    }
-}
-
 impl Shared {
     /// Holds the whole process to `--timeout` and `--max-memory`, whatever it is doing.
     pub fn limit_process(&self) -> Result<()> {
@@ -79,7 +64,7 @@ impl Shared {
         Ok(())
     }
 
-    /// Without the limits, which are the process's.
+    /// The library's options, without the limits, which are the process's.
     pub fn options(&self) -> Options {
         Options {
             named_only: self.named_only,
@@ -93,28 +78,28 @@ impl Shared {
         }
     }
 
-    /// The reasoner is never dropped: the system frees its memory much faster.
     pub fn load(&self, sources: &[Source]) -> Result<&'static Reasoner> {
-        self.load_with(sources, &self.options())
+        Ok(self.load_with(sources, &self.options())?.0)
     }
 
-    pub fn load_with(&self, sources: &[Source], options: &Options) -> Result<&'static Reasoner> {
-        let progress = self.progress("reading {wide_bar} {bytes}/{total_bytes}");
-        let mut reading = ReadOptions::default();
-        if let Some(progress) = progress.clone() {
-            reading.progress = Some(Arc::new(move |done, total| progress.set(done, total)));
-        }
-        let loaded = Reasoner::from_sources(sources, options, reading);
-        progress.inspect(Progress::finish);
-        let reasoner = Box::leak(Box::new(loaded?));
-        let loading = &reasoner.loading;
-        loading.skipped.iter().for_each(|line| self.warn(&format!("skipped {line}")));
-        for file in &loading.empty_files {
+    /// The reasoner is never dropped: the system frees its memory much faster.
+    pub fn load_with(
+        &self,
+        sources: &[Source],
+        options: &Options,
+    ) -> Result<(&'static Reasoner, LoadReport)> {
+        let bar = self.progress("reading {wide_bar} {bytes}/{total_bytes}");
+        let progress = bar.clone().map(|bar| move |done, total| bar.set(done, total));
+        let loaded = Reasoner::load_with_report(sources, options, progress);
+        bar.inspect(Progress::finish);
+        let (reasoner, report) = loaded?;
+        report.skipped.iter().for_each(|line| self.warn(&format!("skipped {line}")));
+        for file in &report.empty_files {
             self.warn(&format!("{} is empty: it states nothing", file.display()));
         }
-        self.timing(&format!("read {} statements", loading.statements), loading.read_time);
-        self.timing("normalise", loading.normalize_time);
-        Ok(reasoner)
+        self.timing(&format!("read {} statements", report.statements), report.read_time);
+        self.timing("normalise", report.normalize_time);
+        Ok((Box::leak(Box::new(reasoner)), report))
     }
 
     pub fn progress(&self, template: &str) -> Option<Progress> {
@@ -158,9 +143,7 @@ impl Shared {
             }
             return Status::Done;
         }
-        let mut reasons: Vec<_> = verdict.reasons().iter().collect();
-        // A long list of axioms must not hide what concerns the whole input or the query.
-        reasons.sort_by_key(|reason| reason.kind < ReasonKind::MissingImport);
+        let reasons: Vec<_> = reason_lines(verdict).collect();
         self.warn(&format!("completeness is not proved: {verdict}{}", self.list(&reasons)));
         self.incomplete()
     }
@@ -170,7 +153,7 @@ impl Shared {
     }
 }
 
-/// A bar that shows itself only once the work has taken a while.
+/// A progress bar that shows itself only once the work has taken a while.
 #[derive(Clone)]
 pub struct Progress(ProgressBar);
 

@@ -2,8 +2,6 @@
 
 use super::report::printable;
 use crate::Results;
-use crate::owl::Names;
-use crate::sparql::UNBOUND;
 use std::io::{self, BufWriter, Write};
 
 /// Column widths are taken from this many rows, and a longer cell than this pushes its row out.
@@ -18,10 +16,11 @@ pub fn write_results(
     if let Some(holds) = results.boolean() {
         return writeln!(out, "{holds}");
     }
-    let names = Names::new(&results.terms, prefixes);
-    let cell = |&id| if id == UNBOUND { String::new() } else { names.term(id) };
     let header: Vec<_> = results.variables().iter().map(ToString::to_string).collect();
-    write(&header, results.cells().map(|row| row.iter().map(cell).collect()), out)?;
+    let rows = results
+        .shown_rows(prefixes)
+        .map(|row| row.map(|cell| cell.map(|term| term.short()).unwrap_or_default()).collect());
+    write(&header, rows, out)?;
     writeln!(out, "{} row{}", results.len(), if results.len() == 1 { "" } else { "s" })
 }
 

@@ -1,9 +1,9 @@
-//! clingo, and ASP-Core-2 for DLV.
+//! The export to answer set programming: clingo, and ASP-Core-2 for DLV.
 
-use super::plan::{Check, Dialect, Plan, quoted};
+use super::program::{Dialect, ExportProgram, TextCheck, quoted};
 use crate::datalog::{PredicateId, Term};
 
-struct Asp<'a>(&'a Plan);
+struct Asp<'a>(&'a ExportProgram);
 
 impl Asp<'_> {
     fn name(&self, predicate: PredicateId) -> String {
@@ -24,11 +24,13 @@ impl Dialect for Asp<'_> {
     }
 
     /// Literals begin with `"`, IRIs with `<` and blank nodes with `_`, which sort in that order.
-    fn check(&self, check: Check) -> String {
+    fn check(&self, check: TextCheck) -> String {
         match check {
-            Check::Distinct(left, right) => format!("{} != {}", self.term(left), self.term(right)),
-            Check::IsIri(term) => format!("{0} > \"<\", {0} < \"=\"", self.term(term)),
-            Check::NotLiteral(term) => format!("{} > \"<\"", self.term(term)),
+            TextCheck::Distinct(left, right) => {
+                format!("{} != {}", self.term(left), self.term(right))
+            }
+            TextCheck::IsIri(term) => format!("{0} > \"<\", {0} < \"=\"", self.term(term)),
+            TextCheck::NotLiteral(term) => format!("{} > \"<\"", self.term(term)),
         }
     }
 
@@ -42,29 +44,30 @@ pub fn reserves(name: &str) -> bool {
     ["not", "v"].contains(&name)
 }
 
-pub fn core(plan: &Plan) -> String {
+pub fn core(program: &ExportProgram) -> String {
     let terms = "% A term is a string that holds its N-Triples form, so T > \"<\" says that it is no literal.";
-    format!("{}{terms}\n{}", plan.opening("%"), plan.print(&Asp(plan)))
+    format!("{}{terms}\n{}", program.opening("%"), program.print(&Asp(program)))
 }
 
-pub fn clingo(plan: &Plan) -> String {
-    let empty = plan.strata.iter().filter(|stratum| stratum.clauses.is_empty());
-    let open = plan.inputs.iter().chain(empty.flat_map(|stratum| &stratum.relations));
-    let defined: String =
-        open.map(|&id| format!("#defined {}/{}.\n", Asp(plan).name(id), plan.arity(id))).collect();
+pub fn clingo(program: &ExportProgram) -> String {
+    let empty = program.strata.iter().filter(|stratum| stratum.clauses.is_empty());
+    let open = program.inputs.iter().chain(empty.flat_map(|stratum| &stratum.relations));
+    let defined: String = open
+        .map(|&id| format!("#defined {}/{}.\n", Asp(program).name(id), program.arity(id)))
+        .collect();
     format!(
         "{}\n{defined}#show answer/{}.\n#show inconsistent/0.\n",
-        core(plan),
-        plan.columns.len()
+        core(program),
+        program.columns.len()
     )
 }
 
 pub const CLINGO_USAGE: &str =
     "    clingo program.lp facts.lp\n\nThe one answer set holds the output.";
 
-pub fn dlv_usage(plan: &Plan) -> String {
+pub fn dlv_usage(program: &ExportProgram) -> String {
     format!(
         "    dlv --filter=answer/{},inconsistent/0 program.lp facts.lp\n\nThe one answer set holds the output.",
-        plan.columns.len()
+        program.columns.len()
     )
 }

@@ -1,6 +1,6 @@
 //! A Cargo project that compiles the program with crepe.
 
-use super::plan::{Check, Clause, MARK, Plan};
+use super::program::{ExportProgram, ExportRule, MARK, TextCheck};
 use crate::datalog::{Atom, PredicateId, Term};
 use crate::term::{TermId, TermKind};
 
@@ -36,14 +36,14 @@ pub fn reserves(name: &str) -> bool {
 }
 
 struct Printer<'a> {
-    plan: &'a Plan,
+    program: &'a ExportProgram,
     /// In the order of their numbers.
     constants: Vec<TermId>,
 }
 
 impl Printer<'_> {
     fn name(&self, predicate: PredicateId) -> String {
-        let (first, rest) = self.plan.name(predicate).split_at(1);
+        let (first, rest) = self.program.name(predicate).split_at(1);
         format!("{}{rest}", first.to_ascii_uppercase())
     }
 
@@ -55,7 +55,7 @@ impl Printer<'_> {
         let known = self.constants.iter().position(|&known| known == constant);
         let number = known.unwrap_or(self.constants.len());
         self.constants.extend(known.is_none().then_some(constant));
-        let kind = match self.plan.terms.kind(constant) {
+        let kind = match self.program.terms.kind(constant) {
             TermKind::Iri => "Iri",
             TermKind::Blank => "Blank",
             TermKind::Literal => "Literal",
@@ -69,7 +69,7 @@ impl Printer<'_> {
         format!("{}({terms})", self.name(atom.predicate))
     }
 
-    fn clause(&mut self, Clause { rule, checks, .. }: &Clause) -> String {
+    fn clause(&mut self, ExportRule { rule, checks, .. }: &ExportRule) -> String {
         let (mut body, mut next) = (Vec::new(), rule.variable_count());
         for atom in &rule.body {
             // crepe takes each variable once in an atom.
@@ -90,26 +90,27 @@ impl Printer<'_> {
         }
         body.extend(rule.negated.iter().map(|atom| format!("!{}", self.atom(atom))));
         body.extend(checks.iter().map(|&check| match check {
-            Check::Distinct(left, right) => {
+            TextCheck::Distinct(left, right) => {
                 format!("({} != {})", self.term(left), self.term(right))
             }
-            Check::IsIri(term) => format!("({}.is_iri())", self.term(term)),
-            Check::NotLiteral(term) => format!("(!{}.is_literal())", self.term(term)),
+            TextCheck::IsIri(term) => format!("({}.is_iri())", self.term(term)),
+            TextCheck::NotLiteral(term) => format!("(!{}.is_literal())", self.term(term)),
         }));
         let head = self.atom(&rule.head);
         if body.is_empty() { format!("{head};") } else { format!("{head} <- {};", body.join(", ")) }
     }
 }
 
-pub fn program(plan: &Plan) -> String {
-    let mut printer = Printer { plan, constants: Vec::new() };
-    let mut out = plan.opening("//")
+pub fn print(program: &ExportProgram) -> String {
+    let mut printer = Printer { program, constants: Vec::new() };
+    let mut out = program.opening("//")
         + "#![allow(warnings)]\n\nuse crate::Term;\n\ncrepe::crepe! {\n    \
            @input\n    pub struct Triple(pub Term, pub Term, pub Term);\n    \
            @input\n    pub struct Lookup(pub Term, pub Term, pub Term);\n";
-    let outputs = [plan.fixed.answer, PredicateId::INCONSISTENT];
-    for relation in outputs.into_iter().chain(plan.derived().filter(|id| !outputs.contains(id))) {
-        let columns = match plan.arity(relation) {
+    let outputs = [program.reserved.answer, PredicateId::INCONSISTENT];
+    for relation in outputs.into_iter().chain(program.derived().filter(|id| !outputs.contains(id)))
+    {
+        let columns = match program.arity(relation) {
             0 => "()".into(),
             arity => vec!["Term"; arity].join(", "),
         };
@@ -117,21 +118,21 @@ pub fn program(plan: &Plan) -> String {
         out += &format!("    {mark}struct {}({columns});\n", printer.name(relation));
     }
     let mut last = "";
-    for clause in plan.clauses() {
-        if *clause.why != *last {
-            last = &clause.why;
+    for clause in program.clauses() {
+        if *clause.comment != *last {
+            last = &clause.comment;
             out += &format!("\n    // {last}\n");
         }
         out += &format!("    {}\n", printer.clause(clause));
     }
     out += "}\n\n/// The terms that the rules name, by their numbers.\npub const CONSTANTS: &[&str] = &[\n";
     for (number, &constant) in printer.constants.iter().enumerate() {
-        out += &format!("    {:?}, // {number}\n", plan.text(constant));
+        out += &format!("    {:?}, // {number}\n", program.text(constant));
     }
-    let cells: Vec<_> = (0..plan.columns.len()).map(|column| format!("self.{column}")).collect();
+    let cells: Vec<_> = (0..program.columns.len()).map(|column| format!("self.{column}")).collect();
     out + &format!(
         "];\n\npub const HAS_LOOKUP: bool = {};\n\nimpl Answer {{\n    pub fn terms(&self) -> [Term; {}] {{\n        [{}]\n    }}\n}}\n",
-        plan.has_lookup(),
+        program.has_lookup(),
         cells.len(),
         cells.join(", ")
     )

@@ -2,7 +2,7 @@
 
 use super::lookup::Lookups;
 use super::nemo;
-use super::plan::{MARK, Plan, quoted};
+use super::program::{ExportProgram, MARK, quoted};
 use crate::error::{Error, Result};
 use crate::owl::{Fact, PropertyName};
 use crate::reasoner::KnowledgeBase;
@@ -13,9 +13,9 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-/// How a target reads triples.
+/// The syntax of a file of facts.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
+pub enum FactSyntax {
     Asp,
     NTriples,
     Nemo,
@@ -25,7 +25,7 @@ pub enum Format {
     Csv,
 }
 
-impl Format {
+impl FactSyntax {
     pub fn extension(self) -> &'static str {
         match self {
             Self::Asp => "lp",
@@ -63,22 +63,23 @@ impl Format {
     }
 }
 
-/// Which triples go into a file. Nemo reads TSV much faster, but not every term survives it.
+/// The triples that go into one file. Nemo reads TSV much faster, but not every term survives it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Rows {
+pub enum TripleSubset {
     All,
     /// Those of IRIs and of strings without escapes.
     Simple,
     Others,
 }
 
-/// Which facts a program reads.
+/// The facts that a program reads.
 pub enum Needed {
     All,
     /// Those of the classes and properties among its constants.
     Named,
 }
 
+/// The facts of an export, which are read from the knowledge base as they are written.
 pub struct Facts<'a> {
     pub knowledge: &'a KnowledgeBase,
     pub needed: Needed,
@@ -97,13 +98,13 @@ impl Facts<'_> {
     }
 
     /// Whether the program or `lookup` can name a blank node of the facts.
-    pub fn shares_blank_nodes(&self, plan: &Plan) -> bool {
+    pub fn shares_blank_nodes(&self, program: &ExportProgram) -> bool {
         self.lookups.has_filter()
-            || self.constants.iter().any(|&term| plan.terms.kind(term) == TermKind::Blank)
+            || self.constants.iter().any(|&term| program.terms.kind(term) == TermKind::Blank)
     }
 
     /// Facts outside the signature would be lost without a word.
-    pub fn check_signature(&self, plan: &Plan) -> Result<()> {
+    pub fn check_signature(&self, program: &ExportProgram) -> Result<()> {
         let Some(signature) = &self.signature else { return Ok(()) };
         let name = |fact| match fact {
             Fact::Class(class, _) => class.0,
@@ -116,7 +117,9 @@ impl Facts<'_> {
             !signature.contains(&name) && is_used()
         };
         let outside: BTreeSet<_> = self.knowledge.stated_facts(is_outside).map(name).collect();
-        let Some(first) = outside.iter().map(|&name| plan.text(name)).min() else { return Ok(()) };
+        let Some(first) = outside.iter().map(|&name| program.text(name)).min() else {
+            return Ok(());
+        };
         Err(Error::Unsupported(format!(
             "the signature lacks {} of the classes and properties that the facts use, such as \
              {first}; add them to it",
@@ -126,18 +129,19 @@ impl Facts<'_> {
 
     pub fn write_triples(
         &self,
-        plan: &Plan,
-        format: Format,
-        rows: Rows,
+        program: &ExportProgram,
+        format: FactSyntax,
+        rows: TripleSubset,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let (rdf_type, thing) = (format!("<{RDF}type>"), format!("<{OWL}Thing>"));
-        let text = |term| plan.terms.text(term);
+        let text = |term| program.terms.text(term);
         let is_wanted = |ends: &[TermId]| {
             let is_simple = |&term: &TermId| {
-                plan.terms.kind(term) == TermKind::Iri || nemo::is_simple_string(&text(term))
+                program.terms.kind(term) == TermKind::Iri || nemo::is_simple_string(&text(term))
             };
-            rows == Rows::All || ends.iter().all(is_simple) == (rows == Rows::Simple)
+            rows == TripleSubset::All
+                || ends.iter().all(is_simple) == (rows == TripleSubset::Simple)
         };
         for fact in self.stated() {
             match fact {
@@ -164,8 +168,13 @@ impl Facts<'_> {
         Ok(())
     }
 
-    pub fn write_lookup(&self, plan: &Plan, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        let mut met = FixedBitSet::with_capacity(plan.terms.len());
+    pub fn write_lookup(
+        &self,
+        program: &ExportProgram,
+        format: FactSyntax,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut met = FixedBitSet::with_capacity(program.terms.len());
         let stated = self.stated().flat_map(|fact| match fact {
             Fact::Class(_, member) => [member, member],
             Fact::Property(_, subject, object) => [subject, object],
@@ -173,8 +182,8 @@ impl Facts<'_> {
         let others = self.constants.iter().chain(self.knowledge.stated_individuals());
         met.extend(stated.chain(others.copied()).map(TermId::index));
         // The empty string stands for an unbound variable, and is no term.
-        plan.terms.find("").inspect(|unbound| met.remove(unbound.index()));
+        program.terms.find("").inspect(|unbound| met.remove(unbound.index()));
         let ids = met.ones().map(|index| TermId(index as u32));
-        self.lookups.write(ids, &plan.terms, |row| format.write("lookup", row, out))
+        self.lookups.write(ids, &program.terms, |row| format.write("lookup", row, out))
     }
 }

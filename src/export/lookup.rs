@@ -1,9 +1,9 @@
 //! Tests on literals, which engines do not make as OWL and SPARQL do. Their outcomes for the terms
 //! of the facts are written beside the facts, as the triples of `lookup`.
 
-use super::draft::Draft;
-use super::plan::{Check, Clause};
-use super::words::short;
+use super::builder::ProgramBuilder;
+use super::comments::short;
+use super::program::{ExportRule, TextCheck};
 use crate::datalog::{Atom, Builtin, Condition, PredicateId, Term, Word};
 use crate::error::{Error, Result};
 use crate::hash::HashMap;
@@ -49,6 +49,7 @@ impl Test {
 }
 
 #[derive(Default)]
+/// The tests on literals that one program makes.
 pub struct Lookups {
     /// Whether the program may meet triples for which `lookup` was not written.
     reads_own_triples: bool,
@@ -69,21 +70,21 @@ impl Lookups {
     /// Turns the conditions of a clause into checks and atoms.
     pub fn lower(
         &mut self,
-        clause: &mut Clause,
+        clause: &mut ExportRule,
         types: &Datatypes,
-        draft: &mut Draft,
+        builder: &mut ProgramBuilder,
     ) -> Result<()> {
         for condition in std::mem::take(&mut clause.rule.conditions) {
             let (builtin, arguments, result) = match condition {
                 Condition::Distinct(left, right) => {
-                    clause.check(Check::Distinct(left, right));
+                    clause.check(TextCheck::Distinct(left, right));
                     continue;
                 }
                 Condition::Call { builtin, arguments, result } => (builtin, arguments, result),
             };
             if builtin == Builtin::Differ {
                 // The clause has checked that the two are different terms.
-                let test = self.test(builtin, vec![None], types, draft);
+                let test = self.test(builtin, vec![None], types, builder);
                 let relation = self.tests[test].relation;
                 arguments.iter().for_each(|&term| _ = clause.unless(Atom::new(relation, [term])));
                 continue;
@@ -95,11 +96,11 @@ impl Lookups {
             let source = subject.and_then(|subject| source_of(subject, &clause.rule.body));
             let atom = match (&builtin, subject, result) {
                 (Builtin::IsIri, Some(subject), _) => {
-                    clause.check(Check::IsIri(subject));
+                    clause.check(TextCheck::IsIri(subject));
                     continue;
                 }
                 (Builtin::Value, Some(subject), Some(result)) => {
-                    Atom::new(self.values(subject, source, draft), [subject, result])
+                    Atom::new(self.values(subject, source, builder), [subject, result])
                 }
                 (
                     Builtin::InRange(_) | Builtin::OutOfRange(_) | Builtin::Test(_),
@@ -107,11 +108,11 @@ impl Lookups {
                     _,
                 ) => {
                     let fixed = |&term| match term {
-                        Term::Constant(id) if term != subject => Some(draft.terms.text(id)),
+                        Term::Constant(id) if term != subject => Some(builder.terms.text(id)),
                         _ => None,
                     };
                     let arguments = arguments.iter().map(fixed).collect();
-                    let test = self.test(builtin, arguments, types, draft);
+                    let test = self.test(builtin, arguments, types, builder);
                     let Test { relation, space, open_forms, .. } = &self.tests[test];
                     if let Some(source) = source {
                         let forms = open_forms.iter().map(|&form| space.as_ref().map(|_| form));
@@ -124,7 +125,7 @@ impl Lookups {
                         "a rule computes a value, or tests other than one variable, and no target \
                          does that as SPARQL does; use `query`, or export the facts that \
                          `materialize` writes. The rule is: {}",
-                        clause.why
+                        clause.comment
                     )));
                 }
             };
@@ -138,9 +139,9 @@ impl Lookups {
         builtin: Builtin,
         arguments: Vec<Option<String>>,
         types: &Datatypes,
-        draft: &mut Draft,
+        builder: &mut ProgramBuilder,
     ) -> usize {
-        let names = Names::new(&draft.terms, &[]);
+        let names = Names::new(&builder.terms, &[]);
         let (word, description, range) = match &builtin {
             Builtin::InRange(range) => {
                 ("in_range", format!("in {}", names.data_range(range)), Some(range))
@@ -149,7 +150,8 @@ impl Lookups {
                 ("out_of_range", format!("outside {}", names.data_range(range)), Some(range))
             }
             Builtin::Test(function) => {
-                let texts = arguments.iter().map(|fixed| fixed.as_deref().unwrap_or("?x").into());
+                let texts =
+                    arguments.iter().map(|fixed| fixed.as_deref().unwrap_or("?x").into());
                 ("passes", format!("that pass {}", function.show(&texts.collect::<Vec<_>>())), None)
             }
             _ => ("unknown_value", "of an unknown datatype".into(), None),
@@ -159,16 +161,16 @@ impl Lookups {
         }
         let mut test = Test {
             iri: format!("<urn:hornpipe:test:{:016x}>", fingerprint(&description)),
-            relation: draft.relation(1, &[Word::Text(word)]),
-            space: range.map(|range| types.space(range, &draft.terms)),
+            relation: builder.relation(1, &[Word::Text(word)]),
+            space: range.map(|range| types.space(range, &builder.terms)),
             builtin,
             arguments,
             open_forms: &[PLAIN, TAGGED, TYPED],
         };
-        draft.why = short(&format!("the terms {description}")).into();
-        let row = [draft.constant(&test.iri), draft.constant(PASSES), Term::X];
-        draft.add(Atom::new(test.relation, [Term::X]), [Atom::new(draft.fixed.lookup, row)]);
-        if self.reads_own_triples && decide_strings(&test, draft) {
+        builder.comment = short(&format!("the terms {description}")).into();
+        let row = [builder.constant(&test.iri), builder.constant(PASSES), Term::X];
+        builder.add(Atom::new(test.relation, [Term::X]), [Atom::new(builder.reserved.lookup, row)]);
+        if self.reads_own_triples && decide_strings(&test, builder) {
             test.open_forms = &[TYPED];
         }
         self.by_description.insert(description, self.tests.len());
@@ -177,28 +179,35 @@ impl Lookups {
     }
 
     /// A relation that gives the subject the one term that stands for its value.
-    fn values(&mut self, subject: Term, source: Option<Atom>, draft: &mut Draft) -> PredicateId {
+    fn values(
+        &mut self,
+        subject: Term,
+        source: Option<Atom>,
+        builder: &mut ProgramBuilder,
+    ) -> PredicateId {
         let (x, y, z) = (Term::X, Term::Y, Term::Z);
         if let Some(&known) = source.as_ref().and_then(|source| self.values.get(source)) {
             return known;
         }
-        draft.why =
+        builder.comment =
             "a typed literal has the value that is looked up, and any other term is its own".into();
         let [typed, typed_value] = *self.typed.get_or_insert_with(|| {
-            let typed = draft.relation(1, &[Word::Text("typed")]);
-            let typed_value = draft.relation(2, &[Word::Text("typed_value")]);
-            let rows = [[z, draft.constant(SPELLING), x], [z, draft.constant(VALUE), y]];
-            let body = rows.map(|row| Atom::new(draft.fixed.lookup, row));
-            draft.add(Atom::new(typed, [x]), [body[0].clone()]);
-            draft.add(Atom::new(typed_value, [x, y]), body);
+            let typed = builder.relation(1, &[Word::Text("typed")]);
+            let typed_value = builder.relation(2, &[Word::Text("typed_value")]);
+            let rows = [[z, builder.constant(SPELLING), x], [z, builder.constant(VALUE), y]];
+            let body = rows.map(|row| Atom::new(builder.reserved.lookup, row));
+            builder.add(Atom::new(typed, [x]), [body[0].clone()]);
+            builder.add(Atom::new(typed_value, [x, y]), body);
             [typed, typed_value]
         });
         let owner = source.iter().map(|source| Word::Predicate(source.predicate));
-        let values = draft
+        let values = builder
             .relation(2, &[Word::Text("value_of")].into_iter().chain(owner).collect::<Vec<_>>());
         let term = if source.is_some() { x } else { subject };
-        draft.add(Atom::new(values, [x, y]), [Atom::new(typed_value, [x, y])]);
-        draft.add(Atom::new(values, [term, term]), source.clone()).unless(Atom::new(typed, [term]));
+        builder.add(Atom::new(values, [x, y]), [Atom::new(typed_value, [x, y])]);
+        builder
+            .add(Atom::new(values, [term, term]), source.clone())
+            .unless(Atom::new(typed, [term]));
         if let Some(source) = source {
             self.exposed.push((source.clone(), Some(TYPED)));
             self.values.insert(source, values);
@@ -207,19 +216,21 @@ impl Lookups {
     }
 
     /// Derives `unchecked`, so that a stale `lookup` is an error and not a wrong answer.
-    pub fn guard(&self, draft: &mut Draft) {
+    pub fn guard(&self, builder: &mut ProgramBuilder) {
         if !self.reads_own_triples {
             return;
         }
-        draft.why = "terms that meet a test, and that `lookup` was not written for".into();
-        let seen = Atom::new(draft.relation(1, &[Word::Text("looked_up")]), [Term::X]);
-        let row = [draft.constant(&self.iri()), draft.constant(SAW), Term::X];
-        draft.add(seen.clone(), [Atom::new(draft.fixed.lookup, row)]);
+        builder.comment = "terms that meet a test, and that `lookup` was not written for".into();
+        let seen = Atom::new(builder.relation(1, &[Word::Text("looked_up")]), [Term::X]);
+        let row = [builder.constant(&self.iri()), builder.constant(SAW), Term::X];
+        builder.add(seen.clone(), [Atom::new(builder.reserved.lookup, row)]);
         for (source, form) in self.exposed.iter().collect::<std::collections::BTreeSet<_>>() {
-            let form =
-                form.map(|form| Atom::new(draft.fixed.literal, [Term::X, draft.constant(form)]));
+            let form = form
+                .map(|form| Atom::new(builder.reserved.literal, [Term::X, builder.constant(form)]));
             let body = [source.clone()].into_iter().chain(form);
-            draft.add(Atom::new(draft.fixed.unchecked, [Term::X]), body).unless(seen.clone());
+            builder
+                .add(Atom::new(builder.reserved.unchecked, [Term::X]), body)
+                .unless(seen.clone());
         }
     }
 
@@ -280,7 +291,7 @@ fn source_of(variable: Term, body: &[Atom]) -> Option<Atom> {
 }
 
 /// Adds clauses that decide a test on all strings, if it treats all but a few alike.
-fn decide_strings(test: &Test, draft: &mut Draft) -> bool {
+fn decide_strings(test: &Test, builder: &mut ProgramBuilder) -> bool {
     let mut listed = Vec::new();
     if !test.space.as_ref().is_some_and(|space| treats_strings_alike(space, &mut listed)) {
         return false;
@@ -288,15 +299,15 @@ fn decide_strings(test: &Test, draft: &mut Draft) -> bool {
     let unlisted = format!("\"{}\"", "x".repeat(listed.iter().map(String::len).max().unwrap_or(0)));
     let (passing, failing): (Vec<_>, Vec<_>) = listed.iter().partition(|text| test.passes(text));
     for text in passing {
-        let fact = Atom::new(test.relation, [draft.constant(text)]);
-        draft.add(fact, []);
+        let fact = Atom::new(test.relation, [builder.constant(text)]);
+        builder.add(fact, []);
     }
     let failing: Vec<_> =
-        failing.iter().map(|text| Check::Distinct(Term::X, draft.constant(text))).collect();
+        failing.iter().map(|text| TextCheck::Distinct(Term::X, builder.constant(text))).collect();
     for (form, sample) in [(PLAIN, unlisted.clone()), (TAGGED, format!("{unlisted}@en"))] {
         if test.passes(&sample) {
-            let body = [Atom::new(draft.fixed.literal, [Term::X, draft.constant(form)])];
-            draft.add(Atom::new(test.relation, [Term::X]), body).checks.clone_from(&failing);
+            let body = [Atom::new(builder.reserved.literal, [Term::X, builder.constant(form)])];
+            builder.add(Atom::new(test.relation, [Term::X]), body).checks.clone_from(&failing);
         }
     }
     true

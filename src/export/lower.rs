@@ -1,10 +1,10 @@
-//! From the reasoner's portable program to a plan.
+//! Lowering: from the reasoner's portable program to an `ExportProgram`, which reads triples.
 
-use super::draft::Draft;
+use super::builder::ProgramBuilder;
+use super::comments::{header, short};
 use super::facts::{Facts, Needed};
 use super::lookup::Lookups;
-use super::plan::{Check, Clause, Fixed, Plan};
-use super::words::{header, short};
+use super::program::{ExportProgram, ExportRule, ReservedRelations, TextCheck};
 use super::{Bound, ExportOptions, ExportParts};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, PredicateNames, Rule, Source, Term, Word};
@@ -36,7 +36,7 @@ pub fn lower<'a>(
     query: Option<Union>,
     options: &ExportOptions,
     budget: &Budget,
-) -> Result<(Plan, Facts<'a>, Verdict)> {
+) -> Result<(ExportProgram, Facts<'a>, Verdict)> {
     let mut terms = query.as_ref().map_or_else(|| knowledge.terms(), |query| query.terms.clone());
     let signature = options.signature.as_ref().map(|names| {
         names.iter().map(|name| terms.intern(&encode_iri(name.as_str()))).collect::<BTreeSet<_>>()
@@ -44,50 +44,50 @@ pub fn lower<'a>(
     let portable = PortableOptions { signature, upper_bound: options.bound == Bound::Upper };
     let queries: Vec<_> =
         query.iter().flat_map(|query| &query.branches).map(|b| b.query.clone()).collect();
-    let Portable { program, answers, mut verdict, datatypes } =
+    let Portable { program: source, answers, mut verdict, datatypes } =
         knowledge.portable(&queries, &terms, &portable, budget)?;
     let columns = match &query {
         Some(query) => query.columns.clone(),
         None => ["subject", "predicate", "object"].map(String::from).into(),
     };
 
-    let mut draft = Draft::new(&program.signature, terms, columns.len());
+    let mut builder = ProgramBuilder::new(&source.signature, terms, columns.len());
     let mut lookups = Lookups::new(options.target.reads_own_triples());
     let mut comments = HashMap::default();
-    let used = program.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate);
+    let used = source.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate);
     let used: BTreeSet<_> = used.chain(answers.iter().copied()).collect();
-    let stated: Vec<_> = (program.signature.ids())
+    let stated: Vec<_> = (source.signature.ids())
         .filter(|id| query.is_none() && *id != PredicateId::INDIVIDUAL || used.contains(id))
-        .filter(|&id| portable.allows(&program.signature[id].meaning))
+        .filter(|&id| portable.allows(&source.signature[id].meaning))
         .collect();
-    read_facts(&stated, knowledge, &mut draft);
-    for rule in program.rules {
-        let why = comments
+    read_facts(&stated, knowledge, &mut builder);
+    for rule in source.rules {
+        let comment = comments
             .entry(rule.source)
-            .or_insert_with(|| comment(rule.source, knowledge, &draft.terms));
-        let mut clause = Clause { rule, checks: Vec::new(), why: why.clone() };
-        lookups.lower(&mut clause, &datatypes, &mut draft)?;
-        draft.clauses.push(clause);
+            .or_insert_with(|| comment(rule.source, knowledge, &builder.terms));
+        let mut clause = ExportRule { rule, checks: Vec::new(), comment: comment.clone() };
+        lookups.lower(&mut clause, &datatypes, &mut builder)?;
+        builder.clauses.push(clause);
     }
-    lookups.guard(&mut draft);
+    lookups.guard(&mut builder);
 
-    let Fixed { triple, lookup, literal, unchecked, answer } = draft.fixed;
+    let ReservedRelations { triple, lookup, literal, unchecked, answer } = builder.reserved;
     let mut goals = vec![PredicateId::INCONSISTENT, answer];
     if let Some(query) = &query {
         verdict.merge(&query.verdict);
         for (branch, &pattern) in query.branches.iter().zip(&answers) {
-            select(pattern, &branch.query, &branch.columns, &mut draft);
+            select(pattern, &branch.query, &branch.columns, &mut builder);
         }
     } else {
-        select_all(&mut draft);
+        select_all(&mut builder);
         goals.extend(
-            used.iter().filter(|&&id| matches!(draft.signature[id].meaning, Meaning::Own(_))),
+            used.iter().filter(|&&id| matches!(builder.signature[id].meaning, Meaning::Own(_))),
         );
     }
-    if draft.clauses.iter().any(|clause| clause.rule.head.predicate == unchecked) {
+    if builder.clauses.iter().any(|clause| clause.rule.head.predicate == unchecked) {
         goals.push(unchecked);
     }
-    let strata = draft.take_strata(&goals)?;
+    let strata = builder.take_strata(&goals)?;
     let rules = || strata.iter().flat_map(|stratum| &stratum.clauses).map(|clause| &clause.rule);
     check_size(rules().count(), options)?;
 
@@ -102,20 +102,24 @@ pub fn lower<'a>(
     let is_open = query.is_none() || options.parts == ExportParts::Facts;
     let needs_all = is_open || read.contains(&PredicateId::INDIVIDUAL);
     let needed = if needs_all { Needed::All } else { Needed::Named };
-    let mentioned = draft.signature.ids().filter_map(|id| match draft.signature[id].meaning {
+    let mentioned = builder.signature.ids().filter_map(|id| match builder.signature[id].meaning {
         Meaning::Property(property) => Some(property.0),
         _ => None,
     });
     let (mentioned, signature) = (mentioned.collect(), portable.signature);
     let facts = Facts { knowledge, needed, constants, lookups, signature, mentioned };
-    let Draft { signature, terms, fixed, .. } = draft;
+    let ProgramBuilder { signature, terms, reserved, .. } = builder;
     let relations = strata.iter().flat_map(|stratum| stratum.relations.iter().copied());
     let relations =
         [triple, lookup, literal, unchecked].into_iter().chain(relations.collect::<BTreeSet<_>>());
     let names =
         PredicateNames::new(&signature, relations, &terms, |name| options.target.reserves(name));
     let header = header(&columns, &verdict, options);
-    Ok((Plan { signature, terms, names, fixed, strata, inputs, columns, header }, facts, verdict))
+    Ok((
+        ExportProgram { signature, terms, names, reserved, strata, inputs, columns, header },
+        facts,
+        verdict,
+    ))
 }
 
 fn check_size(rules: usize, options: &ExportOptions) -> Result<()> {
@@ -125,7 +129,8 @@ fn check_size(rules: usize, options: &ExportOptions) -> Result<()> {
     }
     let message = format!(
         "the program has {rules} rules, and the limit for this target is {limit}; give a query, \
-         list the classes and properties of the facts with --signature, or raise --max-rules"
+         list the classes and properties of the facts with `ExportOptions::signature`, or raise \
+         `ExportOptions::max_rules`"
     );
     Err(Error::limit(Limit::Size, message))
 }
@@ -141,55 +146,55 @@ fn comment(source: Source, knowledge: &KnowledgeBase, terms: &Terms) -> Arc<str>
 }
 
 /// The triple that states a fact of the predicate about `Term::X` and `Term::Y`.
-fn triple_of(predicate: PredicateId, draft: &mut Draft) -> Option<[Term; 3]> {
+fn triple_of(predicate: PredicateId, builder: &mut ProgramBuilder) -> Option<[Term; 3]> {
     let (x, y) = (Term::X, Term::Y);
-    Some(match draft.signature[predicate].meaning {
-        Meaning::Class(class) => [x, draft.iri(&format!("{RDF}type")), Term::Constant(class.0)],
+    Some(match builder.signature[predicate].meaning {
+        Meaning::Class(class) => [x, builder.iri(&format!("{RDF}type")), Term::Constant(class.0)],
         Meaning::Property(property) => [x, Term::Constant(property.0), y],
-        Meaning::Same => [x, draft.iri(&format!("{OWL}sameAs")), y],
-        Meaning::Different => [x, draft.iri(&format!("{OWL}differentFrom")), y],
+        Meaning::Same => [x, builder.iri(&format!("{OWL}sameAs")), y],
+        Meaning::Different => [x, builder.iri(&format!("{OWL}differentFrom")), y],
         _ => return None,
     })
 }
 
-fn whole(predicate: PredicateId, draft: &Draft) -> Atom {
-    Atom::new(predicate, (0..draft.signature[predicate].arity).map(Term::numbered))
+fn whole(predicate: PredicateId, builder: &ProgramBuilder) -> Atom {
+    Atom::new(predicate, (0..builder.signature[predicate].arity).map(Term::numbered))
 }
 
-fn read_facts(stated: &[PredicateId], knowledge: &KnowledgeBase, draft: &mut Draft) {
-    draft.why = "the stated facts".into();
+fn read_facts(stated: &[PredicateId], knowledge: &KnowledgeBase, builder: &mut ProgramBuilder) {
+    builder.comment = "the stated facts".into();
     for &predicate in stated {
-        if let Some(row) = triple_of(predicate, draft) {
-            draft.add(whole(predicate, draft), [Atom::new(draft.fixed.triple, row)]);
+        if let Some(row) = triple_of(predicate, builder) {
+            builder.add(whole(predicate, builder), [Atom::new(builder.reserved.triple, row)]);
         }
     }
     if stated.contains(&PredicateId::INDIVIDUAL) {
-        read_individuals(knowledge, draft);
+        read_individuals(knowledge, builder);
     }
 }
 
-fn read_individuals(knowledge: &KnowledgeBase, draft: &mut Draft) {
-    draft.why = "the individuals are the terms of all facts but annotations".into();
+fn read_individuals(knowledge: &KnowledgeBase, builder: &mut ProgramBuilder) {
+    builder.comment = "the individuals are the terms of all facts but annotations".into();
     let declared = &knowledge.vocabulary().declarations;
     let own = declared.annotation_properties.iter().filter(|name| {
         !declared.object_properties.contains(name) && !declared.data_properties.contains(name)
     });
-    let mut annotations: BTreeSet<_> = own.map(|name| draft.terms.text(name.0)).collect();
+    let mut annotations: BTreeSet<_> = own.map(|name| builder.terms.text(name.0)).collect();
     annotations.extend(ANNOTATIONS.map(|(namespace, name)| format!("<{namespace}{name}>")));
     for name in declared.object_properties.iter().chain(&declared.data_properties) {
-        annotations.remove(&draft.terms.text(name.0));
+        annotations.remove(&builder.terms.text(name.0));
     }
-    let annotation = draft.relation(1, &[Word::Text("annotation")]);
+    let annotation = builder.relation(1, &[Word::Text("annotation")]);
     for name in annotations {
-        let fact = Atom::new(annotation, [draft.constant(&name)]);
-        draft.add(fact, []);
+        let fact = Atom::new(annotation, [builder.constant(&name)]);
+        builder.add(fact, []);
     }
     let (x, y, z) = (Term::X, Term::Y, Term::Z);
-    let (triple, rdf_type) = (draft.fixed.triple, draft.iri(&format!("{RDF}type")));
+    let (triple, rdf_type) = (builder.reserved.triple, builder.iri(&format!("{RDF}type")));
     let (head, annotation) = (Atom::new(PredicateId::INDIVIDUAL, [x]), Atom::new(annotation, [y]));
-    draft.add(head.clone(), [Atom::new(triple, [x, y, z])]).unless(annotation.clone());
-    let objects = draft.add(head, [Atom::new(triple, [z, y, x])]).unless(annotation);
-    objects.check(Check::Distinct(y, rdf_type)).check(Check::NotLiteral(x));
+    builder.add(head.clone(), [Atom::new(triple, [x, y, z])]).unless(annotation.clone());
+    let objects = builder.add(head, [Atom::new(triple, [z, y, x])]).unless(annotation);
+    objects.check(TextCheck::Distinct(y, rdf_type)).check(TextCheck::NotLiteral(x));
 }
 
 /// Makes the rows of a pattern answers. A literal that data has given to an object property is
@@ -198,59 +203,61 @@ fn select(
     pattern: PredicateId,
     query: &ConjunctiveQuery,
     columns: &[Option<usize>],
-    draft: &mut Draft,
+    builder: &mut ProgramBuilder,
 ) {
-    draft.why = "the query".into();
-    if draft.clauses.iter().any(|clause| clause.rule.dependencies().any(|id| id == pattern)) {
-        let copy = draft.relation(query.answer.len(), &[]);
-        draft.add(whole(copy, draft), [whole(pattern, draft)]);
-        return select(copy, query, columns, draft);
+    builder.comment = "the query".into();
+    if builder.clauses.iter().any(|clause| clause.rule.dependencies().any(|id| id == pattern)) {
+        let copy = builder.relation(query.answer.len(), &[]);
+        builder.add(whole(copy, builder), [whole(pattern, builder)]);
+        return select(copy, query, columns, builder);
     }
-    let (answer, unbound) = (draft.fixed.answer, draft.constant(""));
-    for clause in draft.clauses.iter_mut().filter(|clause| clause.rule.head.predicate == pattern) {
+    let (answer, unbound) = (builder.reserved.answer, builder.constant(""));
+    for clause in builder.clauses.iter_mut().filter(|clause| clause.rule.head.predicate == pattern)
+    {
         let terms = clause.rule.head.terms.clone();
         let individuals =
             query.answer.iter().zip(&terms).filter(|(name, _)| query.needs_individual(**name));
         let individuals: BTreeSet<_> = individuals.map(|(_, &term)| term).collect();
-        clause.checks.extend(individuals.into_iter().map(Check::NotLiteral));
+        clause.checks.extend(individuals.into_iter().map(TextCheck::NotLiteral));
         let shown = columns.iter().map(|column| column.map_or(unbound, |column| terms[column]));
         clause.rule.head = Atom::new(answer, shown);
     }
 }
 
 /// Makes every class and property fact an answer, as a triple.
-fn select_all(draft: &mut Draft) {
+fn select_all(builder: &mut ProgramBuilder) {
     let (x, y, z, other) = (Term::X, Term::Y, Term::Z, Term::numbered(3));
-    let Fixed { triple, answer, .. } = draft.fixed;
+    let ReservedRelations { triple, answer, .. } = builder.reserved;
     let heads: BTreeSet<_> =
-        draft.clauses.iter().map(|clause| clause.rule.head.predicate).collect();
-    let (rdf_type, thing) = (draft.iri(&format!("{RDF}type")), draft.iri(&format!("{OWL}Thing")));
-    let same_as = draft.iri(&format!("{OWL}sameAs"));
-    draft.why = "every fact as a triple".into();
+        builder.clauses.iter().map(|clause| clause.rule.head.predicate).collect();
+    let (rdf_type, thing) =
+        (builder.iri(&format!("{RDF}type")), builder.iri(&format!("{OWL}Thing")));
+    let same_as = builder.iri(&format!("{OWL}sameAs"));
+    builder.comment = "every fact as a triple".into();
     for &predicate in heads.iter().filter(|&&predicate| predicate != PredicateId::SAME) {
-        if let Some(row) = triple_of(predicate, draft) {
-            draft
-                .add(Atom::new(answer, row), [whole(predicate, draft)])
-                .check(Check::NotLiteral(x));
+        if let Some(row) = triple_of(predicate, builder) {
+            builder
+                .add(Atom::new(answer, row), [whole(predicate, builder)])
+                .check(TextCheck::NotLiteral(x));
         }
     }
-    draft.why = "the facts that no axiom mentions, under all names of their terms".into();
-    let fact = Atom::new(draft.relation(3, &[Word::Text("stated")]), [x, y, z]);
-    let stated = draft.add(fact.clone(), [Atom::new(triple, [x, y, z])]);
-    stated.check(Check::Distinct(y, same_as)).check(Check::Distinct(z, thing));
-    draft.add(Atom::new(answer, [x, y, z]), [fact.clone()]);
+    builder.comment = "the facts that no axiom mentions, under all names of their terms".into();
+    let fact = Atom::new(builder.relation(3, &[Word::Text("stated")]), [x, y, z]);
+    let stated = builder.add(fact.clone(), [Atom::new(triple, [x, y, z])]);
+    stated.check(TextCheck::Distinct(y, same_as)).check(TextCheck::Distinct(z, thing));
+    builder.add(Atom::new(answer, [x, y, z]), [fact.clone()]);
     if !heads.contains(&PredicateId::SAME) {
         return;
     }
     let same = |left, right| Atom::new(PredicateId::SAME, [left, right]);
-    draft.add(Atom::new(fact.predicate, [other, y, z]), [same(x, other), fact.clone()]);
-    let objects = draft.add(Atom::new(fact.predicate, [x, y, other]), [same(z, other), fact]);
-    objects.check(Check::Distinct(y, rdf_type));
-    draft.why = "all pairs of names of one individual".into();
-    let equal = draft.relation(2, &[Word::Text("equal")]);
-    draft.add(Atom::new(equal, [x, y]), [same(x, y)]);
-    draft.add(Atom::new(equal, [x, z]), [Atom::new(equal, [x, y]), same(y, z)]);
-    draft
+    builder.add(Atom::new(fact.predicate, [other, y, z]), [same(x, other), fact.clone()]);
+    let objects = builder.add(Atom::new(fact.predicate, [x, y, other]), [same(z, other), fact]);
+    objects.check(TextCheck::Distinct(y, rdf_type));
+    builder.comment = "all pairs of names of one individual".into();
+    let equal = builder.relation(2, &[Word::Text("equal")]);
+    builder.add(Atom::new(equal, [x, y]), [same(x, y)]);
+    builder.add(Atom::new(equal, [x, z]), [Atom::new(equal, [x, y]), same(y, z)]);
+    builder
         .add(Atom::new(answer, [x, same_as, y]), [Atom::new(equal, [x, y])])
-        .check(Check::Distinct(x, y));
+        .check(TextCheck::Distinct(x, y));
 }

@@ -1,20 +1,20 @@
 //! The Datalog program and the facts, for other engines.
 //!
-//! `lower` turns the reasoner's portable program into one `Plan`, which each target prints.
+//! `lower` turns the reasoner's portable program into one `ExportProgram`, which each target prints.
 
 mod asp;
+mod builder;
+mod comments;
 mod crepe;
-mod draft;
 mod facts;
 mod lookup;
 mod lower;
 mod nemo;
 mod options;
-mod plan;
+mod program;
 mod souffle;
 mod spark;
 mod sql;
-mod words;
 
 pub use options::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
 
@@ -23,25 +23,26 @@ use crate::error::{Error, Result};
 use crate::reasoner::KnowledgeBase;
 use crate::sparql::Union;
 use crate::verdict::Verdict;
-use facts::{Facts, Format, Rows};
-use plan::Plan;
+use facts::{FactSyntax, Facts, TripleSubset};
+use program::ExportProgram;
 use std::io::{self, BufWriter, Write};
 
 /// The files of an export. Facts are not held as text, but written on request.
-pub struct Folder<'a> {
-    plan: Plan,
+pub struct ExportFiles<'a> {
+    program: ExportProgram,
     facts: Facts<'a>,
     pub verdict: Verdict,
     /// The largest come first.
     pub files: Vec<(String, Content)>,
 }
 
+/// The content of one file.
 pub enum Content {
     Text(String),
-    Facts { format: Format, triples: Option<Rows>, has_lookup: bool },
+    Facts { format: FactSyntax, triples: Option<TripleSubset>, has_lookup: bool },
 }
 
-impl<'a> Folder<'a> {
+impl<'a> ExportFiles<'a> {
     pub fn new(
         knowledge: &'a KnowledgeBase,
         query: Option<Union>,
@@ -52,22 +53,22 @@ impl<'a> Folder<'a> {
         if triples_table.is_some() && !matches!(target, Target::Sql(_)) {
             return Err(Error::Unsupported("only SQL can read a table of triples".into()));
         }
-        let (plan, facts, verdict) = lower::lower(knowledge, query, options, budget)?;
+        let (program, facts, verdict) = lower::lower(knowledge, query, options, budget)?;
         let mut files = Vec::new();
         if *parts != ExportParts::Rules {
-            facts.check_signature(&plan)?;
-            files = fact_files(&plan, &facts, options);
+            facts.check_signature(&program)?;
+            files = fact_files(&program, &facts, options);
         }
         if *parts != ExportParts::Facts {
-            let (mut texts, usage) = print(&plan, options);
-            texts.push(("README.md", words::readme(&plan, *target, &usage, &verdict)));
+            let (mut texts, usage) = print(&program, options);
+            texts.push(("README.md", comments::readme(&program, *target, &usage, &verdict)));
             files.extend(texts.into_iter().map(|(name, text)| (name.into(), Content::Text(text))));
         }
-        Ok(Self { plan, facts, verdict, files })
+        Ok(Self { program, facts, verdict, files })
     }
 
     pub fn rules(&self) -> usize {
-        self.plan.clauses().count()
+        self.program.clauses().count()
     }
 
     /// It is the same in every export, and so tells an earlier export from a file of the user's.
@@ -86,52 +87,61 @@ impl<'a> Folder<'a> {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         out.write_all(format.first_line().as_bytes())?;
         if let Some(rows) = triples {
-            self.facts.write_triples(&self.plan, format, rows, &mut out)?;
+            self.facts.write_triples(&self.program, format, rows, &mut out)?;
         }
         if has_lookup {
-            self.facts.write_lookup(&self.plan, format, &mut out)?;
+            self.facts.write_lookup(&self.program, format, &mut out)?;
         }
         out.flush()
     }
 }
 
-fn fact_files(plan: &Plan, facts: &Facts, options: &ExportOptions) -> Vec<(String, Content)> {
-    let file = |stem, format: Format, triples, has_lookup| {
+fn fact_files(
+    program: &ExportProgram,
+    facts: &Facts,
+    options: &ExportOptions,
+) -> Vec<(String, Content)> {
+    let file = |stem, format: FactSyntax, triples, has_lookup| {
         (format!("{stem}.{}", format.extension()), Content::Facts { format, triples, has_lookup })
     };
     let format = match options.target.format() {
-        Format::Nemo if facts.shares_blank_nodes(plan) => Format::NemoWithoutBlanks,
+        FactSyntax::Nemo if facts.shares_blank_nodes(program) => FactSyntax::NemoWithoutBlanks,
         format => format,
     };
     let mut files = match format {
-        Format::Asp => return vec![file("facts", format, Some(Rows::All), plan.has_lookup())],
-        Format::Nemo | Format::NemoWithoutBlanks => vec![
-            file("facts", Format::Tsv, Some(Rows::Simple), false),
-            file("facts", format, Some(Rows::Others), false),
+        FactSyntax::Asp => {
+            return vec![file("facts", format, Some(TripleSubset::All), program.has_lookup())];
+        }
+        FactSyntax::Nemo | FactSyntax::NemoWithoutBlanks => vec![
+            file("facts", FactSyntax::Tsv, Some(TripleSubset::Simple), false),
+            file("facts", format, Some(TripleSubset::Others), false),
         ],
         _ if options.triples_table.is_some() => Vec::new(),
-        _ => vec![file("facts", format, Some(Rows::All), false)],
+        _ => vec![file("facts", format, Some(TripleSubset::All), false)],
     };
-    files.extend(plan.has_lookup().then(|| file("lookup", format, None, true)));
+    files.extend(program.has_lookup().then(|| file("lookup", format, None, true)));
     files
 }
 
 /// The files of the program, and how to run it.
-fn print(plan: &Plan, options: &ExportOptions) -> (Vec<(&'static str, String)>, String) {
+fn print(
+    program: &ExportProgram,
+    options: &ExportOptions,
+) -> (Vec<(&'static str, String)>, String) {
     match options.target {
-        Target::Clingo => (vec![("program.lp", asp::clingo(plan))], asp::CLINGO_USAGE.into()),
-        Target::Dlv => (vec![("program.lp", asp::core(plan))], asp::dlv_usage(plan)),
-        Target::Nemo => (vec![("program.rls", nemo::program(plan))], nemo::USAGE.into()),
-        Target::Souffle => (vec![("program.dl", souffle::program(plan))], souffle::USAGE.into()),
+        Target::Clingo => (vec![("program.lp", asp::clingo(program))], asp::CLINGO_USAGE.into()),
+        Target::Dlv => (vec![("program.lp", asp::core(program))], asp::dlv_usage(program)),
+        Target::Nemo => (vec![("program.rls", nemo::print(program))], nemo::USAGE.into()),
+        Target::Souffle => (vec![("program.dl", souffle::print(program))], souffle::USAGE.into()),
         Target::Sql(dialect) => {
-            let program = sql::program(plan, dialect, options.triples_table.as_deref());
-            (vec![("program.sql", program)], sql::usage(dialect))
+            let script = sql::print(program, dialect, options.triples_table.as_deref());
+            (vec![("program.sql", script)], sql::usage(dialect))
         }
-        Target::Spark => (vec![("job.py", spark::job(plan))], spark::USAGE.into()),
+        Target::Spark => (vec![("job.py", spark::job(program))], spark::USAGE.into()),
         Target::Crepe => {
-            let program = ("src/program.rs", crepe::program(plan));
+            let rules = ("src/program.rs", crepe::print(program));
             (
-                vec![program, ("src/main.rs", crepe::main()), ("Cargo.toml", crepe::manifest())],
+                vec![rules, ("src/main.rs", crepe::main()), ("Cargo.toml", crepe::manifest())],
                 crepe::USAGE.into(),
             )
         }
@@ -139,13 +149,13 @@ fn print(plan: &Plan, options: &ExportOptions) -> (Vec<(&'static str, String)>, 
 }
 
 impl Target {
-    fn format(self) -> Format {
+    fn format(self) -> FactSyntax {
         match self {
-            Self::Clingo | Self::Dlv => Format::Asp,
-            Self::Nemo => Format::Nemo,
-            Self::Souffle | Self::Crepe => Format::Tsv,
-            Self::Sql(_) => Format::Csv,
-            Self::Spark => Format::NTriples,
+            Self::Clingo | Self::Dlv => FactSyntax::Asp,
+            Self::Nemo => FactSyntax::Nemo,
+            Self::Souffle | Self::Crepe => FactSyntax::Tsv,
+            Self::Sql(_) => FactSyntax::Csv,
+            Self::Spark => FactSyntax::NTriples,
         }
     }
 

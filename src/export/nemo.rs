@@ -1,6 +1,6 @@
-//! Nemo, with RDF terms as its own values.
+//! The export to Nemo, with RDF terms as its own values.
 
-use super::plan::{Check, Dialect, Plan};
+use super::program::{Dialect, ExportProgram, TextCheck};
 use crate::datalog::{PredicateId, Term};
 use crate::term::decode;
 use std::borrow::Cow;
@@ -61,7 +61,7 @@ fn percent_encoded(text: &str) -> String {
     text.chars().map(encode).collect()
 }
 
-struct Nemo<'a>(&'a Plan);
+struct Nemo<'a>(&'a ExportProgram);
 
 fn constant(text: &str) -> String {
     if text.is_empty() {
@@ -90,13 +90,15 @@ impl Dialect for Nemo<'_> {
         }
     }
 
-    fn check(&self, check: Check) -> String {
+    fn check(&self, check: TextCheck) -> String {
         match check {
-            Check::Distinct(left, right) => format!("{} != {}", self.term(left), self.term(right)),
-            Check::IsIri(term) => {
+            TextCheck::Distinct(left, right) => {
+                format!("{} != {}", self.term(left), self.term(right))
+            }
+            TextCheck::IsIri(term) => {
                 format!("isIri({0}), NOT(STRSTARTS(STR({0}), \"{BLANK}\"))", self.term(term))
             }
-            Check::NotLiteral(term) => format!("OR(isIri({0}), isNull({0}))", self.term(term)),
+            TextCheck::NotLiteral(term) => format!("OR(isIri({0}), isNull({0}))", self.term(term)),
         }
     }
 
@@ -125,19 +127,20 @@ pub fn reserves(name: &str) -> bool {
     functions.split(' ').any(|function| function == name)
 }
 
-pub fn program(plan: &Plan) -> String {
-    let mut out = plan.opening("%")
+pub fn print(program: &ExportProgram) -> String {
+    let mut out = program.opening("%")
         + "\n% the facts; those of IRIs and simple strings are in TSV, which loads faster\n";
     out += "@import triple :- ntriples{resource = \"facts.nt\"} .\n";
     out += "@import triple :- tsv{resource = \"facts.tsv\", format = (any, any, any), quoting = false, ignore_headers = true} .\n";
-    if plan.has_lookup() {
+    if program.has_lookup() {
         out += "@import lookup :- ntriples{resource = \"lookup.nt\"} .\n";
     }
-    out += &plan.print(&Nemo(plan));
-    for stratum in plan.strata.iter().filter(|stratum| stratum.clauses.is_empty()) {
+    out += &program.print(&Nemo(program));
+    for stratum in program.strata.iter().filter(|stratum| stratum.clauses.is_empty()) {
         let relation = stratum.relations[0];
-        let terms = (0..plan.arity(relation)).map(|column| Nemo(plan).term(Term::numbered(column)));
-        let atom = Nemo(plan).atom(relation, &terms.collect::<Vec<_>>());
+        let terms =
+            (0..program.arity(relation)).map(|column| Nemo(program).term(Term::numbered(column)));
+        let atom = Nemo(program).atom(relation, &terms.collect::<Vec<_>>());
         out += &format!("\n% nothing derives this; the rule declares it\n{atom} :- {atom} .\n");
     }
     out + "\n@export answer :- tsv{} .\n@export inconsistent :- tsv{} .\n"

@@ -1,4 +1,4 @@
-//! What to export, and for which engine.
+//! The settings of an export.
 
 use oxrdf::NamedNode;
 
@@ -32,7 +32,7 @@ pub enum SqlDialect {
     Postgres,
 }
 
-/// What a program does with the axioms that need reasoning by cases.
+/// The approximation that a program makes of the axioms that need reasoning by cases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Bound {
     /// It leaves them out, so rows may be missing.
@@ -63,7 +63,7 @@ pub struct ExportOptions {
     pub target: Target,
     /// Which files to write.
     pub parts: ExportParts,
-    /// Which side of the answers to approach them from.
+    /// Whether the rows are a lower or an upper bound on the answers.
     pub bound: Bound,
     /// The only classes and properties that facts will use, `owl:sameAs` included; `None` for any.
     pub signature: Option<Vec<NamedNode>>,

@@ -1,6 +1,6 @@
-//! Soufflé.
+//! The export to Soufflé.
 
-use super::plan::{Check, Dialect, Plan, quoted};
+use super::program::{Dialect, ExportProgram, TextCheck, quoted};
 use crate::datalog::{PredicateId, Term};
 
 pub const USAGE: &str = "    souffle program.dl
@@ -8,7 +8,7 @@ pub const USAGE: &str = "    souffle program.dl
 This writes `answer.csv` and `inconsistent.csv`, with tabs between terms in N-Triples form. A \
 relation without columns has the row `()` if it holds.";
 
-struct Souffle<'a>(&'a Plan);
+struct Souffle<'a>(&'a ExportProgram);
 
 impl Dialect for Souffle<'_> {
     const COMMENT: &'static str = "//";
@@ -21,11 +21,13 @@ impl Dialect for Souffle<'_> {
         }
     }
 
-    fn check(&self, check: Check) -> String {
+    fn check(&self, check: TextCheck) -> String {
         match check {
-            Check::Distinct(left, right) => format!("{} != {}", self.term(left), self.term(right)),
-            Check::IsIri(term) => format!("substr({}, 0, 1) = \"<\"", self.term(term)),
-            Check::NotLiteral(term) => format!("substr({}, 0, 1) != \"\\\"\"", self.term(term)),
+            TextCheck::Distinct(left, right) => {
+                format!("{} != {}", self.term(left), self.term(right))
+            }
+            TextCheck::IsIri(term) => format!("substr({}, 0, 1) = \"<\"", self.term(term)),
+            TextCheck::NotLiteral(term) => format!("substr({}, 0, 1) != \"\\\"\"", self.term(term)),
         }
     }
 
@@ -44,16 +46,17 @@ pub fn reserves(name: &str) -> bool {
     words.split(' ').any(|word| word == name)
 }
 
-pub fn program(plan: &Plan) -> String {
-    let mut out = plan.opening("//") + "// A term is a symbol that holds its N-Triples form.\n\n";
-    for relation in plan.inputs.iter().copied().chain(plan.derived()) {
+pub fn print(program: &ExportProgram) -> String {
+    let mut out =
+        program.opening("//") + "// A term is a symbol that holds its N-Triples form.\n\n";
+    for relation in program.inputs.iter().copied().chain(program.derived()) {
         let columns: Vec<_> =
-            (1..=plan.arity(relation)).map(|column| format!("c{column}: symbol")).collect();
-        out += &format!(".decl {}({})\n", plan.name(relation), columns.join(", "));
+            (1..=program.arity(relation)).map(|column| format!("c{column}: symbol")).collect();
+        out += &format!(".decl {}({})\n", program.name(relation), columns.join(", "));
     }
     out += "\n.input triple(filename=\"facts.tsv\", headers=true)\n";
-    if plan.has_lookup() {
+    if program.has_lookup() {
         out += ".input lookup(filename=\"lookup.tsv\", headers=true)\n";
     }
-    out + ".output answer\n.output inconsistent\n" + &plan.print(&Souffle(plan))
+    out + ".output answer\n.output inconsistent\n" + &program.print(&Souffle(program))
 }

@@ -1,6 +1,6 @@
 //! A PySpark job: the rules as data, between the two halves of an evaluator.
 
-use super::plan::{Check, Clause, Plan};
+use super::program::{ExportProgram, ExportRule, TextCheck};
 use crate::datalog::{Atom, Term};
 use crate::hash::HashMap;
 
@@ -13,10 +13,11 @@ if it holds. On a cluster, every path must be one that the executors share.";
 const JOB: &str = include_str!("templates/job.py");
 const PLACE: &str = "STRATA: list[list[Rule]] = []\n";
 
-pub fn job(plan: &Plan) -> String {
+pub fn job(program: &ExportProgram) -> String {
     // Strata that do not read each other run as one, since each Spark job has a fixed cost.
-    let (mut levels, mut level_of) = (Vec::<Vec<&Clause>>::new(), HashMap::<_, usize>::default());
-    for stratum in &plan.strata {
+    let (mut levels, mut level_of) =
+        (Vec::<Vec<&ExportRule>>::new(), HashMap::<_, usize>::default());
+    for stratum in &program.strata {
         let read = stratum.clauses.iter().flat_map(|clause| clause.rule.dependencies());
         let level =
             read.filter_map(|id| level_of.get(&id).map(|level| level + 1)).max().unwrap_or(0);
@@ -27,20 +28,21 @@ pub fn job(plan: &Plan) -> String {
     let mut strata = "STRATA: list[list[Rule]] = [\n".to_owned();
     for level in levels {
         strata += "    [\n";
-        for group in level.chunk_by(|a, b| a.why == b.why) {
-            strata += &format!("        # {}\n", group[0].why);
-            strata.extend(group.iter().map(|clause| format!("        {},\n", rule(clause, plan))));
+        for group in level.chunk_by(|a, b| a.comment == b.comment) {
+            strata += &format!("        # {}\n", group[0].comment);
+            strata
+                .extend(group.iter().map(|clause| format!("        {},\n", rule(clause, program))));
         }
         strata += "    ],\n";
     }
-    plan.opening("#") + &JOB.replacen(PLACE, &(strata + "]\n"), 1)
+    program.opening("#") + &JOB.replacen(PLACE, &(strata + "]\n"), 1)
 }
 
-fn rule(Clause { rule, checks, .. }: &Clause, plan: &Plan) -> String {
+fn rule(ExportRule { rule, checks, .. }: &ExportRule, program: &ExportProgram) -> String {
     let tuple = |name: &str, terms: &[Term]| {
         let texts = terms.iter().map(|&term| match term {
             Term::Variable(variable) => format!("?{variable}"),
-            Term::Constant(constant) => plan.text(constant),
+            Term::Constant(constant) => program.text(constant),
         });
         // A JSON string is a Python string.
         let strings = [name.into()]
@@ -53,12 +55,12 @@ fn rule(Clause { rule, checks, .. }: &Clause, plan: &Plan) -> String {
             if terms.is_empty() { "," } else { "" }
         )
     };
-    let atom = |atom: &Atom| tuple(plan.name(atom.predicate), &atom.terms);
+    let atom = |atom: &Atom| tuple(program.name(atom.predicate), &atom.terms);
     let atoms = |atoms: &[Atom]| atoms.iter().map(atom).collect::<Vec<_>>().join(", ");
     let checks = checks.iter().map(|&check| match check {
-        Check::Distinct(left, right) => tuple("distinct", &[left, right]),
-        Check::IsIri(term) => tuple("is_iri", &[term]),
-        Check::NotLiteral(term) => tuple("not_literal", &[term]),
+        TextCheck::Distinct(left, right) => tuple("distinct", &[left, right]),
+        TextCheck::IsIri(term) => tuple("is_iri", &[term]),
+        TextCheck::NotLiteral(term) => tuple("not_literal", &[term]),
     });
     let mut out = format!("Rule({}, [{}]", atom(&rule.head), atoms(&rule.body));
     for (key, items) in

@@ -2,7 +2,7 @@
 //! recursive query for a stratum in DuckDB, and a loop in PostgreSQL, whose recursive queries are linear.
 
 use super::SqlDialect;
-use super::plan::{Check, Clause, Plan, Stratum};
+use super::program::{ExportProgram, ExportRule, Stratum, TextCheck};
 use crate::datalog::{Atom, PredicateId, Term};
 use crate::hash::{HashMap, HashSet};
 
@@ -32,26 +32,26 @@ fn identifier(name: &str) -> String {
 }
 
 struct Sql<'a> {
-    plan: &'a Plan,
+    program: &'a ExportProgram,
     dialect: SqlDialect,
     answer_columns: Vec<String>,
 }
 
-/// Where a body atom finds its rows: a table, and the number that they bear if it holds several relations.
-type Rows = (String, Option<usize>);
+/// The table that a body atom reads, and its relation's number if the table holds several.
+type AtomSource = (String, Option<usize>);
 
-pub fn program(plan: &Plan, dialect: SqlDialect, own_table: Option<&str>) -> String {
-    let sql = Sql { plan, dialect, answer_columns: answer_columns(&plan.columns) };
-    let mut out = plan.opening("--") + "-- A term is text in N-Triples form.\n";
+pub fn print(program: &ExportProgram, dialect: SqlDialect, own_table: Option<&str>) -> String {
+    let sql = Sql { program, dialect, answer_columns: answer_columns(&program.columns) };
+    let mut out = program.opening("--") + "-- A term is text in N-Triples form.\n";
     if dialect == SqlDialect::Postgres {
         out += "\n\\set ON_ERROR_STOP on\n\\set QUIET on\nSET client_encoding = 'UTF8';\n\
                 SET standard_conforming_strings = on;\nSET jit = off;\n";
     }
     out += &sql.inputs(own_table);
-    for stratum in &plan.strata {
+    for stratum in &program.strata {
         out += &sql.stratum(stratum);
     }
-    if plan.may_be_unchecked() {
+    if program.may_be_unchecked() {
         let message = string(UNCHECKED);
         out += &match dialect {
             SqlDialect::DuckDb => format!(
@@ -64,7 +64,7 @@ pub fn program(plan: &Plan, dialect: SqlDialect, own_table: Option<&str>) -> Str
         };
     }
     // A client that goes on after an error must not show rows.
-    let checked = if plan.may_be_unchecked() {
+    let checked = if program.may_be_unchecked() {
         " WHERE NOT EXISTS (SELECT 1 FROM \"unchecked\")"
     } else {
         ""
@@ -91,13 +91,13 @@ fn answer_columns(variables: &[String]) -> Vec<String> {
 
 impl Sql<'_> {
     fn table(&self, relation: PredicateId, suffix: &str) -> String {
-        identifier(&format!("{}{suffix}", self.plan.name(relation)))
+        identifier(&format!("{}{suffix}", self.program.name(relation)))
     }
 
     fn columns(&self, relation: PredicateId) -> Vec<String> {
-        match self.plan.arity(relation) {
+        match self.program.arity(relation) {
             0 => vec!["holds".into()],
-            _ if relation == self.plan.fixed.answer => self.answer_columns.clone(),
+            _ if relation == self.program.reserved.answer => self.answer_columns.clone(),
             arity => (1..=arity).map(|column| format!("c{column}")).collect(),
         }
     }
@@ -126,26 +126,26 @@ impl Sql<'_> {
     }
 
     fn inputs(&self, own_table: Option<&str>) -> String {
-        let Plan { fixed, inputs, .. } = self.plan;
+        let ExportProgram { reserved, inputs, .. } = self.program;
         let mut out = "\n-- the facts: subject, predicate, object\n".to_owned();
         out += &match own_table {
             Some(name) => format!(
                 "CREATE TEMP TABLE \"triple\" AS\n  SELECT subject AS c1, predicate AS c2, object AS c3 FROM {};\n{}",
                 name.split('.').map(identifier).collect::<Vec<_>>().join("."),
-                self.analyze(fixed.triple)
+                self.analyze(reserved.triple)
             ),
-            None => self.load(fixed.triple, "facts.csv"),
+            None => self.load(reserved.triple, "facts.csv"),
         };
-        if inputs.contains(&fixed.lookup) {
+        if inputs.contains(&reserved.lookup) {
             out += "\n-- the outcomes of tests on literals\n";
-            out += &self.load(fixed.lookup, "lookup.csv");
+            out += &self.load(reserved.lookup, "lookup.csv");
         }
-        if inputs.contains(&fixed.literal) {
+        if inputs.contains(&reserved.literal) {
             out += "\n-- the literals of the facts, and their forms\n\
                 CREATE TEMP TABLE \"literal\" AS SELECT DISTINCT c3 AS c1,\n  \
                 CASE right(c3, 1) WHEN '\"' THEN '\"plain\"' WHEN '>' THEN '\"typed\"' ELSE '\"tagged\"' END AS c2\n  \
                 FROM \"triple\" WHERE c3 LIKE '\"%';\n";
-            out += &self.analyze(fixed.literal);
+            out += &self.analyze(reserved.literal);
         }
         out
     }
@@ -153,8 +153,8 @@ impl Sql<'_> {
     /// The cells of the head, and the rest of the query after them.
     fn select(
         &self,
-        clause: &Clause,
-        rows: impl Fn(usize, PredicateId) -> Rows,
+        clause: &ExportRule,
+        rows: impl Fn(usize, PredicateId) -> AtomSource,
     ) -> (Vec<String>, String) {
         let (mut tables, mut tests, mut bound) = (Vec::new(), Vec::new(), HashMap::default());
         for (position, Atom { predicate, terms }) in clause.rule.body.iter().enumerate() {
@@ -183,9 +183,9 @@ impl Sql<'_> {
             ));
         }
         tests.extend(clause.checks.iter().map(|&check| match check {
-            Check::Distinct(left, right) => format!("{} <> {}", value(left), value(right)),
-            Check::IsIri(term) => format!("{} LIKE '<%'", value(term)),
-            Check::NotLiteral(term) => format!("{} NOT LIKE '\"%'", value(term)),
+            TextCheck::Distinct(left, right) => format!("{} <> {}", value(left), value(right)),
+            TextCheck::IsIri(term) => format!("{} LIKE '<%'", value(term)),
+            TextCheck::NotLiteral(term) => format!("{} NOT LIKE '\"%'", value(term)),
         }));
         let mut cells: Vec<_> = clause.rule.head.terms.iter().map(|&term| value(term)).collect();
         cells.extend(cells.is_empty().then(|| string("true")));
@@ -194,7 +194,7 @@ impl Sql<'_> {
 
     fn value(&self, term: Term, bound: &HashMap<Term, String>) -> Option<String> {
         match term {
-            Term::Constant(constant) => Some(string(&self.plan.text(constant))),
+            Term::Constant(constant) => Some(string(&self.program.text(constant))),
             Term::Variable(_) => bound.get(&term).cloned(),
         }
     }
@@ -211,7 +211,7 @@ impl Sql<'_> {
             let (head, cells) = (self.table(clause.rule.head.predicate, ""), cells.join(", "));
             out += &format!(
                 "-- {}\nINSERT INTO {head} SELECT {cells}{rest}\n    EXCEPT SELECT * FROM {head};\n",
-                clause.why
+                clause.comment
             );
         }
         out.extend(stratum.relations.iter().map(|&relation| self.analyze(relation)));
@@ -223,9 +223,9 @@ impl Sql<'_> {
     }
 
     /// In the recursive part, `found__` has the last round's rows and `recurring.found__` has all.
-    fn recursive_query(&self, stratum: &Stratum, clauses: &[&Clause]) -> String {
+    fn recursive_query(&self, stratum: &Stratum, clauses: &[&ExportRule]) -> String {
         let number = |relation| stratum.relations.binary_search(&relation).ok();
-        let width = stratum.relations.iter().map(|&id| self.plan.arity(id)).fold(1, usize::max);
+        let width = stratum.relations.iter().map(|&id| self.program.arity(id)).fold(1, usize::max);
         let row = |relation, mut cells: Vec<String>| {
             cells.resize(width, string(""));
             format!("SELECT {}, {}", number(relation).unwrap_or_default(), cells.join(", "))
@@ -245,7 +245,7 @@ impl Sql<'_> {
                     });
                 steps.push(format!(
                     "-- {}\n  {}{rest}",
-                    clause.why,
+                    clause.comment,
                     row(clause.rule.head.predicate, cells)
                 ));
             }
@@ -260,7 +260,7 @@ impl Sql<'_> {
         );
         for (number, &relation) in stratum.relations.iter().enumerate() {
             let (table, cells) =
-                (self.table(relation, ""), columns(self.plan.arity(relation).max(1)));
+                (self.table(relation, ""), columns(self.program.arity(relation).max(1)));
             out += &format!(
                 "TRUNCATE {table};\nINSERT INTO {table} SELECT {cells} FROM stratum__ WHERE relation = {number};\n"
             );
@@ -269,10 +269,10 @@ impl Sql<'_> {
     }
 
     /// Each relation has the rows of the last round in `__last`, and gathers this round's in `__next`.
-    fn rounds(&self, stratum: &Stratum, clauses: &[&Clause]) -> String {
+    fn rounds(&self, stratum: &Stratum, clauses: &[&ExportRule]) -> String {
         let (mut before, mut round, mut after) = (String::new(), String::new(), String::new());
         for clause in clauses {
-            round += &format!("  -- {}\n", clause.why);
+            round += &format!("  -- {}\n", clause.comment);
             for fresh in stratum.recursive_atoms(clause) {
                 let rows =
                     |position, id| self.table(id, if position == fresh { "__last" } else { "" });

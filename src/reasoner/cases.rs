@@ -205,7 +205,7 @@ pub fn settle(
 }
 
 pub(super) fn undecided(count: usize, things: &str, ran_out: bool) -> Reason {
-    let advice = if ran_out { "; --case-time gives the search more time" } else { "" };
+    let advice = if ran_out { "; `Options::case_time` gives the search more time" } else { "" };
     let detail = format!("{count} {things} are neither proved nor refuted{advice}");
     Reason { kind: ReasonKind::Undecided, place: None, detail }
 }

@@ -133,7 +133,7 @@ pub fn portable(
     if program.rules.iter().any(|rule| !rule.negated.is_empty()) {
         if options.upper_bound {
             let message = "a rule with `not` can lose rows when all cases are taken, so there is \
-                           no upper bound; leave out --bound upper";
+                           no upper bound; leave out `Bound::Upper`";
             return Err(Error::Unsupported(message.into()));
         }
         verdict = verdict.under_negation();

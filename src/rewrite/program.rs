@@ -71,7 +71,7 @@ pub fn to_program<'a>(
                 oracle = Some(request.oracle(clauses(), None, &mut rules, budget)?)
             }
             (None, Saturation::Rules { .. }) => {
-                let message = "the program for any data is too large; name the classes and properties that the data uses with --signature, or give a query";
+                let message = "the program for any data is too large; name the classes and properties that the data uses with `ExportOptions::signature`, or give a query";
                 return Err(Error::limit(Limit::Size, message));
             }
         }

@@ -1,4 +1,4 @@
-//! Which web pages may ask, and what a browser may do with a response.
+//! Access control: the `Host` and `Origin` checks, CORS, and the security headers.
 
 use super::METHODS;
 use super::reply::{self, Refusal, Reply};

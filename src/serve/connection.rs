@@ -1,4 +1,4 @@
-//! Connections, from the first to the clean end.
+//! The loop that accepts connections, and graceful shutdown.
 
 use super::client::{Client, PATIENCE};
 use super::{Server, reply};

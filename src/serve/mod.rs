@@ -31,7 +31,7 @@ use workers::Workers;
 const ENDPOINT: &str = "/sparql";
 const METHODS: &str = "GET, HEAD, POST, OPTIONS";
 
-/// What requests may spend.
+/// The limits on requests.
 #[derive(Clone, Copy)]
 pub struct Limits {
     /// For one request, with its wait for a worker.
@@ -45,8 +45,16 @@ pub struct Limits {
     pub threads: usize,
 }
 
+/// The loaded input that is served.
+#[derive(Clone, Copy)]
+pub struct Dataset {
+    pub reasoner: &'static Reasoner,
+    pub statements: u64,
+}
+
+/// An HTTP server for one dataset.
 pub struct Server {
-    reasoner: &'static Reasoner,
+    dataset: Dataset,
     access: Access,
     limits: Limits,
     workers: Workers,
@@ -54,9 +62,9 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(reasoner: &'static Reasoner, access: Access, limits: Limits) -> crate::Result<Self> {
+    pub fn new(dataset: Dataset, access: Access, limits: Limits) -> crate::Result<Self> {
         Ok(Self {
-            reasoner,
+            dataset,
             access,
             limits,
             workers: Workers::start(limits)?,
@@ -84,7 +92,7 @@ impl Server {
 
     async fn route(&self, request: Request<Incoming>) -> Result<Reply, Refusal> {
         let (head, body) = request.into_parts();
-        let (path, reasoner) = (head.uri.path(), self.reasoner);
+        let (path, dataset) = (head.uri.path(), self.dataset);
         if ![Method::GET, Method::HEAD, Method::POST].contains(&head.method) {
             let mut reply = match head.method {
                 Method::OPTIONS => access::preflight(),
@@ -104,14 +112,15 @@ impl Server {
         let parameters = Parameters::read(&head, body, self.limits).await?;
         let accept = negotiate::Accept::of(&head.headers);
         match view {
-            Some(view) => self.workers.run(move |budget| view(reasoner, &parameters, budget)).await,
+            Some(view) => self.workers.run(move |budget| view(dataset, &parameters, budget)).await,
             None if head.method != Method::POST && head.uri.query().is_none_or(str::is_empty) => {
                 protocol::describe(&head.headers, &accept)
             }
             None => {
                 let request = self.hasher.hash_one(&parameters);
-                let work =
-                    move |budget: &_| protocol::answer(reasoner, &parameters, &accept, budget);
+                let work = move |budget: &_| {
+                    protocol::answer(dataset.reasoner, &parameters, &accept, budget)
+                };
                 self.workers.run_again(request, work).await
             }
         }

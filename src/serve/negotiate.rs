@@ -1,4 +1,4 @@
-//! The format that a request's `Accept` header asks for.
+//! Content negotiation: the format that a request's `Accept` header asks for.
 
 use super::reply::Refusal;
 use crate::Format;

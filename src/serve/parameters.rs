@@ -1,11 +1,9 @@
-//! What a request asks, from its URL and its body.
+//! The parameters of a request, from its URL and its body.
 
 use super::Limits;
 use super::negotiate::{essence, parameter};
 use super::reply::Refusal;
 use crate::Query;
-use crate::hash::HashMap;
-use crate::sparql::Parsed;
 use bytes::Bytes;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
@@ -13,7 +11,7 @@ use hyper::http::request::Parts;
 use hyper::{Method, StatusCode, header};
 use percent_encoding::percent_decode;
 use std::cell::RefCell;
-use std::path::Path;
+use std::collections::HashMap;
 use std::time::Duration;
 
 const BODY_TIME: Duration = Duration::from_secs(30);
@@ -25,7 +23,7 @@ const QUERIES_KEPT: usize = 32;
 const KEPT_BYTES: usize = 2 << 10;
 const NO_UPDATES: &str = "updates are not supported: the input is read-only";
 
-/// Nothing is decoded until a worker asks for it.
+/// A request's raw parameters. Nothing is decoded until a worker asks for it.
 #[derive(Hash)]
 pub struct Parameters {
     /// The URL's query string and the posted form.
@@ -104,7 +102,7 @@ fn parse(text: &str) -> crate::Result<Query> {
     if let Some(query) = RECENT.with_borrow(|recent| recent.get(text).cloned()) {
         return Ok(query);
     }
-    let query = Query(Parsed::on_this_stack(text, Path::new("query"))?.into());
+    let query = Query::parse_on_pool(text)?;
     if text.len() <= KEPT_BYTES {
         RECENT.with_borrow_mut(|recent| {
             if recent.len() == QUERIES_KEPT {

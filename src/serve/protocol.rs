@@ -4,8 +4,8 @@ use super::ENDPOINT;
 use super::negotiate::{Accept, FOR_ROWS, FOR_TRIPLES};
 use super::parameters::Parameters;
 use super::reply::{self, Refusal, Reply, add_header};
-use crate::budget::Budget;
-use crate::{Answer, Format, Query, Reason, ReasonKind, Reasoner, Results, Verdict};
+use crate::api::shell::{Budget, reason_lines};
+use crate::{Format, Reasoner, Verdict};
 use hyper::StatusCode;
 use hyper::header::{self, HeaderMap};
 use oxrdf::{BlankNode, NamedNode, Triple, vocab::rdf};
@@ -32,14 +32,14 @@ pub fn answer(
 ) -> Result<Reply, Refusal> {
     let start = Instant::now();
     let query = parameters.query()?;
-    let offers = if query.0.gives_triples() { FOR_TRIPLES } else { FOR_ROWS };
+    let offers = if query.gives_triples() { FOR_TRIPLES } else { FOR_ROWS };
     let (mut format, media_type) = accept.choose(offers)?;
     if format == Format::Csv && parameters.all("guarded")?.iter().any(|value| value != "false") {
         format = Format::GuardedCsv;
     }
-    let (results, verdict) = evaluate(reasoner, &query, budget)?;
+    let (results, verdict) = reasoner.query_within(&query, budget)?.with_verdict();
     let time = format!("query;dur={:.3}", start.elapsed().as_secs_f64() * 1e3);
-    let prefixes = &reasoner.store.knowledge.vocabulary().prefixes;
+    let prefixes = reasoner.prefixes();
     if let Some(message) = results.obstacle_to(format) {
         return Err(Refusal::new(StatusCode::NOT_ACCEPTABLE, message));
     }
@@ -48,8 +48,8 @@ pub fn answer(
     let mut reply = reply::with_body(media_type, body);
     add_header(&mut reply, "server-timing", &time);
     add_header(&mut reply, "hornpipe-verdict", keyword(&verdict));
-    for reason in reasons(&verdict).into_iter().take(REASONS_IN_HEADERS) {
-        add_header(&mut reply, "hornpipe-reason", &reason.to_string());
+    for reason in reason_lines(&verdict).take(REASONS_IN_HEADERS) {
+        add_header(&mut reply, "hornpipe-reason", &reason);
     }
     if format == Format::Csv && results.has_formula() {
         let warning = "a spreadsheet would run some cells as formulas; add guarded=true";
@@ -58,28 +58,12 @@ pub fn answer(
     Ok(reply)
 }
 
-/// On the worker's own threads, where no other request can hold it up.
-pub fn evaluate(
-    reasoner: &Reasoner,
-    query: &Query,
-    budget: &Budget,
-) -> crate::Result<(Results, Verdict)> {
-    Ok(Answer(reasoner.solver(budget).evaluate(&query.0)?).with_verdict())
-}
-
 pub fn keyword(verdict: &Verdict) -> &'static str {
     match (verdict.is_complete(), verdict.is_sound()) {
         (true, _) => "complete",
         (false, true) => "incomplete",
         (false, false) => "uncertain",
     }
-}
-
-/// Those that concern the whole input or the query come before single axioms.
-pub fn reasons(verdict: &Verdict) -> Vec<&Reason> {
-    let mut reasons: Vec<_> = verdict.reasons().iter().collect();
-    reasons.sort_by_key(|reason| reason.kind < ReasonKind::MissingImport);
-    reasons
 }
 
 pub fn describe(headers: &HeaderMap, accept: &Accept) -> Result<Reply, Refusal> {

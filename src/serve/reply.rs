@@ -1,6 +1,6 @@
-//! Responses, and refusals.
+//! HTTP responses, and the error responses.
 
-use crate::budget::Budget;
+use crate::api::shell::{Budget, with_flags};
 use crate::{Error, Limit};
 use bytes::Bytes;
 use http_body_util::Full;
@@ -60,6 +60,7 @@ pub fn written(
     }
 }
 
+/// A buffer whose bytes count towards a memory limit.
 struct Charged<'a> {
     bytes: Vec<u8>,
     budget: &'a Budget,
@@ -76,7 +77,7 @@ impl Write for Charged<'_> {
     }
 }
 
-/// Why a request gets no result.
+/// An error response: its status and message.
 #[derive(Debug)]
 pub struct Refusal {
     status: StatusCode,
@@ -115,7 +116,7 @@ impl From<Error> for Refusal {
                 StatusCode::INTERNAL_SERVER_ERROR
             }
         };
-        Self::new(status, error.to_string())
+        Self::new(status, with_flags(error).to_string())
     }
 }
 

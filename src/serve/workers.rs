@@ -3,10 +3,10 @@
 use super::Limits;
 use super::reply::{Refusal, Reply};
 use crate::Options;
-use crate::budget::Budget;
-use crate::hash::HashSet;
+use crate::api::shell::Budget;
 use bytes::Bytes;
 use hyper::StatusCode;
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -27,6 +27,7 @@ const QUICK_KEPT: usize = 1024;
 
 type Job = Box<dyn FnOnce() + Send>;
 
+/// The worker threads and their queue.
 pub struct Workers {
     queue: mpsc::SyncSender<Job>,
     limits: Limits,
@@ -145,6 +146,7 @@ impl Workers {
     }
 }
 
+/// Cancels the work when its request is dropped.
 struct CancelOnDrop(Budget);
 
 impl Drop for CancelOnDrop {
@@ -153,6 +155,7 @@ impl Drop for CancelOnDrop {
     }
 }
 
+/// A response body that is counted until it has been sent.
 struct Unsent(Bytes, Arc<AtomicUsize>);
 
 impl AsRef<[u8]> for Unsent {

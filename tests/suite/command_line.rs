@@ -191,3 +191,27 @@ fn an_empty_file_gets_a_warning() {
     let run = folder.run("check kb.ttl none.owl").ends(0).says(&["none.owl is empty"]);
     assert!(!run.err.contains("kb.ttl"));
 }
+
+#[test]
+fn a_query_file_among_the_inputs_is_the_query() {
+    let folder =
+        Folder::with(&[("kb.ttl", ":a a :C ."), ("q.rq", "ASK { :a a :C }"), ("r.rq", "ASK {}")]);
+    for command in ["query", "rewrite", "explain"] {
+        let named = folder.run(&format!("{command} kb.ttl -q q.rq")).ends(0).out;
+        assert_eq!(folder.run(&format!("{command} q.rq kb.ttl")).ends(0).out, named);
+    }
+    folder.run("query kb.ttl q.rq r.rq").ends(2).says(&["q.rq and r.rq"]);
+    folder.run("query q.rq").ends(2).says(&["beside the query"]);
+    folder.run("query kb.ttl").ends(2).says(&["give a query"]);
+    folder.run("explain kb.ttl --answer :a").ends(2).says(&["needs a query"]);
+}
+
+#[test]
+fn completions_know_the_commands_and_their_options() {
+    let folder = Folder::with(&[]);
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let script = folder.run(&format!("completions {shell}")).ends(0).out;
+        assert!(script.contains("materialize") && script.contains("inferred-only"), "{shell}");
+    }
+    folder.run("completions dos").ends(2).says(&["bash"]);
+}

@@ -136,7 +136,10 @@ fn a_large_program_is_refused() {
         panic!("no refusal")
     };
     assert_eq!(error.limit, Limit::Size);
-    assert!(error.message.contains("--signature") && error.message.contains("--max-rules"));
+    assert!(error.message.contains("`ExportOptions::max_rules`") && !error.message.contains("--"));
+    let run = crate::support::Folder::with(&[("kb.ttl", AXIOMS)])
+        .run("export kb.ttl --to spark --max-rules 3 -o out");
+    run.ends(5).says(&["with --signature, or raise --max-rules"]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Results to the standard formats.
+//! Writing results in the standard formats.
 
 #[cfg(test)]
 mod tests;
@@ -13,7 +13,7 @@ use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 use std::io::{self, BufWriter, Write};
 use xml::KeepReturns;
 
-/// A way to write [`Results`].
+/// A file format for [`Results`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
@@ -139,6 +139,7 @@ impl Results {
     }
 
     /// Whether a spreadsheet would run a cell of the CSV form as a formula.
+    #[cfg(feature = "cli")]
     pub(crate) fn has_formula(&self) -> bool {
         self.literals().any(|literal| formula(&literal).is_some())
     }

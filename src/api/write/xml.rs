@@ -1,4 +1,4 @@
-//! RDF/XML, and what XML can hold.
+//! A writer of RDF/XML, and tests of which names and characters XML can hold.
 //!
 //! `oxrdfxml` writes classes and properties as element names even where XML has no such name.
 

@@ -1,4 +1,4 @@
-//! Who is in a UOBM department. Any department can work this out for any other, and link to it.
+//! The head counts of a UOBM department. Any department can compute another's, and so link to it.
 
 use crate::benchmark::Generator;
 use crate::benchmark::random::Random;
@@ -14,7 +14,7 @@ pub enum Circle {
 
 pub const COURSES: [&str; 2] = ["Course", "GraduateCourse"];
 
-/// Each label is a kind, and how many of it there are.
+/// The head counts of one department: each label is a kind, and how many of it there are.
 pub struct Census {
     pub name: Name,
     pub faculty: [Label; 4],

@@ -1,7 +1,7 @@
 //! The row counts that `--expect` names.
 
-use crate::error::{Error, InputError, Place, Result};
-use crate::read::read_text;
+use crate::api::shell::read_text;
+use crate::{Error, InputError, Place, Result};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::Path;

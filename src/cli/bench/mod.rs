@@ -8,9 +8,8 @@ use super::output::Output;
 use super::process::{self, Temporary};
 use super::shared::{self, Shared};
 use super::{Status, Usage, report};
-use crate::api::unknown_names;
-use crate::benchmark::{Benchmark, Measurement, NamedQuery, Plan};
-use crate::read::Source;
+use crate::api::shell::{LoadReport, Source, with_flags};
+use crate::benchmark::{Benchmark, Measurement, NamedQuery, Schedule};
 use crate::{Consistency, Error, Limit, Reasoner};
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
@@ -58,7 +57,7 @@ impl Arguments {
         }
         let given = self.queries.as_deref().map(NamedQuery::all_in).transpose()?;
         let expected = self.expect.as_deref().map(expect::read).transpose()?.unwrap_or_default();
-        let reasoner = self.load(benchmark, shared)?;
+        let (reasoner, loading) = self.load(benchmark, shared)?;
         let built_in = || Some(built_in_queries(benchmark?, reasoner, shared));
         let queries = given.or_else(built_in).unwrap_or_default();
         let unfinished = |query: &NamedQuery| Outcome {
@@ -67,14 +66,13 @@ impl Arguments {
             expected: expected.get(&query.name).copied(),
         };
         let outcomes = queries.iter().map(unfinished).collect();
-        let summary =
-            Summary { loading: &reasoner.loading, reason_time: None, peak_memory: None, outcomes };
+        let summary = Summary { loading, reason_time: None, peak_memory: None, outcomes };
         let output = Some(Output::open(self.output.as_deref())?);
         let report = Arc::new(Mutex::new(Report { summary, layout: self.format, output }));
         let so_far = Arc::downgrade(&report);
         process::on_timeout(move || {
             if let Some(Err(error)) = so_far.upgrade().map(|report| lock(&report).write()) {
-                report::failure(&error);
+                report::failure(error);
             }
         });
 
@@ -86,14 +84,15 @@ impl Arguments {
         {
             bail!(Error::Inconsistent(clash));
         }
-        let plan = Plan { warmup: self.warmup, runs: self.runs, timeout: self.query_timeout };
-        reasoner.run(|_| {
+        let schedule =
+            Schedule { warmup: self.warmup, runs: self.runs, timeout: self.query_timeout };
+        reasoner.on_own_threads(|| {
             for (position, NamedQuery { name, query }) in queries.into_iter().enumerate() {
                 let result = query.and_then(|query| {
-                    for warning in unknown_names(reasoner, &query) {
+                    for warning in reasoner.unknown_names(&query) {
                         shared.warn(&format!("{name}: {warning}"));
                     }
-                    plan.measure(reasoner, &query)
+                    schedule.measure(reasoner, &query)
                 });
                 lock(&report).summary.outcomes[position].result = result.map_err(name_the_flag);
             }
@@ -119,7 +118,11 @@ impl Arguments {
         (self.queries.is_none() || self.size.is_given() || !first.exists()).then_some(benchmark)
     }
 
-    fn load(&self, benchmark: Option<Benchmark>, shared: &Shared) -> Result<&'static Reasoner> {
+    fn load(
+        &self,
+        benchmark: Option<Benchmark>,
+        shared: &Shared,
+    ) -> Result<(&'static Reasoner, LoadReport)> {
         let files = &self.files[usize::from(benchmark.is_some())..];
         let data: Vec<_> = files.iter().cloned().map(Source::Path).collect();
         let Some(benchmark) = benchmark.filter(|_| files.is_empty()) else {
@@ -127,7 +130,8 @@ impl Arguments {
                 bail!(Usage("--universities and --seed go with a benchmark's name alone".into()));
             }
             let ontologies = benchmark.map(|it| it.ontologies_for(&data)).transpose()?;
-            return shared.load(&[ontologies.unwrap_or_default(), data].concat());
+            return shared
+                .load_with(&[ontologies.unwrap_or_default(), data].concat(), &shared.options());
         };
         // Through a file, so that the load time is that of real data.
         let (folder, pool) = (std::env::temp_dir(), shared.options().pool()?);
@@ -137,16 +141,17 @@ impl Arguments {
         });
         let data =
             data.with_context(|| format!("cannot write the data in {}", folder.display()))?;
-        shared.load(&[
-            benchmark.ontology(benchmark.namespaces()[0]),
-            Source::Path(data.path().into()),
-        ])
+        shared.load_with(
+            &[benchmark.ontology(benchmark.namespaces()[0]), Source::Path(data.path().into())],
+            &shared.options(),
+        )
     }
 }
 
-/// What has finished so far. It is written once: at the end, or when `--timeout` ends the process.
+/// The summary so far, and where it goes. It is written once:
+/// at the end, or when `--timeout` ends the process.
 struct Report {
-    summary: Summary<'static>,
+    summary: Summary,
     layout: Layout,
     output: Option<Output>,
 }
@@ -172,8 +177,9 @@ fn built_in_queries(benchmark: Benchmark, reasoner: &Reasoner, shared: &Shared) 
     benchmark.queries(namespace)
 }
 
+/// The time limit of one query has its own flag.
 fn name_the_flag(error: Error) -> Error {
-    match error {
+    match with_flags(error) {
         Error::Limit(reached) if reached.limit == Limit::Time => {
             Error::limit(Limit::Time, reached.message.replace("--timeout", "--query-timeout"))
         }

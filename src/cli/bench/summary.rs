@@ -1,9 +1,9 @@
 //! The report of a batch.
 
-use crate::api::Loading;
+use crate::Result;
+use crate::api::shell::LoadReport;
 use crate::benchmark::Measurement;
 use crate::cli::table;
-use crate::error::Result;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::time::Duration;
@@ -18,21 +18,23 @@ pub enum Layout {
     Json,
 }
 
+/// The result of one query of the batch.
 pub struct Outcome {
     pub name: String,
     pub result: Result<Measurement>,
     pub expected: Option<usize>,
 }
 
-pub struct Summary<'a> {
-    pub loading: &'a Loading,
+/// The times and outcomes of a whole batch.
+pub struct Summary {
+    pub loading: LoadReport,
     /// `None` until the consistency check has finished.
     pub reason_time: Option<Duration>,
     pub peak_memory: Option<u64>,
     pub outcomes: Vec<Outcome>,
 }
 
-impl Summary<'_> {
+impl Summary {
     pub fn write(&self, layout: Layout, out: &mut dyn Write) -> io::Result<()> {
         match layout {
             Layout::Table => self.write_table(out),
@@ -69,7 +71,7 @@ impl Summary<'_> {
     }
 
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Loading { statements, read_time, normalize_time, .. } = self.loading;
+        let LoadReport { statements, read_time, normalize_time, .. } = &self.loading;
         writeln!(out, "load       {} ms  {statements} triples", milliseconds(*read_time))?;
         writeln!(out, "normalise  {} ms", milliseconds(*normalize_time))?;
         if let Some(time) = self.reason_time {

@@ -258,7 +258,7 @@ pub fn describe(knowledge: &KnowledgeBase, justification: &Justification) -> Str
         knowledge
             .settings
             .unique_names
-            .then(|| "  (different IRIs are different individuals, by --unique-names)".into()),
+            .then(|| "  (different IRIs are different individuals, by `Options::unique_names`)".into()),
     );
     lines.join("\n")
 }

@@ -1,6 +1,6 @@
-//! Clauses as they are gathered, and their ordering into strata.
+//! The builder of an export's program: it gathers rules, and orders them into strata.
 
-use super::plan::{Check, Clause, Fixed, Stratum};
+use super::program::{ExportRule, ReservedRelations, Stratum, TextCheck};
 use crate::datalog::{
     Atom, Meaning, PredicateId, Program, Rule, Signature, Source, Term, Word, stratify,
 };
@@ -8,16 +8,17 @@ use crate::error::{Error, Result};
 use crate::term::{Terms, encode_iri};
 use std::sync::Arc;
 
-pub struct Draft {
+/// The rules and relations gathered so far.
+pub struct ProgramBuilder {
     pub signature: Signature,
     pub terms: Terms,
-    pub fixed: Fixed,
-    pub clauses: Vec<Clause>,
+    pub reserved: ReservedRelations,
+    pub clauses: Vec<ExportRule>,
     /// The comment for the clauses that are added next.
-    pub why: Arc<str>,
+    pub comment: Arc<str>,
 }
 
-impl Draft {
+impl ProgramBuilder {
     /// Keeps the predicates' ids, but takes the name `answer` for a new one with these columns.
     pub fn new(old: &Signature, terms: Terms, columns: usize) -> Self {
         let mut signature = Signature::default();
@@ -29,14 +30,14 @@ impl Draft {
             signature.add(predicate.arity, meaning);
         }
         let mut own = |arity, name: &str| signature.add(arity, Meaning::Own(name.into()));
-        let fixed = Fixed {
+        let reserved = ReservedRelations {
             triple: own(3, "triple"),
             lookup: own(3, "lookup"),
             literal: own(2, "literal"),
             unchecked: own(1, "unchecked"),
             answer: signature.add(columns, Meaning::Answer),
         };
-        Self { signature, terms, fixed, clauses: Vec::new(), why: "".into() }
+        Self { signature, terms, reserved, clauses: Vec::new(), comment: "".into() }
     }
 
     pub fn relation(&mut self, arity: usize, words: &[Word]) -> PredicateId {
@@ -51,9 +52,13 @@ impl Draft {
         self.constant(&encode_iri(iri))
     }
 
-    pub fn add(&mut self, head: Atom, body: impl IntoIterator<Item = Atom>) -> &mut Clause {
+    pub fn add(&mut self, head: Atom, body: impl IntoIterator<Item = Atom>) -> &mut ExportRule {
         let rule = Rule::new(head, body, Source::Builtin);
-        self.clauses.push_mut(Clause { rule, checks: Vec::new(), why: self.why.clone() })
+        self.clauses.push_mut(ExportRule {
+            rule,
+            checks: Vec::new(),
+            comment: self.comment.clone(),
+        })
     }
 
     /// The clauses that the goals need.
@@ -62,7 +67,7 @@ impl Draft {
         self.clauses.iter_mut().for_each(|clause| connect(&mut clause.rule.body));
         let rules = self.clauses.iter().map(|clause| clause.rule.clone()).collect();
         let program = Program { signature: self.signature.clone(), rules, oracle: None };
-        let Fixed { triple, lookup, literal, .. } = self.fixed;
+        let ReservedRelations { triple, lookup, literal, .. } = self.reserved;
         let strata = stratify(&program, goals, |id| [triple, lookup, literal].contains(&id));
         let ordered = strata.into_iter().map(|stratum| {
             let clauses: Vec<_> =
@@ -72,7 +77,7 @@ impl Draft {
                 Some(clause) => Err(Error::Unsupported(format!(
                     "a rule with `not` can make individuals equal, and no target can stratify \
                      that; use `query`. The rule is: {}",
-                    clause.why
+                    clause.comment
                 ))),
                 None => Ok(Stratum { relations: stratum.predicates, clauses }),
             }
@@ -83,23 +88,23 @@ impl Draft {
     /// Several engines need a positive atom in each rule.
     fn fill_empty_bodies(&mut self) {
         let always = Atom::new(self.relation(0, &[Word::Text("always")]), []);
-        for Clause { rule, checks, .. } in &mut self.clauses {
+        for ExportRule { rule, checks, .. } in &mut self.clauses {
             if rule.body.is_empty() && !(rule.negated.is_empty() && checks.is_empty()) {
                 rule.body.push(always.clone());
             }
         }
-        self.why = "for rules without a positive atom".into();
+        self.comment = "for rules without a positive atom".into();
         self.add(always, []);
     }
 }
 
-impl Clause {
+impl ExportRule {
     pub fn unless(&mut self, atom: Atom) -> &mut Self {
         self.rule.negated.push(atom);
         self
     }
 
-    pub fn check(&mut self, check: Check) -> &mut Self {
+    pub fn check(&mut self, check: TextCheck) -> &mut Self {
         self.checks.push(check);
         self
     }

@@ -10,7 +10,7 @@ pub const MARK: &str = "Written by hornpipe export.";
 
 /// A test that an engine can make on the text of terms.
 #[derive(Clone, Copy, Debug)]
-pub enum Check {
+pub enum TextCheck {
     Distinct(Term, Term),
     IsIri(Term),
     NotLiteral(Term),
@@ -18,22 +18,25 @@ pub enum Check {
 
 /// A rule with checks in the place of its conditions. Its body is empty only if it is a fact.
 #[derive(Clone, Debug)]
-pub struct Clause {
+pub struct ExportRule {
     pub rule: Rule,
-    pub checks: Vec<Check>,
+    pub checks: Vec<TextCheck>,
     /// One line, without control characters.
-    pub why: Arc<str>,
+    pub comment: Arc<str>,
 }
 
 /// Relations that depend on each other, and on earlier strata alone.
 pub struct Stratum {
     pub relations: Vec<PredicateId>,
-    pub clauses: Vec<Clause>,
+    pub clauses: Vec<ExportRule>,
 }
 
 impl Stratum {
     /// The positions of the body atoms that this stratum derives.
-    pub fn recursive_atoms<'a>(&'a self, clause: &'a Clause) -> impl Iterator<Item = usize> + 'a {
+    pub fn recursive_atoms<'a>(
+        &'a self,
+        clause: &'a ExportRule,
+    ) -> impl Iterator<Item = usize> + 'a {
         let body = &clause.rule.body;
         (0..body.len()).filter(|&atom| self.relations.binary_search(&body[atom].predicate).is_ok())
     }
@@ -41,7 +44,7 @@ impl Stratum {
 
 /// The relations that the export itself brings.
 #[derive(Clone, Copy)]
-pub struct Fixed {
+pub struct ReservedRelations {
     /// The facts.
     pub triple: PredicateId,
     /// Triples that hold the outcomes of tests on literals.
@@ -53,11 +56,12 @@ pub struct Fixed {
     pub answer: PredicateId,
 }
 
-pub struct Plan {
+/// A stratified program, with the names and the header that it is printed with.
+pub struct ExportProgram {
     pub signature: Signature,
     pub terms: Terms,
     pub names: PredicateNames,
-    pub fixed: Fixed,
+    pub reserved: ReservedRelations,
     /// Each after those that it reads. Every relation but the three inputs is in one.
     pub strata: Vec<Stratum>,
     /// The inputs that some clause reads, and always `triple`.
@@ -68,13 +72,13 @@ pub struct Plan {
     pub header: Vec<String>,
 }
 
-/// How a Datalog dialect writes what is not plain names and commas.
+/// The syntax of one Datalog dialect, where it is more than plain names and commas.
 pub trait Dialect {
     const COMMENT: &'static str;
     const NOT: &'static str;
 
     fn term(&self, term: Term) -> String;
-    fn check(&self, check: Check) -> String;
+    fn check(&self, check: TextCheck) -> String;
     fn atom(&self, predicate: PredicateId, terms: &[String]) -> String;
 
     fn clause(&self, head: &str, body: &[String]) -> String {
@@ -82,7 +86,7 @@ pub trait Dialect {
     }
 }
 
-impl Plan {
+impl ExportProgram {
     pub fn name(&self, predicate: PredicateId) -> &str {
         self.names.of(predicate)
     }
@@ -95,7 +99,7 @@ impl Plan {
         text(&self.terms, term)
     }
 
-    pub fn clauses(&self) -> impl Iterator<Item = &Clause> {
+    pub fn clauses(&self) -> impl Iterator<Item = &ExportRule> {
         self.strata.iter().flat_map(|stratum| &stratum.clauses)
     }
 
@@ -104,11 +108,11 @@ impl Plan {
     }
 
     pub fn has_lookup(&self) -> bool {
-        self.inputs.contains(&self.fixed.lookup)
+        self.inputs.contains(&self.reserved.lookup)
     }
 
     pub fn may_be_unchecked(&self) -> bool {
-        self.clauses().any(|clause| clause.rule.head.predicate == self.fixed.unchecked)
+        self.clauses().any(|clause| clause.rule.head.predicate == self.reserved.unchecked)
     }
 
     pub fn opening(&self, comment: &str) -> String {
@@ -123,10 +127,10 @@ impl Plan {
             dialect.atom(atom.predicate, &terms)
         };
         let (mut out, mut last) = (String::new(), "");
-        for Clause { rule, checks, why } in self.clauses() {
-            if **why != *last {
-                out += &format!("\n{} {why}\n", D::COMMENT);
-                last = why;
+        for ExportRule { rule, checks, comment } in self.clauses() {
+            if **comment != *last {
+                out += &format!("\n{} {comment}\n", D::COMMENT);
+                last = comment;
             }
             let negated = rule.negated.iter().map(|negated| format!("{}{}", D::NOT, atom(negated)));
             let checks = checks.iter().map(|&check| dialect.check(check));

@@ -1,4 +1,4 @@
-//! What the benchmarks need beyond the public API. It may change in any release.
+//! Hooks into single stages, for this crate's own benchmarks. They may change in any release.
 #![allow(missing_docs)]
 
 use crate::budget::Budget;

@@ -1,6 +1,6 @@
-//! Comments and READMEs.
+//! The comments in an exported program, and its README.
 
-use super::plan::{MARK, Plan};
+use super::program::{ExportProgram, MARK};
 use super::{Bound, ExportOptions, Target};
 use crate::verdict::{ReasonKind, Verdict};
 use std::collections::BTreeMap;
@@ -68,15 +68,15 @@ pub fn header(columns: &[String], verdict: &Verdict, options: &ExportOptions) ->
     lines
 }
 
-pub fn readme(plan: &Plan, target: Target, usage: &str, verdict: &Verdict) -> String {
+pub fn readme(program: &ExportProgram, target: Target, usage: &str, verdict: &Verdict) -> String {
     let extension = target.format().extension();
     let mut text = format!(
         "<!-- {MARK} -->\n# A Datalog program and its facts\n\n{usage}\n\n{}\n\n\
          The program holds for any facts. To change them, run the same `hornpipe export` command \
          with the new data and `--facts-only`.\n",
-        plan.header.join("\n")
+        program.header.join("\n")
     );
-    if plan.has_lookup() && !matches!(target, Target::Clingo | Target::Dlv) {
+    if program.has_lookup() && !matches!(target, Target::Clingo | Target::Dlv) {
         text += &format!(
             "\nThe program tests literals, and reads the outcomes from `lookup.{extension}`, which \
              is written with the facts.\n"

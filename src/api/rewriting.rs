@@ -1,0 +1,67 @@
+//! The stages of the rewriting to Datalog, as text.
+
+use super::{Query, Reasoner};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::reasoner;
+use crate::verdict::Reason;
+
+/// A stage of the rewriting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The axioms in normal form.
+    Normal,
+    /// The axioms that saturation derives.
+    Saturated,
+    /// The Datalog program.
+    Program,
+}
+
+/// The result of [`Reasoner::rewrite`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rewriting {
+    /// The stage, for a person to read. Its layout may change in any release.
+    pub text: String,
+    /// Each part of the input that the rewriting does not cover.
+    pub outside: Vec<Reason>,
+}
+
+impl Reasoner {
+    /// A stage of the rewriting. With a query, the program is that of its basic graph patterns.
+    ///
+    /// ```
+    /// use hornpipe::{Options, Query, Reasoner, Stage};
+    ///
+    /// let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
+    /// let rewriting = reasoner.rewrite(Some(&Query::read("queries/clinic.rq")?), Stage::Program)?;
+    /// assert!(rewriting.text.contains("hasImplant") && rewriting.outside.is_empty());
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn rewrite(&self, query: Option<&Query>, stage: Stage) -> Result<Rewriting> {
+        self.run(|store| {
+            let text = self.rewrite_within(query, stage, &self.options.budget())?;
+            Ok(Rewriting { text, outside: store.knowledge.outside() })
+        })
+    }
+
+    /// The text of [`Self::rewrite`], made on the caller's thread pool.
+    pub(crate) fn rewrite_within(
+        &self,
+        query: Option<&Query>,
+        stage: Stage,
+        budget: &Budget,
+    ) -> Result<String> {
+        let (queries, terms) = match query {
+            Some(query) => self.solver(budget).conjunctive_queries(&query.0)?,
+            None => (Vec::new(), self.store.knowledge.terms()),
+        };
+        let stage = match stage {
+            Stage::Normal => reasoner::Stage::Normal,
+            Stage::Saturated => reasoner::Stage::Saturated,
+            Stage::Program => reasoner::Stage::Program,
+        };
+        self.store.knowledge.show(&queries, &terms, stage, budget)
+    }
+}

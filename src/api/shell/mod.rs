@@ -1,0 +1,91 @@
+//! The part of the API that only the command line, the endpoint and the benchmarks use.
+//!
+//! It is not public, because it is not ready to be promised for good. A method named `…_within`
+//! takes its limits from the caller, not from the options, and works on the caller's thread pool.
+
+mod flags;
+mod loading;
+mod names;
+mod spelling;
+
+pub use crate::budget::Budget;
+pub use crate::read::{Source, heads, read_text};
+pub use flags::{reason_lines, with_flags};
+pub use loading::LoadReport;
+pub use names::{ClassTree, ShownTerm};
+
+use super::{Answer, Export, Query, Reasoner};
+use crate::error::Result;
+use crate::reasoner::Proof;
+use crate::sparql::Parsed;
+use oxrdf::Term;
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Duration;
+
+impl Reasoner {
+    /// Does `work` on this reasoner's thread pool.
+    pub(crate) fn on_own_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.run(|_| work())
+    }
+
+    pub(crate) fn query_within(&self, query: &Query, budget: &Budget) -> Result<Answer> {
+        self.solver(budget).evaluate(&query.0).map(Answer)
+    }
+
+    pub(crate) fn explain_within(
+        &self,
+        query: &Query,
+        row: &[Option<Term>],
+        budget: &Budget,
+    ) -> Result<Option<Proof>> {
+        self.solver(budget).explain(&query.0, row)
+    }
+
+    pub(crate) fn explain_fact_within(
+        &self,
+        fact: [Term; 3],
+        budget: &Budget,
+    ) -> Result<Option<Proof>> {
+        self.solver(budget).explain_fact(fact)
+    }
+}
+
+impl Query {
+    /// Parses on the caller's thread, which must be one of a pool: others may lack the stack.
+    pub(crate) fn parse_on_pool(text: &str) -> Result<Self> {
+        Ok(Self(Parsed::on_this_stack(text, Path::new("query"))?.into()))
+    }
+
+    /// The number of selected variables.
+    pub(crate) fn width(&self) -> usize {
+        self.0.width()
+    }
+
+    /// Whether it has one basic graph pattern and nothing else.
+    pub(crate) fn is_one_pattern(&self) -> bool {
+        self.0.is_one_pattern()
+    }
+}
+
+impl Answer {
+    /// The number of rules in the query's Datalog program.
+    pub(crate) fn rules(&self) -> usize {
+        self.0.rules
+    }
+
+    pub(crate) fn rewrite_time(&self) -> Duration {
+        self.0.rewrite_time
+    }
+}
+
+impl Export<'_> {
+    /// The name of each file, and a function that writes its content.
+    pub(crate) fn files(
+        &self,
+    ) -> impl Iterator<Item = (&str, impl Fn(&mut dyn Write) -> io::Result<()>)> {
+        self.0.files.iter().map(move |(name, content)| {
+            (name.as_str(), move |out: &mut dyn Write| self.0.write(content, out))
+        })
+    }
+}
