@@ -9,6 +9,7 @@ mod explain;
 mod export;
 mod generate;
 mod layers;
+mod manual;
 mod reasoning;
 mod rules;
 mod serve;
