@@ -108,6 +108,7 @@ impl Budget {
         self.max_bytes.is_some()
     }
 
+    #[cfg(any(test, feature = "cli"))]
     pub fn cancel(&self) {
         self.shared.is_cancelled.store(true, Relaxed);
     }

@@ -6,7 +6,7 @@ use super::program::{ExportProgram, MARK, quoted};
 use crate::error::{Error, Result};
 use crate::owl::{Fact, PropertyName};
 use crate::reasoner::KnowledgeBase;
-use crate::sparql::{OWL, RDF};
+use crate::term::vocabulary::{OWL, RDF};
 use crate::term::{TermId, TermKind};
 use fixedbitset::FixedBitSet;
 use std::borrow::Cow;

@@ -150,8 +150,7 @@ impl Lookups {
                 ("out_of_range", format!("outside {}", names.data_range(range)), Some(range))
             }
             Builtin::Test(function) => {
-                let texts =
-                    arguments.iter().map(|fixed| fixed.as_deref().unwrap_or("?x").into());
+                let texts = arguments.iter().map(|fixed| fixed.as_deref().unwrap_or("?x").into());
                 ("passes", format!("that pass {}", function.show(&texts.collect::<Vec<_>>())), None)
             }
             _ => ("unknown_value", "of an unknown datatype".into(), None),

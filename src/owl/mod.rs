@@ -20,7 +20,9 @@ pub use datatype::{Datatypes, Extent, ValueSpace};
 pub use declarations::Declarations;
 pub use expression::{ClassExpression, ClassName, DataRange, Facet, PropertyName, Role};
 pub use file_rule::{FileRule, Formula, RuleAtom, RuleLiteral, RulePredicate, RuleTerm};
-pub use print::{Names, WELL_KNOWN};
+pub use print::Names;
+#[cfg(feature = "cli")]
+pub use print::WELL_KNOWN;
 pub use property_hierarchy::PropertyHierarchy;
 pub use query::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 pub use rule::{SwrlAtom, SwrlRule, SwrlTerm};

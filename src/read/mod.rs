@@ -172,6 +172,7 @@ fn fills_all_threads(document: &Document) -> bool {
 }
 
 /// The first bytes of the first few documents, decoded. Those that can be read only once are left out.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub fn heads(sources: &[Source]) -> Result<Vec<Vec<u8>>> {
     let documents = Documents::of(sources)?.list;
     let documents = documents.iter().filter(|document| document.can_be_read_again()).take(4);

@@ -20,11 +20,11 @@ mod tidy;
 mod union;
 mod walk;
 
-pub use crate::owl::Taxonomy;
 pub use evaluate::{Evaluation, Form};
 pub use parse::Parsed;
 pub use patterns::facts::Selection;
-pub use patterns::reserved::{OWL, RDF, RDFS, XSD, is_reserved};
+#[cfg(feature = "cli")]
+pub use patterns::reserved::is_reserved;
 pub use patterns::solve::Solver;
 pub use patterns::table::UNBOUND;
 pub use union::Union;

@@ -58,6 +58,7 @@ impl Parsed {
     }
 
     /// Whether it is one basic graph pattern under nothing but solution modifiers.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub fn is_one_pattern(&self) -> bool {
         use GraphPattern::{Bgp, Distinct, OrderBy, Project, Reduced, Slice};
         let is_plain = |pattern| {
@@ -80,6 +81,7 @@ impl Parsed {
     }
 
     /// The IRIs that the query looks for in the input, each once.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub fn names(&self) -> Vec<&NamedNode> {
         fn iri(term: &TermPattern) -> Option<&NamedNode> {
             if let TermPattern::NamedNode(name) = term { Some(name) } else { None }

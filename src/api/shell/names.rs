@@ -1,12 +1,11 @@
 //! The input's vocabulary, class tree and result rows, as short names for a person to read.
 
 use super::Budget;
+use crate::api::{Answer, Reasoner, Results};
 use crate::error::Result;
-use crate::owl::{Names, WELL_KNOWN};
-use crate::sparql::{Taxonomy, UNBOUND, is_reserved};
+use crate::owl::{Names, Taxonomy, WELL_KNOWN};
+use crate::sparql::{UNBOUND, is_reserved};
 use crate::term::TermId;
-use crate::api::answer::Answer;
-use crate::{Reasoner, Results};
 
 /// The class hierarchy as a graph of short names.
 pub struct ClassTree {

@@ -52,7 +52,10 @@ fn results<const N: usize>(rng: &mut Rng, queries: [&str; N]) -> [Results; N] {
     for row in 0..rng.usize(..5) {
         let (predicate, object) = match rng.u8(..24) {
             0 => (iri(rng, &LOCALS), object(rng)),
-            1 => (NamedNode::new([crate::sparql::RDF, "li"].concat()).unwrap(), object(rng)),
+            1 => (
+                NamedNode::new([crate::term::vocabulary::RDF, "li"].concat()).unwrap(),
+                object(rng),
+            ),
             2..8 => (rdf::TYPE.into(), iri(rng, &LOCALS).into()),
             _ => (iri(rng, &["a", "1a", "é.", "_"]), object(rng)),
         };

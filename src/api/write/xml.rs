@@ -2,7 +2,7 @@
 //!
 //! `oxrdfxml` writes classes and properties as element names even where XML has no such name.
 
-use crate::sparql::RDF;
+use crate::term::vocabulary::RDF;
 use oxrdf::vocab::xsd;
 use oxrdf::{NamedOrBlankNode, Term, Triple};
 use quick_xml::escape::escape;

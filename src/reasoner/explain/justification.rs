@@ -254,11 +254,8 @@ pub fn describe(knowledge: &KnowledgeBase, justification: &Justification) -> Str
     };
     let mut lines: Vec<_> = lines.into_iter().map(line).collect();
     lines.extend((unlisted > 0).then(|| format!("  and {unlisted} more")));
-    lines.extend(
-        knowledge
-            .settings
-            .unique_names
-            .then(|| "  (different IRIs are different individuals, by `Options::unique_names`)".into()),
-    );
+    lines.extend(knowledge.settings.unique_names.then(|| {
+        "  (different IRIs are different individuals, by `Options::unique_names`)".into()
+    }));
     lines.join("\n")
 }
