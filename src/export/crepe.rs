@@ -58,7 +58,7 @@ impl Printer<'_> {
         let kind = match self.program.terms.kind(constant) {
             TermKind::Iri => "Iri",
             TermKind::Blank => "Blank",
-            TermKind::Literal => "Literal",
+            TermKind::Literal | TermKind::Triple => "Literal",
         };
         format!("Term::{kind}({number})")
     }

@@ -17,7 +17,7 @@ pub struct Dictionary {
     /// the position, so growing reads no text.
     slots: Vec<u64>,
     /// The latest anchor of each [`Shape`].
-    anchors: [Range<usize>; 4],
+    anchors: [Range<usize>; 5],
     hasher: TermHasher,
 }
 
@@ -41,6 +41,7 @@ enum Shape {
     Blank,
     String,
     Typed,
+    Triple,
 }
 
 impl Shape {
@@ -48,38 +49,45 @@ impl Shape {
         match TermKind::of(text) {
             TermKind::Iri => Self::Iri,
             TermKind::Blank => Self::Blank,
+            TermKind::Triple => Self::Triple,
             TermKind::Literal if text.ends_with('>') => Self::Typed,
             TermKind::Literal => Self::String,
         }
     }
 }
 
-/// From the top: where the rest starts (38 bits), how far before that the anchor starts (16), how
-/// many bytes come from the anchor (8), and the shape (2).
+/// From the top: where the rest starts (37 bits), how far before that the anchor starts (16), how
+/// many bytes come from the anchor (8), and the shape (3).
 #[derive(Clone, Copy, Debug)]
 struct Entry(u64);
 
 impl Entry {
     fn new(start: usize, distance: u16, shared: u8, shape: Shape) -> Self {
         Self(
-            (start as u64) << 26
-                | u64::from(distance) << 10
-                | u64::from(shared) << 2
+            (start as u64) << 27
+                | u64::from(distance) << 11
+                | u64::from(shared) << 3
                 | shape as u64,
         )
     }
 
     fn start(self) -> usize {
-        (self.0 >> 26) as usize
+        (self.0 >> 27) as usize
     }
 
     fn shared(self) -> Range<usize> {
-        let anchor = self.start() - usize::from((self.0 >> 10) as u16);
-        anchor..anchor + usize::from((self.0 >> 2) as u8)
+        let anchor = self.start() - usize::from((self.0 >> 11) as u16);
+        anchor..anchor + usize::from((self.0 >> 3) as u8)
     }
 
     fn shape(self) -> Shape {
-        [Shape::Iri, Shape::Blank, Shape::String, Shape::Typed][self.0 as usize & 3]
+        match self.0 & 7 {
+            0 => Shape::Iri,
+            1 => Shape::Blank,
+            2 => Shape::String,
+            3 => Shape::Typed,
+            _ => Shape::Triple,
+        }
     }
 }
 
@@ -127,6 +135,7 @@ impl Dictionary {
         match self.entries[id.index()].shape() {
             Shape::Iri => TermKind::Iri,
             Shape::Blank => TermKind::Blank,
+            Shape::Triple => TermKind::Triple,
             Shape::String | Shape::Typed => TermKind::Literal,
         }
     }

@@ -2,7 +2,8 @@
 //!
 //! A term's text is its canonical N-Triples form: `<iri>`, `_:label`, `"text"`, `"text"@lang` with
 //! the tag in lower case, or `"text"^^<datatype>` for any datatype but `xsd:string`. Inside quotes,
-//! `\`, `"`, line feed, carriage return and tab are escaped, and nothing else is.
+//! `\`, `"`, line feed, carriage return and tab are escaped, and nothing else is. From RDF 1.2
+//! come the triple term `<<( s p o )>>` and the base direction, as in `"text"@en--ltr`.
 
 mod dictionary;
 mod local;
@@ -11,7 +12,10 @@ pub mod vocabulary;
 
 pub use dictionary::{Dictionary, TermHasher};
 pub use local::Terms;
-pub use text::{TermKind, decode, encode, encode_iri};
+pub use text::{
+    LiteralParts, TermKind, decode, encode, encode_iri, encode_literal, encode_triple, split_tag,
+    split_triple,
+};
 
 /// A term's number in its [`Dictionary`]. Numbers are dense and start at 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -211,7 +211,9 @@ impl Cell {
             (None, TermKind::Iri) if is_csv => LiteralRef::new_simple_literal(inner()).into(),
             (None, TermKind::Iri) => NamedNodeRef::new_unchecked(inner()).into(),
             (None, TermKind::Blank) => BlankNodeRef::new_unchecked(&self.text[2..]).into(),
-            (None, TermKind::Literal) => LiteralRef::new_simple_literal(inner()).into(),
+            (None, TermKind::Literal | TermKind::Triple) => {
+                LiteralRef::new_simple_literal(inner()).into()
+            }
         }
     }
 }

@@ -234,7 +234,7 @@ impl Mapper<'_> {
         let mut prefixes = v::STANDARD_PREFIXES.into_iter().chain([("swrl", v::SWRL)]);
         match self.dictionary.kind(term) {
             TermKind::Blank => "[…]".into(),
-            TermKind::Literal => text,
+            TermKind::Literal | TermKind::Triple => text,
             TermKind::Iri => {
                 let iri = super::iri::unbracket(&text);
                 let short = prefixes.find_map(|(name, namespace)| {
