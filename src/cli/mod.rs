@@ -86,5 +86,5 @@ pub fn main() -> ExitCode {
         Command::Generate(arguments) => arguments.run(&shared),
         Command::Completions(arguments) => arguments.run(),
     });
-    ExitCode::from(outcome.unwrap_or_else(|error| report::failure(error)) as u8)
+    ExitCode::from(outcome.unwrap_or_else(report::failure) as u8)
 }

@@ -4,12 +4,11 @@ use super::ENDPOINT;
 use super::negotiate::{Accept, FOR_ROWS, FOR_TRIPLES};
 use super::parameters::Parameters;
 use super::reply::{self, Refusal, Reply, add_header};
-use crate::api::shell::{Budget, reason_lines};
+use crate::api::shell::{Budget, reason_lines, write_triples};
 use crate::{Format, Reasoner, Verdict};
 use hyper::StatusCode;
 use hyper::header::{self, HeaderMap};
 use oxrdf::{BlankNode, NamedNode, Triple, vocab::rdf};
-use oxrdfio::{RdfFormat, RdfSerializer};
 use std::time::Instant;
 
 const REASONS_IN_HEADERS: usize = 5;
@@ -80,19 +79,11 @@ pub fn describe(headers: &HeaderMap, accept: &Accept) -> Result<Reply, Refusal> 
     ];
     let format_of = |name| (iri(SD, "resultFormat"), iri("http://www.w3.org/ns/formats/", name));
     statements.extend(FORMATS.map(format_of));
-    let syntax = match format {
-        Format::Turtle => RdfFormat::Turtle,
-        Format::Xml => RdfFormat::RdfXml,
-        _ => RdfFormat::NTriples,
-    };
-    let body = reply::written(&Budget::default(), |out| {
-        let serializer = RdfSerializer::from_format(syntax).with_prefix("sd", SD);
-        let mut writer = serializer.map_err(std::io::Error::other)?.for_writer(out);
-        for (property, value) in statements {
-            let service = BlankNode::new_unchecked("service");
-            writer.serialize_triple(&Triple::new(service, property, value))?;
-        }
-        writer.finish().map(drop)
-    })?;
+    let triple =
+        |(property, value)| Triple::new(BlankNode::new_unchecked("service"), property, value);
+    let (triples, prefixes) =
+        (statements.into_iter().map(triple).collect(), [("sd".into(), SD.into())]);
+    let body =
+        reply::written(&Budget::default(), |out| write_triples(triples, format, &prefixes, out))?;
     Ok(reply::with_body(media_type, body))
 }

@@ -154,6 +154,8 @@ fn the_service_describes_itself() {
     let server = Server::start(PETS, "");
     let endpoint = format!("sd:endpoint <http://{}/sparql>", server.address);
     server.request("GET /sparql", &[], "").is(200, &endpoint).is(200, "sd:SPARQL11Query");
+    server.request("GET /sparql", &["Accept: application/rdf+xml"], "").is(200, "<sd:endpoint ");
+    server.request("GET /sparql", &["Accept: application/n-triples"], "").is(200, "#Service> .\n");
 }
 
 #[test]

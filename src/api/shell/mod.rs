@@ -8,6 +8,7 @@ mod loading;
 mod names;
 mod spelling;
 
+pub use super::write::write_triples;
 pub use crate::budget::Budget;
 pub use crate::read::{Source, heads, read_text};
 pub use flags::{reason_lines, with_flags};

@@ -7,7 +7,7 @@ mod xml;
 use super::Results;
 use crate::sparql::{Form, UNBOUND};
 use crate::term::{TermId, TermKind, decode};
-use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, Term, TermRef, Variable};
+use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, Term, TermRef, Triple, Variable};
 use oxttl::TurtleSerializer;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 use std::io::{self, BufWriter, Write};
@@ -62,7 +62,7 @@ impl Results {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         let syntax = match (format, self.form == Form::Triples) {
             (Format::NTriples, true) => return self.write_lines(out),
-            (Format::Turtle, true) => return self.write_turtle(prefixes, out),
+            (Format::Turtle, true) => return write_turtle(self.triples(), prefixes, out),
             (Format::Xml, true) => {
                 return xml::write_rdf(self.triples(), prefixes, KeepReturns(out));
             }
@@ -122,20 +122,6 @@ impl Results {
             out.write_all(line.as_bytes())?;
         }
         out.flush()
-    }
-
-    fn write_turtle(&self, prefixes: &[(String, String)], out: impl Write) -> io::Result<()> {
-        // The other syntaxes allow more names for a prefix.
-        let is_valid = |name: &str| {
-            name.is_empty() || xml::is_name(name) && !name.starts_with('_') && !name.ends_with('.')
-        };
-        let mut serializer = TurtleSerializer::new();
-        for (name, namespace) in prefixes.iter().filter(|(name, _)| is_valid(name)) {
-            serializer = serializer.clone().with_prefix(name, namespace).unwrap_or(serializer);
-        }
-        let mut writer = serializer.for_writer(out);
-        self.triples().try_for_each(|triple| writer.serialize_triple(&triple))?;
-        writer.finish()?.flush()
     }
 
     /// Whether a spreadsheet would run a cell of the CSV form as a formula.
@@ -215,5 +201,40 @@ impl Cell {
                 LiteralRef::new_simple_literal(inner()).into()
             }
         }
+    }
+}
+
+fn write_turtle(
+    triples: impl Iterator<Item = Triple>,
+    prefixes: &[(String, String)],
+    out: impl Write,
+) -> io::Result<()> {
+    // The other syntaxes allow more names for a prefix.
+    let is_valid = |name: &str| {
+        name.is_empty() || xml::is_name(name) && !name.starts_with('_') && !name.ends_with('.')
+    };
+    let mut serializer = TurtleSerializer::new();
+    for (name, namespace) in prefixes.iter().filter(|(name, _)| is_valid(name)) {
+        serializer = serializer.clone().with_prefix(name, namespace).unwrap_or(serializer);
+    }
+    let mut writer = serializer.for_writer(out);
+    for triple in triples {
+        writer.serialize_triple(&triple)?;
+    }
+    writer.finish()?.flush()
+}
+
+/// Writes triples that are no query's results. Any format but Turtle and XML gives N-Triples.
+#[cfg(feature = "cli")]
+pub fn write_triples(
+    triples: Vec<Triple>,
+    format: Format,
+    prefixes: &[(String, String)],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    match format {
+        Format::Turtle => write_turtle(triples.into_iter(), prefixes, out),
+        Format::Xml => xml::write_rdf(triples.into_iter(), prefixes, KeepReturns(out)),
+        _ => triples.iter().try_for_each(|triple| writeln!(out, "{triple} .")),
     }
 }
