@@ -19,7 +19,7 @@ use std::sync::OnceLock;
 
 /// The default efforts, in milliseconds' worth of steps: where the tableau is sure to decide in the
 /// end, where it may not, and for its first try.
-const DECIDABLE_MILLIS: u64 = 20_000;
+const DECIDABLE_MILLIS: u64 = 10_000;
 const OTHER_MILLIS: u64 = 1_500;
 const FIRST_TRY_MILLIS: u64 = 250;
 const FACTS_PER_MILLISECOND: u64 = 20;
