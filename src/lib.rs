@@ -36,6 +36,7 @@ mod saturate;
 #[cfg(feature = "cli")]
 mod serve;
 mod sparql;
+mod store;
 mod tableau;
 mod term;
 mod verdict;

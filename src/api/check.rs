@@ -57,7 +57,7 @@ impl Reasoner {
                 &vocabulary.prefixes,
                 &vocabulary.declarations,
                 &by_local_name,
-                &mut |text| terms.intern(text),
+                &mut terms,
             )?;
             Ok(match knowledge.is_satisfiable(class, terms, &self.options.budget())? {
                 Ok(true) => Satisfiability::Satisfiable,

@@ -14,17 +14,18 @@ mod partition;
 mod plan;
 mod reduce;
 mod relation;
-mod rows;
+
 mod set;
 mod shortcuts;
 mod table;
 #[cfg(test)]
 mod tests;
 
+pub use crate::term::Rows;
+use crate::term::rows;
 pub use database::{Database, Host};
 pub use equality::settle_equality;
 pub use partition::Partition;
 pub use relation::Relation;
-pub use rows::Rows;
 pub use set::Set;
 pub use table::Table;

@@ -18,7 +18,8 @@ const MAX_MATRIX_SIDE: usize = 8192;
 /// Only a finished binary table has adjacency arrays; every other one is indexed by hashing.
 #[derive(Debug)]
 pub struct Table {
-    rows: Rows,
+    /// Stated facts are shared with the store.
+    rows: Arc<Rows>,
     distinct: bool,
     seen: Option<Seen>,
     keys: [OnceLock<Keys>; 2],
@@ -41,9 +42,9 @@ enum Seen {
 
 impl Table {
     /// `distinct` promises that no row is repeated.
-    pub fn finished(rows: Rows, distinct: bool) -> Self {
+    pub fn finished(rows: impl Into<Arc<Rows>>, distinct: bool) -> Self {
         Self {
-            rows,
+            rows: rows.into(),
             distinct,
             seen: None,
             keys: Default::default(),
@@ -75,7 +76,7 @@ impl Table {
     }
 
     pub fn into_rows(self) -> Rows {
-        self.rows
+        Arc::unwrap_or_clone(self.rows)
     }
 
     pub fn is_distinct(&self) -> bool {
@@ -105,7 +106,7 @@ impl Table {
 
     /// Adds rows to a growing table.
     pub fn insert_all(&mut self, new: &Rows) {
-        let rows = &mut self.rows;
+        let rows = Arc::make_mut(&mut self.rows);
         match &mut self.seen {
             Some(Seen::Matrix { side, bits, others }) => {
                 let is_new = |&&[a, b]: &&[TermId; 2]| {

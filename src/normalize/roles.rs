@@ -60,6 +60,11 @@ impl Roles {
         sub == sup || self.above.get(&sub).is_some_and(|above| above.binary_search(&sup).is_ok())
     }
 
+    /// Whether it can lead from an unnamed element to itself.
+    pub fn may_loop(&self, role: RoleId) -> bool {
+        self.looping.contains(&role.predicate)
+    }
+
     pub fn is_simple(&self, role: RoleId) -> bool {
         !self.non_simple.contains(&role)
     }

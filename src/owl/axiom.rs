@@ -2,6 +2,7 @@
 
 use super::{ClassExpression, ClassName, DataRange, FileRule, PropertyName, Role, SwrlRule};
 use crate::term::TermId;
+use crate::term::vocabulary::TYPE;
 
 /// An input file's position among all that were read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,6 +24,13 @@ pub struct AxiomId(pub u32);
 pub struct SourcedAxiom {
     pub axiom: Axiom,
     pub origin: Origin,
+}
+
+impl SourcedAxiom {
+    /// An axiom that stands nowhere in the input.
+    pub fn supposed(axiom: Axiom) -> Self {
+        Self { axiom, origin: Origin { file: FileId(0), line: 1 } }
+    }
 }
 
 /// A logical axiom that is not a plain [`Fact`].
@@ -94,6 +102,20 @@ pub enum Fact {
 }
 
 impl Fact {
+    pub fn of([subject, predicate, object]: [TermId; 3]) -> Self {
+        match predicate {
+            TYPE => Self::Class(ClassName(object), subject),
+            _ => Self::Property(PropertyName(predicate), subject, object),
+        }
+    }
+
+    /// The triple that states it.
+    pub fn triple(self) -> [TermId; 3] {
+        match self {
+            Self::Class(class, member) => [member, TYPE, class.0],
+            Self::Property(property, subject, object) => [subject, property.0, object],
+        }
+    }
     /// The terms that it is about; the one member twice.
     pub fn ends(&self) -> [TermId; 2] {
         match *self {

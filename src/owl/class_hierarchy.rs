@@ -1,9 +1,9 @@
 //! The class hierarchy: which named classes subsume which.
 
-use super::ClassName;
+use super::{ClassName, Role};
 use crate::hash::{HashMap, HashSet};
 use crate::term::TermId;
-use crate::term::vocabulary::THING;
+use crate::term::vocabulary::{NOTHING, THING};
 use std::collections::BTreeMap;
 
 /// The subsumptions between named classes. All lists are sorted.
@@ -67,5 +67,62 @@ impl Taxonomy {
             });
         }
         Self { nodes, unsatisfiable: hierarchy.unsatisfiable.iter().map(|class| class.0).collect() }
+    }
+}
+
+impl ClassHierarchy {
+    /// Without `owl:Thing`; `None` for an unsatisfiable class, which every class subsumes.
+    pub fn superclasses_of(&self, class: ClassName) -> Option<&[ClassName]> {
+        let is_empty = class.0 == NOTHING || self.unsatisfiable.binary_search(&class).is_ok();
+        (!is_empty).then(|| &self.superclasses.get(&class).unwrap_or(&self.universal)[..])
+    }
+
+    pub fn includes(&self, sub: ClassName, sup: ClassName) -> bool {
+        sub == sup
+            || sup.0 == THING
+            || self.superclasses_of(sub).is_none_or(|all| all.binary_search(&sup).is_ok())
+    }
+}
+
+/// A question: which named classes contain each subject or, given roles, a successor of it?
+pub struct Subsumptions {
+    /// Each is an intersection.
+    pub subjects: Vec<Vec<ClassName>>,
+    pub via: Vec<Role>,
+    /// The classes of interest, if not all.
+    pub wanted: Option<HashSet<ClassName>>,
+}
+
+impl Subsumptions {
+    pub fn is_wanted(&self, class: ClassName) -> bool {
+        self.wanted.as_ref().is_none_or(|wanted| wanted.contains(&class))
+    }
+}
+
+/// The answer for one subject of [`Subsumptions`].
+#[derive(Debug, PartialEq, Eq)]
+pub enum Subsumers {
+    /// The subject is unsatisfiable.
+    All,
+    /// Sorted, and each with the position of its role, or 0 where there are none.
+    Some(Vec<(u32, ClassName)>),
+}
+
+impl Subsumers {
+    pub fn contains(&self, via: u32, class: ClassName) -> bool {
+        !matches!(self, Self::Some(all) if all.binary_search(&(via, class)).is_err())
+    }
+
+    /// None for [`Self::All`].
+    pub fn names(&self) -> impl Iterator<Item = ClassName> + '_ {
+        (if let Self::Some(all) = self { &all[..] } else { &[] }).iter().map(|it| it.1)
+    }
+
+    pub fn extend(&mut self, more: impl Iterator<Item = (u32, ClassName)>) {
+        if let Self::Some(all) = self {
+            all.extend(more);
+            all.sort_unstable();
+            all.dedup();
+        }
     }
 }

@@ -10,6 +10,8 @@ pub struct Declarations {
     pub classes: BTreeSet<ClassName>,
     pub object_properties: BTreeSet<PropertyName>,
     pub data_properties: BTreeSet<PropertyName>,
+    /// Those, and the undeclared ones that are used with literals or data ranges.
+    pub used_as_data: BTreeSet<PropertyName>,
     /// With the built-in ones that the input uses, such as `rdfs:label`.
     pub annotation_properties: BTreeSet<PropertyName>,
     pub datatypes: BTreeSet<TermId>,

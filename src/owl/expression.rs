@@ -62,6 +62,24 @@ pub enum ClassExpression {
 }
 
 impl ClassExpression {
+    /// The class with this IRI.
+    pub fn named(name: TermId) -> Self {
+        match name {
+            v::THING => Self::Thing,
+            v::NOTHING => Self::Nothing,
+            _ => Self::Class(ClassName(name)),
+        }
+    }
+    /// The IRI of a named class, `owl:Thing` or `owl:Nothing`.
+    pub fn name(&self) -> Option<ClassName> {
+        match self {
+            Self::Thing => Some(ClassName(v::THING)),
+            Self::Nothing => Some(ClassName(v::NOTHING)),
+            Self::Class(name) => Some(*name),
+            _ => None,
+        }
+    }
+
     /// The role of an object restriction.
     pub fn role(&self) -> Option<Role> {
         match self {

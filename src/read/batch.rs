@@ -5,6 +5,7 @@ use super::store::{Store, lock};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{ClassName, PropertyName};
+use crate::store::{Graph, Quad, RelationName};
 use crate::term::TermId;
 use crate::term::vocabulary::{self as v, AXIOM_CLASSES, AXIOM_PREDICATES};
 use std::sync::{Arc, Mutex};
@@ -14,6 +15,8 @@ pub struct Batch {
     /// The terms that no earlier batch of the same router had.
     terms: NewTerms,
     triples: Vec<([Local; 3], u64)>,
+    /// Each position in `triples` at which the graph changes, and its name from there on.
+    pub graphs: Vec<(usize, Option<Local>)>,
     router: Arc<Mutex<Router>>,
     /// To be added to the lines of `triples`.
     pub lines_before: u64,
@@ -27,7 +30,7 @@ impl Batch {
         router: Arc<Mutex<Router>>,
         budget: &Budget,
     ) -> Result<Self> {
-        let batch = Self { terms, triples, router, lines_before: 0 };
+        let batch = Self { terms, triples, graphs: Vec::new(), router, lines_before: 0 };
         budget.charge(batch.bytes()).map(|()| batch)
     }
 
@@ -36,23 +39,29 @@ impl Batch {
     }
 
     /// Gives the terms their ids, moves the facts to the store, and sets the other triples aside.
-    pub fn commit(self, store: &Store<'_>, set_aside: &mut Vec<([TermId; 3], u64)>) -> Result<()> {
+    pub fn commit(self, store: &Store<'_>, set_aside: &mut Vec<(Quad, u64)>) -> Result<()> {
         let (router, before) = (&mut *lock(&self.router), set_aside.len());
         store.intern(self.terms.iter(), self.terms.hashes(), &mut router.ids)?;
         router.are_blank.extend(self.terms.are_blank());
         router.routes.resize(router.ids.len(), Default::default());
-        for &(triple, line) in &self.triples {
-            let ids = triple.map(|term| router.ids[term.index()]);
+        let (mut changes, mut graph) = (self.graphs.iter().peekable(), Graph::Default);
+        for (position, &(locals, line)) in self.triples.iter().enumerate() {
+            if let Some((_, name)) = changes.next_if(|change| change.0 == position) {
+                graph = name.map_or(Graph::Default, |name| Graph::Named(router.ids[name.index()]));
+            }
+            let quad = Quad { graph, triple: locals.map(|term| router.ids[term.index()]) };
             let is_aside = match &store.wanted {
-                Some(wanted) => wanted.contains(&ids),
-                None => !router.take(triple, ids, store),
+                Some(wanted) => wanted.contains(&quad.triple),
+                None => !router.take(locals, quad, store),
             };
             if is_aside {
-                set_aside.push((ids, line + self.lines_before));
+                set_aside.push((quad, line + self.lines_before));
             }
         }
         store.budget.refund(self.bytes());
-        store.budget.charge(router.publish(store) + (set_aside.len() - before) * 24)
+        store
+            .budget
+            .charge(router.publish(store) + (set_aside.len() - before) * size_of::<(Quad, u64)>())
     }
 }
 
@@ -66,7 +75,8 @@ pub struct Router {
     routes: Vec<[Route; 2]>,
     properties: Vec<(PropertyName, Vec<[TermId; 2]>)>,
     classes: Vec<(ClassName, Vec<TermId>)>,
-    about_blanks: Vec<[TermId; 3]>,
+    about_blanks: Vec<Quad>,
+    in_named_graphs: Vec<Quad>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -81,8 +91,8 @@ enum Route {
 impl Router {
     /// Takes the triple if it is a fact, and says whether it is.
     #[inline]
-    fn take(&mut self, triple: [Local; 3], ids: [TermId; 3], store: &Store<'_>) -> bool {
-        let [subject, predicate, object] = ids;
+    fn take(&mut self, triple: [Local; 3], quad: Quad, store: &Store<'_>) -> bool {
+        let [subject, predicate, object] = quad.triple;
         let is_class = predicate == v::TYPE;
         let key = triple[1 + usize::from(is_class)];
         let route = match self.routes[key.index()][usize::from(is_class)] {
@@ -90,7 +100,8 @@ impl Router {
             known => known,
         };
         match route {
-            Route::Facts(_) if self.are_blank[triple[0].index()] => self.about_blanks.push(ids),
+            Route::Facts(_) if self.are_blank[triple[0].index()] => self.about_blanks.push(quad),
+            Route::Facts(_) if quad.graph != Graph::Default => self.in_named_graphs.push(quad),
             Route::Facts(at) if is_class => self.classes[at as usize].1.push(subject),
             Route::Facts(at) => self.properties[at as usize].1.push([subject, object]),
             Route::Aside | Route::Unknown => return false,
@@ -126,12 +137,16 @@ impl Router {
         let mut facts = lock(&store.facts);
         for (class, members) in self.classes.iter_mut().filter(|(_, members)| !members.is_empty()) {
             bytes += size_of_val(&**members);
-            facts.classes.entry(*class).or_default().append(members);
+            facts.append(RelationName::Class(*class), Graph::Default, members);
+            members.clear();
         }
         for (property, pairs) in self.properties.iter_mut().filter(|(_, pairs)| !pairs.is_empty()) {
             bytes += size_of_val(&**pairs);
-            facts.properties.entry(*property).or_default().append(pairs);
+            facts.append(RelationName::Property(*property), Graph::Default, pairs.as_flattened());
+            pairs.clear();
         }
+        bytes += size_of_val(&*self.in_named_graphs);
+        facts.extend(self.in_named_graphs.drain(..));
         bytes
     }
 }

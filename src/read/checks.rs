@@ -9,7 +9,6 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::owl::FileId;
 use crate::term::encode;
-use crate::term::vocabulary as v;
 use oxrdf::{TermRef, Triple};
 use oxttl::{NQuadsParser, NTriplesParser, TriGParser, TurtleSyntaxError};
 use std::collections::{BTreeSet, HashMap};
@@ -85,16 +84,12 @@ pub(super) fn parsed_triples(
     let budget = Budget::default();
     let store = Store::new(&budget);
     let parsed = parse(Stream::open(document, &store.progress)?, &store)?;
-    let (dictionary, facts, mut triples) =
-        (unlock(store.dictionary), unlock(store.facts), unlock(store.about_blanks));
-    triples.extend(parsed.set_aside.iter().map(|(triple, _)| *triple));
-    for (class, members) in facts.classes {
-        triples.extend(members.into_iter().map(|member| [member, v::TYPE, class.0]));
-    }
-    for (property, pairs) in facts.properties {
-        triples.extend(pairs.into_iter().map(|[subject, object]| [subject, property.0, object]));
-    }
-    Ok(triples.into_iter().map(|triple| triple.map(|term| dictionary.text(term))).collect())
+    let (dictionary, facts) = (unlock(store.dictionary), unlock(store.facts));
+    let quads = unlock(store.about_blanks)
+        .into_iter()
+        .chain(parsed.set_aside.iter().map(|it| it.0))
+        .chain(facts.iter());
+    Ok(quads.map(|quad| quad.triple.map(|term| dictionary.text(term))).collect())
 }
 
 pub(super) fn texts(triples: &[Triple]) -> Triples {

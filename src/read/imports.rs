@@ -30,9 +30,12 @@ pub struct Imports {
 
 impl Imports {
     pub fn note(&mut self, document: &Document, parsed: &Parsed, dictionary: &Dictionary) {
-        let imports =
-            parsed.set_aside.iter().filter(|([_, predicate, _], _)| *predicate == v::IMPORTS);
-        self.open.extend(imports.map(|&([.., object], line)| MissingImport {
+        let imports = parsed
+            .set_aside
+            .iter()
+            .map(|(quad, line)| (quad.triple, *line))
+            .filter(|([_, predicate, _], _)| *predicate == v::IMPORTS);
+        self.open.extend(imports.map(|([.., object], line)| MissingImport {
             iri: iri(object, dictionary),
             origin: Origin { file: document.id, line },
             namesake: None,
@@ -134,7 +137,7 @@ impl Imports {
 
 /// The ontology and version IRIs that a document states.
 fn ontology_iris(parsed: &Parsed, dictionary: &Dictionary) -> Vec<String> {
-    let names = parsed.set_aside.iter().filter_map(|(triple, _)| match *triple {
+    let names = parsed.set_aside.iter().filter_map(|(quad, _)| match quad.triple {
         [name, v::TYPE, v::ONTOLOGY] | [_, v::VERSION_IRI, name] => Some(name),
         _ => None,
     });

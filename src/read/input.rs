@@ -2,9 +2,9 @@
 
 use super::Sources;
 use crate::error::{InputError, Place};
-use crate::owl::{ClassName, Declarations, Origin, PropertyName, SourcedAxiom};
-use crate::term::{Dictionary, TermId};
-use std::collections::BTreeMap;
+use crate::owl::{Declarations, Origin, SourcedAxiom};
+use crate::term::Dictionary;
+
 use std::fmt;
 use std::path::PathBuf;
 
@@ -13,7 +13,7 @@ pub struct Input {
     pub dictionary: Dictionary,
     /// In the order of the files and, within each, of their lines.
     pub axioms: Vec<SourcedAxiom>,
-    pub facts: Facts,
+    pub store: crate::store::Store,
     pub declarations: Declarations,
     /// Prefix names, without the colon, and their namespaces. The first use of a name wins.
     pub prefixes: Vec<(String, String)>,
@@ -35,15 +35,6 @@ impl Input {
         let file = self.files[origin.file.0 as usize].clone();
         Place { file, line: Some(origin.line), column: None }
     }
-}
-
-/// The plain assertions, annotations included, in no order and with repeats.
-#[derive(Debug, Default)]
-pub struct Facts {
-    pub classes: BTreeMap<ClassName, Vec<TermId>>,
-    pub properties: BTreeMap<PropertyName, Vec<[TermId; 2]>>,
-    /// Those said to be an `owl:NamedIndividual` or an `owl:Thing`.
-    pub individuals: Vec<TermId>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,5 @@
 //! Finds where facts stand by reading the files again, so that loading keeps no positions.
 
-use super::mapping::terms;
 use super::source::Document;
 use super::store::Store;
 use crate::budget::Budget;
@@ -24,7 +23,7 @@ impl Sources {
     pub fn locate(&self, dictionary: &Dictionary, facts: &[Fact]) -> Vec<Option<Origin>> {
         let mut few = vocabulary::dictionary();
         let mut translate = |fact: &Fact| {
-            let terms = terms(*fact);
+            let terms = fact.triple();
             let is_known = terms.iter().all(|term| term.index() < dictionary.len());
             is_known.then(|| terms.map(|term| few.intern(&dictionary.text(term))))
         };
@@ -43,8 +42,8 @@ impl Sources {
             if found.len() == count {
                 break;
             }
-            for (triple, line) in super::parse(document, &store).unwrap_or_default().set_aside {
-                found.entry(triple).or_insert(Origin { file: document.id, line });
+            for (quad, line) in super::parse(document, &store).unwrap_or_default().set_aside {
+                found.entry(quad.triple).or_insert(Origin { file: document.id, line });
             }
         }
         let derived: HashMap<_, _> = self.derived.iter().rev().copied().collect();

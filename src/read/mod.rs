@@ -42,7 +42,7 @@ use crate::error::Result;
 use crate::owl::{FileId, Origin};
 use imports::Imports;
 use in_order::InOrder;
-use mapping::Triple;
+
 use rayon::prelude::*;
 use sink::Sink;
 use source::{Content, Document, Documents};
@@ -57,14 +57,17 @@ use stream::{Progress, ProgressCallback, Stream};
 use syntax::Syntax;
 
 pub use expression::class_expression;
-pub use input::{Facts, Input, MissingImport};
+pub use input::{Input, MissingImport};
 pub use locate::Sources;
+pub use mapping::class_expressions;
 pub use source::Source;
 
 #[derive(Clone, Default)]
 pub struct ReadOptions {
     /// Pass over the invalid lines of N-Triples and N-Quads, and the invalid statements of Turtle.
     pub skip_invalid: bool,
+    /// Keep the triples as they are: follow no import, and find no axiom or rule.
+    pub plain: bool,
     /// Called from any thread with the bytes done and the bytes to do.
     pub progress: Option<ProgressCallback>,
 }
@@ -92,10 +95,7 @@ fn read_documents(
             }
             let file = document.id;
             triples.extend(
-                parsed
-                    .set_aside
-                    .into_iter()
-                    .map(|(it, line)| Triple::new(it, Origin { file, line })),
+                parsed.set_aside.into_iter().map(|(quad, line)| (quad, Origin { file, line })),
             );
             input.files.push(document.name.clone());
             input.prefixes.extend(parsed.prefixes);
@@ -107,16 +107,23 @@ fn read_documents(
                 text,
             }));
         }
-        imports.follow(&mut documents, &store)?;
+        if !options.plain {
+            imports.follow(&mut documents, &store)?;
+        }
     }
     let mut seen = crate::hash::HashSet::default();
     input.prefixes.retain(|(name, _)| seen.insert(name.clone()));
-    input.missing_imports = imports.missing();
     input.dictionary = unlock(store.dictionary);
-    input.facts = unlock(store.facts);
-    let derived = mapping::map(triples, unlock(store.about_blanks), &mut input, budget)?;
+    input.store.facts = unlock(store.facts);
+    input.sources.documents = documents.list;
+    if options.plain {
+        input.store.schema.extend(triples.into_iter().map(|(quad, _)| quad));
+        input.store.facts.extend(unlock(store.about_blanks));
+        return Ok(input);
+    }
+    input.missing_imports = imports.missing();
+    input.sources.derived = mapping::map(triples, unlock(store.about_blanks), &mut input, budget)?;
     rules::add(&rule_files, &mut input)?;
-    input.sources = Sources { documents: documents.list, derived };
     Ok(input)
 }
 

@@ -4,7 +4,7 @@ use super::sink::Sink;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
 use crate::term::encode;
-use oxrdf::{Quad, TermRef};
+use oxrdf::{GraphName, Quad, TermRef};
 
 /// The digits of a label that `oxrdf` takes for a number.
 const LABEL_DIGITS: usize = 32;
@@ -17,7 +17,7 @@ pub struct Quads {
     written: HashSet<u128>,
     /// The end of the text so far, where a label may have begun.
     tail: Vec<u8>,
-    texts: [String; 3],
+    texts: [String; 4],
 }
 
 impl Quads {
@@ -34,11 +34,15 @@ impl Quads {
         self.tail.drain(..self.tail.len().saturating_sub("_:".len() + LABEL_DIGITS));
     }
 
-    /// Puts the quad's triple, whatever its graph.
     pub fn put(&mut self, quad: &Quad, line: u64, sink: &mut Sink<'_>) -> Result<()> {
         let terms: [TermRef<'_>; 3] =
             [quad.subject.as_ref().into(), (&quad.predicate).into(), (&quad.object).into()];
-        for (term, text) in terms.into_iter().zip(&mut self.texts) {
+        let graph: Option<TermRef<'_>> = match &quad.graph_name {
+            GraphName::NamedNode(name) => Some(name.into()),
+            GraphName::BlankNode(name) => Some(name.into()),
+            GraphName::DefaultGraph => None,
+        };
+        for (term, text) in terms.into_iter().chain(graph).zip(&mut self.texts) {
             text.clear();
             match term {
                 TermRef::BlankNode(node) => {
@@ -52,8 +56,8 @@ impl Quads {
                 other => encode(other, text),
             }
         }
-        let [subject, predicate, object] = &self.texts;
-        sink.triple(subject, predicate, object, line)
+        let [subject, predicate, object, name] = &self.texts;
+        sink.quad([subject, predicate, object], graph.map(|_| name.as_str()), line)
     }
 }
 

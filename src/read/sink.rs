@@ -16,6 +16,8 @@ pub struct Sink<'a> {
     store: &'a Store<'a>,
     pub recent: Recent,
     batch: Vec<([Local; 3], u64)>,
+    /// Each position in `batch` at which the graph changes, and its name from there on.
+    graphs: Vec<(usize, Option<Local>)>,
     /// Shared by the batches that `recent` numbers the terms of.
     router: Arc<Mutex<Router>>,
     /// The document, if the sink takes it from its start, and so may commit as it goes.
@@ -32,6 +34,7 @@ impl<'a> Sink<'a> {
             store,
             recent: Recent::new(store.hasher.clone()),
             batch: Vec::new(),
+            graphs: Vec::new(),
             router: Arc::default(),
             whole: Some(file),
             scope: format!("_:f{}", file.0),
@@ -77,7 +80,7 @@ impl<'a> Sink<'a> {
         let _ = write!(out, "{}{series}{number}", self.scope);
     }
 
-    /// Takes a triple of canonical texts.
+    /// Takes a triple of canonical texts, in the default graph.
     pub fn triple(
         &mut self,
         subject: &str,
@@ -85,13 +88,28 @@ impl<'a> Sink<'a> {
         object: &str,
         line: u64,
     ) -> Result<()> {
-        let triple = [subject, predicate, object].map(|text| self.recent.intern(text));
-        self.push(triple, line)
+        self.quad([subject, predicate, object], None, line)
     }
 
-    /// Takes a triple of recent terms. They may be forgotten afterwards.
+    pub fn quad(&mut self, triple: [&str; 3], graph: Option<&str>, line: u64) -> Result<()> {
+        let (triple, graph) = (
+            triple.map(|text| self.recent.intern(text)),
+            graph.map(|text| self.recent.intern(text)),
+        );
+        self.push_in(triple, graph, line)
+    }
+
+    /// Takes a triple of recent terms, in the default graph. They may be forgotten afterwards.
     #[inline]
     pub fn push(&mut self, triple: [Local; 3], line: u64) -> Result<()> {
+        self.push_in(triple, None, line)
+    }
+
+    #[inline]
+    pub fn push_in(&mut self, triple: [Local; 3], graph: Option<Local>, line: u64) -> Result<()> {
+        if graph != self.graphs.last().and_then(|change| change.1) {
+            self.graphs.push((self.batch.len(), graph));
+        }
         self.batch.push((triple, line));
         if self.batch.len() == BATCH || self.recent.is_full() { self.flush() } else { Ok(()) }
     }
@@ -126,7 +144,9 @@ impl<'a> Sink<'a> {
     fn flush(&mut self) -> Result<()> {
         let terms = self.recent.take_new();
         self.parsed.statements += self.batch.len() as u64;
-        let batch = Batch::new(terms, self.batch.clone(), self.router.clone(), self.store.budget)?;
+        let mut batch =
+            Batch::new(terms, self.batch.clone(), self.router.clone(), self.store.budget)?;
+        batch.graphs = std::mem::take(&mut self.graphs);
         self.parsed.batches.push(batch);
         self.batch.clear();
         if self.recent.is_full() {

@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::error::{Error, InputError, Limit, Result};
 use crate::hash::HashSet;
 use crate::owl::FileId;
+use crate::store::{Quad, Quads};
 use crate::term::vocabulary;
 use crate::term::{Dictionary, TermHasher, TermId};
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
@@ -19,9 +20,9 @@ pub struct Store<'a> {
     pub hasher: TermHasher,
     /// The batches of later documents than this must wait.
     pub turn: AtomicU32,
-    pub facts: Mutex<super::Facts>,
+    pub facts: Mutex<Quads>,
     /// Facts about blank nodes. They wait here, since some are annotations of axioms.
-    pub about_blanks: Mutex<Vec<[TermId; 3]>>,
+    pub about_blanks: Mutex<Vec<Quad>>,
     /// If present, these triples are set aside, and no other triple or term is kept.
     pub wanted: Option<HashSet<[TermId; 3]>>,
     pub skip_invalid: bool,
@@ -97,7 +98,7 @@ pub fn unlock<T>(mutex: Mutex<T>) -> T {
 #[derive(Debug, Default)]
 pub struct Parsed {
     /// The triples that may be part of an axiom, with their lines, in order.
-    pub set_aside: Vec<([TermId; 3], u64)>,
+    pub set_aside: Vec<(Quad, u64)>,
     /// What follows `set_aside`, and is not yet in the store.
     pub batches: Vec<Batch>,
     pub prefixes: Vec<(String, String)>,

@@ -6,7 +6,7 @@ use crate::error::{Error, Limit, Result};
 use crate::hash::{HashMap, HashSet};
 use crate::owl::Declarations;
 use crate::owl::{ClassName, DataRange, Datatypes, Fact, PropertyName, Value, ValueSpace};
-use crate::read::Facts;
+use crate::store::{Graph, Graphs, Quad, Quads, RelationName};
 use crate::term::{Dictionary, TermId, TermKind, Terms, decode, encode};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -50,7 +50,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn stated(rows: Rows) -> Arc<Relation> {
+fn stated(rows: impl Into<Arc<Rows>>) -> Arc<Relation> {
     Arc::new(Relation::Table(Table::finished(rows, false)))
 }
 
@@ -59,32 +59,24 @@ fn rows_of(relation: &Relation) -> &Rows {
 }
 
 impl Abox {
-    pub fn new(dictionary: Dictionary, declarations: Declarations, facts: Facts) -> Self {
+    /// An ABox without facts.
+    pub fn new(dictionary: Dictionary, declarations: Declarations) -> Self {
         let dictionary = Arc::new(dictionary);
         let terms = Arc::new(Mutex::new(Terms::new(dictionary.clone())));
-        Self::with_terms(dictionary, Arc::new(declarations), terms, facts)
+        Self::with_terms(dictionary, Arc::new(declarations), terms)
     }
 
     fn with_terms(
         dictionary: Arc<Dictionary>,
         declarations: Arc<Declarations>,
         terms: Arc<Mutex<Terms>>,
-        facts: Facts,
     ) -> Self {
         Self {
             dictionary,
             declarations,
-            classes: facts
-                .classes
-                .into_iter()
-                .map(|(class, members)| (class, stated(Rows::from_terms(members))))
-                .collect(),
-            properties: facts
-                .properties
-                .into_iter()
-                .map(|(property, pairs)| (property, stated(Rows::from_pairs(pairs))))
-                .collect(),
-            stated_individuals: facts.individuals,
+            classes: BTreeMap::new(),
+            properties: BTreeMap::new(),
+            stated_individuals: Vec::new(),
             own: BTreeMap::new(),
             individuals: OnceLock::new(),
             iris: OnceLock::new(),
@@ -95,23 +87,61 @@ impl Abox {
         }
     }
 
-    /// A store of other facts about the same terms.
-    pub fn with_facts(&self, chosen: impl Iterator<Item = Fact>, individuals: Vec<TermId>) -> Self {
-        let mut facts = Facts { individuals, ..Facts::default() };
-        for fact in chosen {
-            match fact {
-                Fact::Class(class, member) => facts.classes.entry(class).or_default().push(member),
-                Fact::Property(property, subject, object) => {
-                    facts.properties.entry(property).or_default().push([subject, object])
+    /// An ABox of other facts about the same terms: those of some graphs, and further ones.
+    pub fn with_quads(
+        &self,
+        quads: &Quads,
+        graphs: &Graphs,
+        further: impl Iterator<Item = Fact>,
+    ) -> Self {
+        let mut more = Quads::default();
+        more.extend(further.map(|fact| Quad { graph: Graph::Default, triple: fact.triple() }));
+        let mut abox = Self::with_terms(
+            self.dictionary.clone(),
+            self.declarations.clone(),
+            self.terms.clone(),
+        );
+        (abox.own, abox.spellings) = (self.own.clone(), self.spellings.clone());
+        for name in quads.names().chain(more.names().filter(|&name| !quads.has(name))) {
+            let parts =
+                [quads.rows(name, graphs), more.rows(name, &Graphs::All)].into_iter().flatten();
+            let joined = parts.reduce(|mut all, added| {
+                Arc::make_mut(&mut all).append(Arc::unwrap_or_clone(added));
+                all
+            });
+            match (name, joined) {
+                (_, None) => {}
+                (RelationName::Class(ClassName(v::THING | v::NAMED_INDIVIDUAL)), Some(rows)) => {
+                    abox.stated_individuals.extend(&rows.cells)
+                }
+                (RelationName::Class(class), Some(rows)) => {
+                    _ = abox.classes.insert(class, stated(rows))
+                }
+                (RelationName::Property(property), Some(rows)) => {
+                    _ = abox.properties.insert(property, stated(rows))
                 }
             }
         }
-        let (dictionary, declarations) = (self.dictionary.clone(), self.declarations.clone());
+        abox
+    }
+
+    pub fn with_facts(&self, facts: impl Iterator<Item = Fact>, individuals: Vec<TermId>) -> Self {
         Self {
-            own: self.own.clone(),
-            spellings: self.spellings.clone(),
-            ..Self::with_terms(dictionary, declarations, self.terms.clone(), facts)
+            stated_individuals: individuals,
+            ..self.with_quads(&Quads::default(), &Graphs::All, facts)
         }
+    }
+
+    /// The same facts, and further ones.
+    pub fn with_more_facts(&self, further: impl Iterator<Item = Fact>) -> Self {
+        let (mut abox, added) =
+            (self.with_individuals(Vec::new()), self.with_facts(further, Vec::new()));
+        for (property, relation) in added.properties {
+            let mut rows = Rows::from_pairs(self.pairs(property).to_vec());
+            rows.append(rows_of(&relation).clone());
+            abox.properties.insert(property, stated(rows));
+        }
+        abox
     }
 
     pub fn with_relations(&self, own: impl Iterator<Item = (Arc<str>, Rows)>) -> Self {

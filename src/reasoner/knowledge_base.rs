@@ -4,6 +4,8 @@ use super::Consistency;
 use super::abox::Abox;
 use super::answer::{Prepared, Verdicts};
 use super::cases::Cases;
+use super::classify::characteristics::Characteristics;
+use super::stated::StatedTriples;
 use super::stratification::check_stratified;
 use super::theory::{HornTheory, normalize};
 use crate::budget::Budget;
@@ -11,15 +13,17 @@ use crate::datalog::Meaning;
 use crate::error::{Place, Result};
 use crate::hash::HashMap;
 use crate::normalize::Approximation;
+use crate::owl::ClassExpression;
 use crate::owl::ConjunctiveQuery;
 use crate::owl::Declarations;
 use crate::owl::{Axiom, ClassName, Fact, Names, Origin, PropertyName, SourcedAxiom};
 use crate::owl::{ClassHierarchy, PropertyHierarchy};
 use crate::read::{Input, Sources};
+use crate::store::{Graphs, Store};
 use crate::term::{TermId, Terms};
 use crate::verdict::Judged;
 use crate::verdict::{Reason, ReasonKind, Verdict};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
@@ -44,14 +48,25 @@ pub struct Vocabulary {
     pub prefixes: Vec<(String, String)>,
 }
 
+/// About what it takes to normalise an axiom and to check it.
+pub(super) const STEPS_PER_AXIOM: u64 = 200;
+
+/// What a knowledge base shares with its variants.
+pub(super) struct Shared {
+    pub vocabulary: Vocabulary,
+    pub files: Vec<PathBuf>,
+    pub sources: Sources,
+    pub stated: StatedTriples,
+    /// The blank nodes that spell class expressions, and what they spell.
+    pub expressions: OnceLock<BTreeMap<TermId, ClassExpression>>,
+}
+
 /// The axioms and facts of the input, with what has been derived from them. Threads share it.
 pub struct KnowledgeBase {
     pub(super) settings: Settings,
     pub(super) axioms: Vec<SourcedAxiom>,
     pub(super) theory: HornTheory,
-    pub(super) vocabulary: Vocabulary,
-    pub(super) files: Vec<PathBuf>,
-    pub(super) sources: Arc<Sources>,
+    pub(super) input: Arc<Shared>,
     /// What was not read, and so spoils every result.
     pub(super) unread: Verdict,
     pub(super) cases: Cases,
@@ -59,6 +74,9 @@ pub struct KnowledgeBase {
     pub(super) all_classes: OnceLock<Verdicts>,
     pub(super) class_hierarchy: OnceLock<Arc<Judged<ClassHierarchy>>>,
     pub(super) property_hierarchy: OnceLock<Arc<Judged<PropertyHierarchy>>>,
+    pub(super) characteristics: OnceLock<Arc<Judged<Characteristics>>>,
+    /// The properties that some axiom mentions.
+    pub(super) in_axioms: OnceLock<BTreeSet<PropertyName>>,
     pub(super) prepared: Mutex<HashMap<ConjunctiveQuery, Arc<Prepared>>>,
 }
 
@@ -70,7 +88,9 @@ impl KnowledgeBase {
             .axioms
             .retain(|stated| !(settings.ignore_rules && matches!(stated.axiom, Axiom::Rule(_))));
 
-        let abox = Arc::new(Abox::new(input.dictionary, input.declarations.clone(), input.facts));
+        let (store, empty) = (input.store, Abox::new(input.dictionary, input.declarations.clone()));
+        let abox =
+            Arc::new(empty.with_quads(&store.facts, &Graphs::All, store.implied.iter().copied()));
         let tbox = normalize(&input.axioms, &abox, Approximation::Horn, budget)?;
 
         check_stratified(&tbox, &input.axioms, &input.files, &abox.terms(), budget)?;
@@ -96,21 +116,38 @@ impl KnowledgeBase {
         vocabulary.declarations = input.declarations;
         let theory = HornTheory::new(Arc::new(tbox), abox);
         theory.compute_terms(budget)?;
-        Ok(Self {
-            settings,
-            axioms: input.axioms,
-            theory,
+        let shared = Shared {
             vocabulary,
             files: input.files,
-            sources: Arc::new(input.sources),
+            sources: input.sources,
+            stated: StatedTriples::new(store),
+            expressions: OnceLock::new(),
+        };
+        Ok(Self::of(settings, input.axioms, theory, Arc::new(shared), unread))
+    }
+
+    fn of(
+        settings: Settings,
+        axioms: Vec<SourcedAxiom>,
+        theory: HornTheory,
+        input: Arc<Shared>,
+        unread: Verdict,
+    ) -> Self {
+        Self {
+            settings,
+            axioms,
+            theory,
+            input,
             unread,
             cases: Cases::default(),
             consistency: OnceLock::new(),
             all_classes: OnceLock::new(),
             class_hierarchy: OnceLock::new(),
             property_hierarchy: OnceLock::new(),
+            characteristics: OnceLock::new(),
+            in_axioms: OnceLock::new(),
             prepared: Mutex::default(),
-        })
+        }
     }
 
     /// A knowledge base with these axioms and facts, and with further assertions that are supposed.
@@ -121,30 +158,77 @@ impl KnowledgeBase {
         abox: Abox,
         budget: &Budget,
     ) -> Result<Self> {
-        let origin = Origin { file: crate::owl::FileId(0), line: 1 };
-        let supposed = supposed.into_iter().map(|axiom| SourcedAxiom { axiom, origin });
-        let axioms: Vec<_> = axioms.into_iter().chain(supposed).collect();
+        let axioms: Vec<_> =
+            axioms.into_iter().chain(supposed.into_iter().map(SourcedAxiom::supposed)).collect();
         let theory = HornTheory::new(
             Arc::new(normalize(&axioms, &abox, Approximation::Horn, budget)?),
             Arc::new(abox),
         );
-        let vocabulary =
-            Vocabulary { prefixes: self.vocabulary.prefixes.clone(), ..Vocabulary::default() };
-        Ok(Self {
-            settings: self.settings.clone(),
-            axioms,
-            theory,
-            vocabulary,
-            files: self.files.clone(),
-            sources: self.sources.clone(),
-            unread: Verdict::default(),
-            cases: Cases::default(),
-            consistency: OnceLock::new(),
-            all_classes: OnceLock::new(),
-            class_hierarchy: OnceLock::new(),
-            property_hierarchy: OnceLock::new(),
-            prepared: Mutex::default(),
-        })
+        Ok(Self::of(self.settings.clone(), axioms, theory, self.input.clone(), Verdict::default()))
+    }
+
+    /// A knowledge base with these edges between arbitrary individuals, which `terms` has. Rules and keys
+    /// hold only of named ones, and the facts matter only by way of nominals.
+    pub(super) fn supposing_edges(
+        &self,
+        edges: impl Iterator<Item = Fact>,
+        terms: Terms,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let is_nominal = |class: &ClassExpression| {
+            matches!(class, ClassExpression::OneOf(_) | ClassExpression::HasValue(..))
+        };
+        let has_nominals =
+            self.axioms.iter().any(|it| it.axiom.classes().any(|class| class.any(&is_nominal)));
+        let is_kept = |stated: &&SourcedAxiom| match stated.axiom {
+            Axiom::Rule(_) | Axiom::FileRule(_) | Axiom::HasKey(..) => has_nominals,
+            Axiom::ClassAssertion(..)
+            | Axiom::NegativeAssertion(..)
+            | Axiom::DifferentIndividuals(_) => has_nominals,
+            _ => true,
+        };
+        budget.spend(STEPS_PER_AXIOM * self.axioms.len() as u64)?;
+        let abox = self.theory.abox.with_more_terms(terms);
+        let abox = if has_nominals {
+            abox.with_more_facts(edges)
+        } else {
+            abox.with_facts(edges, Vec::new())
+        };
+        let general = self
+            .axioms
+            .iter()
+            .filter(is_kept)
+            .filter(|it| !matches!(it.axiom, Axiom::Rule(_) | Axiom::FileRule(_)));
+        self.supposing(general.cloned(), [], abox, budget)
+    }
+
+    /// The same axioms, with only the facts of these graphs.
+    pub fn restricted_to(&self, graphs: &Graphs, budget: &Budget) -> Result<Self> {
+        let (store, abox) = (self.store(), self.theory.abox.with_more_terms(self.terms()));
+        let abox = abox.with_quads(&store.facts, graphs, store.implied.iter().copied());
+        let restricted = self.supposing(self.axioms.iter().cloned(), [], abox, budget)?;
+        restricted.theory.compute_terms(budget)?;
+        Ok(Self { unread: self.unread.clone(), ..restricted })
+    }
+
+    /// The verdict of a result that rests on the stated triples alone.
+    pub fn unread_lines(&self) -> Verdict {
+        let mut verdict = Verdict::default();
+        self.unread
+            .reasons()
+            .iter()
+            .filter(|it| it.kind == ReasonKind::SkippedInput)
+            .for_each(|it| verdict.add(it.clone()));
+        verdict
+    }
+
+    /// Those of the facts and those that axioms name.
+    pub fn individuals(&self) -> Vec<TermId> {
+        self.theory.individuals()
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.input.stated.store
     }
 
     /// The input's terms, to which a query adds its own.
@@ -153,11 +237,11 @@ impl KnowledgeBase {
     }
 
     pub fn vocabulary(&self) -> &Vocabulary {
-        &self.vocabulary
+        &self.input.vocabulary
     }
 
     pub fn names<'a>(&'a self, terms: &'a Terms) -> Names<'a> {
-        Names::new(terms, &self.vocabulary.prefixes)
+        Names::new(terms, &self.input.vocabulary.prefixes)
     }
 
     pub fn axioms(&self) -> &[SourcedAxiom] {
@@ -166,7 +250,7 @@ impl KnowledgeBase {
 
     pub fn place(&self, origin: Origin) -> Place {
         Place {
-            file: self.files[origin.file.0 as usize].clone(),
+            file: self.input.files[origin.file.0 as usize].clone(),
             line: Some(origin.line),
             column: None,
         }

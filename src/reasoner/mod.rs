@@ -16,6 +16,7 @@ mod services;
 mod show;
 #[cfg(feature = "internals")]
 pub mod stages;
+mod stated;
 mod stratification;
 #[cfg(test)]
 mod tests;
@@ -23,8 +24,11 @@ mod theory;
 mod unknown_values;
 
 pub use crate::engine::Rows;
+pub use classify::relatives::Relatives;
 pub use consistency::Consistency;
 pub use explain::{Goal, Ground, Proof};
 pub use knowledge_base::{KnowledgeBase, Settings};
 pub use portable::{Portable, PortableOptions};
+pub use services::PropertyKind;
 pub use show::Stage;
+pub use stated::Scope;

@@ -71,7 +71,7 @@ pub fn rewriting(
 ) -> Result<Rewriting> {
     let mut normalizer = Normalizer::new(terms);
     let context = OntologyFacts {
-        declarations: &knowledge.vocabulary.declarations,
+        declarations: &knowledge.input.vocabulary.declarations,
         has_literals: &|_| false,
         approximation,
     };
@@ -144,7 +144,7 @@ pub fn portable(
     if options.upper_bound {
         program.rules.retain(|rule| rule.head.predicate != PredicateId::INCONSISTENT);
     }
-    let objects = &knowledge.vocabulary.declarations.object_properties;
+    let objects = &knowledge.input.vocabulary.declarations.object_properties;
     join_literals_by_value(&mut program, terms, &|name| !objects.contains(&name), &|| true);
     add_individuals_of(queries, terms, &mut program);
     let merges = program.rules.iter().any(|rule| rule.head.predicate == PredicateId::SAME);

@@ -64,14 +64,15 @@ pub fn verdict_for<'a>(
             continue;
         }
         let (place, text) = match axiom.source {
-            Source::Axiom(id) | Source::Successor(id) => {
-                let stated = &knowledge.axioms[id.0 as usize];
+            Source::Axiom(id) | Source::Successor(id)
+                if let Some(stated) = knowledge.axioms.get(id.0 as usize) =>
+            {
                 (
                     Some(knowledge.place(stated.origin)),
                     shortened(knowledge.names(&terms).axiom(&stated.axiom)),
                 )
             }
-            Source::Query | Source::Builtin => (None, "the query".into()),
+            _ => (None, "the query".into()),
         };
         let detail = match (why, &place) {
             ("", _) => text,

@@ -11,7 +11,7 @@ use crate::normalize::ClassId;
 use smallvec::SmallVec;
 use std::sync::{Mutex, PoisonError};
 
-type ContextId = usize;
+pub type ContextId = usize;
 
 /// A position in `Clauses::existentials`, and the classes of the parent that matter there, in order.
 type Key = (usize, SmallVec<[ClassId; 4]>);
@@ -65,9 +65,33 @@ impl Contexts {
 
     /// All classes of an element that is known to have these.
     pub fn classify(&mut self, classes: &[ClassId], budget: &Budget) -> Result<Vec<ClassId>> {
-        let root = self.create(classes.iter().map(|&class| Literal::own(class)).collect());
-        self.run(budget)?;
+        let root = self.root(classes, budget)?;
         Ok(own_classes(&self.contexts[root].literals))
+    }
+
+    /// The saturated context of an element that has these classes and no parent.
+    pub fn root(&mut self, classes: &[ClassId], budget: &Budget) -> Result<ContextId> {
+        let root = self.create(classes.iter().map(|&class| Literal::own(class)).collect());
+        self.run(budget).map(|()| root)
+    }
+
+    /// The contexts of the successors of a saturated one.
+    pub fn children(&mut self, context: ContextId) -> Vec<ContextId> {
+        self.successors(&own_classes(&self.contexts[context].literals))
+    }
+
+    pub fn classes(&self, context: ContextId) -> impl Iterator<Item = ClassId> + '_ {
+        self.contexts[context].literals.iter().filter(|it| it.is_own()).map(|it| it.predicate())
+    }
+
+    /// Its classes, and the roles of the edge from its parent.
+    pub fn predicates(&self, context: ContextId) -> impl Iterator<Item = PredicateId> + '_ {
+        self.contexts[context].literals.iter().filter(|it| !it.is_parent()).map(|it| it.predicate())
+    }
+
+    /// Whether the edge from its parent has the role.
+    pub fn has_role(&self, context: ContextId, role: crate::normalize::RoleId) -> bool {
+        self.contexts[context].literals.contains(&Literal::edge(role))
     }
 
     /// What the successors of an element with these classes add to them, in one step.

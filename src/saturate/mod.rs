@@ -36,5 +36,5 @@ pub use choices::{Chooser, Disjunction};
 pub use clauses::Clauses;
 use clauses::{Clause, Literal, Propagator};
 pub use eager::saturate;
-pub use lazy::Contexts;
+pub use lazy::{ContextId, Contexts};
 pub use successor_bounds::bound_successors;

@@ -13,8 +13,8 @@ use crate::error::{Error, Result};
 use crate::owl::ConjunctiveQuery;
 use crate::reasoner::Rows;
 use crate::sparql::patterns::facts::Selection;
-use crate::sparql::patterns::solve::{Solver, TripleKind};
 use crate::sparql::patterns::table::{self, UNBOUND};
+use crate::sparql::patterns::{solver::Solver, triple_kind::TripleKind};
 use crate::term::Terms;
 use crate::verdict::Verdict;
 use spareval::{QueryEvaluationError, QueryResults};
@@ -113,11 +113,11 @@ impl Solver<'_> {
         let order = is_select.then(|| Order::take(&mut pattern)).flatten();
         let (mut form, mut rows) = match (&query.query, Plain::of(&pattern)) {
             (Query::Select { .. } | Query::Describe { .. }, Some(plain)) => {
-                (Form::Table(plain.selected.to_vec()), self.plain(&plain)?)
+                (Form::Table(plain.selected.to_vec()), self.one_pattern(&plain)?)
             }
             (Query::Ask { .. }, Some(plain)) => {
                 let limit = Some(plain.limit.unwrap_or(1).min(1));
-                (Form::Boolean, self.plain(&Plain { limit, ..plain })?)
+                (Form::Boolean, self.one_pattern(&Plain { limit, ..plain })?)
             }
             _ => self.algebra(&query.query, pattern)?,
         };
@@ -142,7 +142,7 @@ impl Solver<'_> {
         Ok(Evaluation { form, rows, terms, verdict, rules, rewrite_time })
     }
 
-    fn plain(&mut self, plain: &Plain) -> Result<Rows> {
+    fn one_pattern(&mut self, plain: &Plain) -> Result<Rows> {
         let scope = Scope::new(&GraphPattern::default(), plain.selected);
         let has_repeats = self.named_only && plain.distinct;
         let end = plain.limit.map(|limit| limit.saturating_add(plain.offset));
@@ -217,12 +217,10 @@ impl Solver<'_> {
             GraphPattern::Bgp { patterns } if !patterns.is_empty() => {
                 let (pattern, _, answer) = self.prepare(patterns, Context::new(scope));
                 let atoms = pattern.triples.iter().map(|&triple| {
-                    match self.read(triple, &pattern.expressions) {
-                        TripleKind::Atom(atom) => Ok(atom),
-                        _ => {
-                            Err(no_program("a schema pattern, or a variable as class or property,"))
-                        }
-                    }
+                    let atom = TripleKind::of(triple, &pattern.expressions, self).into_atom(self);
+                    atom.ok_or_else(|| {
+                        no_program("a schema pattern, or a variable as class or property,")
+                    })
                 });
                 queries.push(ConjunctiveQuery { answer, atoms: atoms.collect::<Result<_>>()? });
                 Ok(())

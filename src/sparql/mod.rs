@@ -25,7 +25,7 @@ pub use parse::Parsed;
 pub use patterns::facts::Selection;
 #[cfg(feature = "cli")]
 pub use patterns::reserved::is_reserved;
-pub use patterns::solve::Solver;
+pub use patterns::solver::Solver;
 pub use patterns::table::UNBOUND;
 pub use union::Union;
 
@@ -38,9 +38,9 @@ use patterns::stated::StatedSchema;
 /// Enough for the deepest class expression and query that the limits let in.
 pub const STACK_BYTES: usize = 64 << 20;
 
-/// What queries are asked of.
+/// A knowledge base, ready for SPARQL queries.
 pub struct Store {
-    pub knowledge: KnowledgeBase,
+    pub knowledge: std::sync::Arc<KnowledgeBase>,
     stated: StatedSchema,
     allow_inconsistent: bool,
 }
@@ -49,7 +49,7 @@ impl Store {
     pub fn new(input: Input, settings: Settings, budget: &Budget) -> Result<Self> {
         let stated = StatedSchema::new(&input);
         let allow_inconsistent = settings.allow_inconsistent;
-        let knowledge = KnowledgeBase::new(input, settings, budget)?;
+        let knowledge = KnowledgeBase::new(input, settings, budget)?.into();
         Ok(Self { knowledge, stated, allow_inconsistent })
     }
 }

@@ -5,7 +5,7 @@ use super::parse::Parsed;
 use super::scope::Scope;
 use crate::error::{Error, Result};
 use crate::owl::ConjunctiveQuery;
-use crate::sparql::patterns::solve::{Solver, TripleKind};
+use crate::sparql::patterns::{solver::Solver, triple_kind::TripleKind};
 use crate::term::Terms;
 use crate::verdict::Verdict;
 use spargebra::Query;
@@ -45,10 +45,8 @@ impl Solver<'_> {
         for written in patterns(pattern)? {
             let (pattern, observed, answer) = self.prepare(written, Context::new(&scope));
             let atoms = pattern.triples.iter().map(|&triple| {
-                match self.read(triple, &pattern.expressions) {
-                    TripleKind::Atom(atom) => Ok(atom),
-                    _ => Err(refusal("a schema pattern, or a variable as class or property,")),
-                }
+                let atom = TripleKind::of(triple, &pattern.expressions, &self).into_atom(&mut self);
+                atom.ok_or_else(|| refusal("a schema pattern, or a variable as class or property,"))
             });
             let query = ConjunctiveQuery { answer, atoms: atoms.collect::<Result<_>>()? };
             let column = |variable| observed.iter().position(|other| other == variable);

@@ -33,6 +33,7 @@ pub struct Cache {
     pub occurrences: Vec<Vec<u32>>,
     /// The nodes and requests that some model had below a root.
     pub satisfiable: HashSet<LabelHash>,
+    keeps_models: bool,
     /// For each concept, how much it took part in recent clashes.
     blame: Vec<f32>,
     /// What the next clash adds to the blame. It grows, so that old clashes fade.
@@ -40,9 +41,9 @@ pub struct Cache {
 }
 
 impl Cache {
-    pub fn new(concepts: usize) -> Self {
+    pub fn new(concepts: usize, keeps_models: bool) -> Self {
         let (occurrences, blame) = (vec![Vec::new(); concepts], vec![0.0; concepts]);
-        Self { occurrences, blame, weight: 1.0, ..Self::default() }
+        Self { occurrences, blame, keeps_models, weight: 1.0, ..Self::default() }
     }
 
     pub fn add_core(&mut self, mut core: Vec<Concept>) {
@@ -71,7 +72,7 @@ impl Cache {
     }
 
     pub fn add_satisfiable(&mut self, signatures: impl Iterator<Item = LabelHash>) {
-        if self.satisfiable.len() < MAX_SATISFIABLE {
+        if self.keeps_models && self.satisfiable.len() < MAX_SATISFIABLE {
             self.satisfiable.extend(signatures);
         }
     }

@@ -27,10 +27,10 @@ mod worker;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::owl::ClassHierarchy;
 use crate::owl::ConjunctiveQuery;
 use crate::owl::Declarations;
 use crate::owl::{ClassName, PropertyName, SourcedAxiom};
+use crate::owl::{Subsumers, Subsumptions};
 use crate::term::{TermId, Terms};
 use facts::AssertionIndex;
 use terminology::Terminology;
@@ -84,8 +84,14 @@ impl Prover {
             .unwrap_or_else(|_| vec![None; rows.len()])
     }
 
-    /// Adds the subsumptions that it proves, and counts those that are neither proved nor refuted.
-    pub fn classify(&self, hierarchy: &mut ClassHierarchy, budget: &Budget) -> usize {
-        classify::classify(&self.terminology, &self.facts, hierarchy, budget)
+    /// Adds what it proves of the `open` subjects to `found`, and counts what stays undecided.
+    pub fn classify(
+        &self,
+        question: &Subsumptions,
+        open: &[usize],
+        found: &mut [Subsumers],
+        budget: &Budget,
+    ) -> usize {
+        classify::classify(&self.terminology, &self.facts, question, open, found, budget)
     }
 }

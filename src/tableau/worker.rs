@@ -66,7 +66,12 @@ impl<'a> Tableau<'a> {
     }
 
     pub fn worker(&self) -> Worker<'a> {
-        Worker { cache: Cache::new(self.terminology.concepts.len()), model: None }
+        self.worker_with(true)
+    }
+
+    /// With `keeps_models`, it skips the parts of a model that an earlier one had.
+    pub fn worker_with(&self, keeps_models: bool) -> Worker<'a> {
+        Worker { cache: Cache::new(self.terminology.concepts.len(), keeps_models), model: None }
     }
 
     fn region(&self, individuals: impl Iterator<Item = TermId>) -> Neighbourhood {

@@ -7,11 +7,13 @@
 
 mod dictionary;
 mod local;
+pub mod rows;
 mod text;
 pub mod vocabulary;
 
 pub use dictionary::{Dictionary, TermHasher};
 pub use local::Terms;
+pub use rows::Rows;
 pub use text::{
     LiteralParts, TermKind, decode, encode, encode_iri, encode_literal, encode_triple, split_tag,
     split_triple,

@@ -3,10 +3,10 @@
 use super::reserved::is_structural;
 use super::{Mapped, flaw};
 use crate::hash::{HashMap, HashSet};
-use crate::owl::{ClassName, Origin, PropertyName};
-use crate::read::Facts;
+use crate::owl::Origin;
+use crate::store::{Quad, Quads, RelationName};
 use crate::term::vocabulary as v;
-use crate::term::{Dictionary, TermId, TermKind};
+use crate::term::{TermId, TermKind, Terms};
 use std::cell::Cell;
 use std::ops::Range;
 
@@ -57,9 +57,9 @@ pub struct Graph {
 impl Graph {
     pub fn new(
         mut triples: Vec<Triple>,
-        facts: &Facts,
-        about_blanks: &[[TermId; 3]],
-        dictionary: &Dictionary,
+        facts: &Quads,
+        about_blanks: &[Quad],
+        dictionary: &Terms,
     ) -> Self {
         let mut seen = HashSet::with_capacity_and_hasher(triples.len(), Default::default());
         triples.retain(|triple| seen.insert(triple.terms()));
@@ -73,7 +73,7 @@ impl Graph {
         graph
     }
 
-    fn indexed(triples: Vec<Triple>) -> Self {
+    pub fn indexed(triples: Vec<Triple>) -> Self {
         let mut keys: Vec<_> =
             triples.iter().zip(0u32..).map(|(it, at)| (it.subject, it.predicate, at)).collect();
         keys.sort_unstable();
@@ -92,11 +92,7 @@ impl Graph {
     }
 
     /// The triples of `owl:Axiom` nodes that are not in the graph, as some tools leave them out.
-    fn only_reified(
-        &self,
-        mut stated: HashSet<[TermId; 3]>,
-        dictionary: &Dictionary,
-    ) -> Vec<Triple> {
+    fn only_reified(&self, mut stated: HashSet<[TermId; 3]>, dictionary: &Terms) -> Vec<Triple> {
         // An anonymous target is often a copy of the one in the axiom, so all count as one.
         let key = |[subject, predicate, object]: [TermId; 3]| match dictionary.kind(object) {
             TermKind::Blank if is_structural(predicate) => {
@@ -189,27 +185,16 @@ impl Graph {
 }
 
 /// Removes the triples that are stated as facts.
-fn remove_facts(triples: &mut Vec<Triple>, facts: &Facts, about_blanks: &[[TermId; 3]]) {
+fn remove_facts(triples: &mut Vec<Triple>, facts: &Quads, about_blanks: &[Quad]) {
     if triples.is_empty() {
         return;
     }
     let mut unstated: HashSet<_> = triples.iter().map(Triple::terms).collect();
-    let relations: HashSet<_> = triples
-        .iter()
-        .map(|it| (it.predicate, (it.predicate == v::TYPE).then_some(it.object)))
-        .collect();
-    for (predicate, class) in relations {
-        if let Some(class) = class {
-            for &member in facts.classes.get(&ClassName(class)).into_iter().flatten() {
-                unstated.remove(&[member, predicate, class]);
-            }
-        }
-        for &[subject, object] in
-            facts.properties.get(&PropertyName(predicate)).into_iter().flatten()
-        {
-            unstated.remove(&[subject, predicate, object]);
-        }
+    let names: HashSet<_> = triples.iter().map(|it| RelationName::of(it.terms())).collect();
+    for quad in
+        names.into_iter().flat_map(|name| facts.quads(name)).chain(about_blanks.iter().copied())
+    {
+        unstated.remove(&quad.triple);
     }
-    about_blanks.iter().for_each(|triple| _ = unstated.remove(triple));
     triples.retain(|triple| unstated.contains(&triple.terms()));
 }

@@ -5,16 +5,16 @@ use super::graph::Graph;
 use crate::hash::{HashMap, HashSet};
 use crate::owl::Declarations;
 use crate::owl::{ClassName, PropertyName};
-use crate::read::Facts;
+use crate::store::{Quad, Quads, RelationName};
 use crate::term::vocabulary as v;
-use crate::term::{Dictionary, TermId, TermKind};
+use crate::term::{TermId, TermKind, Terms};
 
 /// Fills `declared`, and marks the triples that only declare. Returns the annotation properties
 /// that are object or data properties too.
 pub fn declare(
     graph: &Graph,
-    dictionary: &Dictionary,
-    facts: &Facts,
+    dictionary: &Terms,
+    facts: &Quads,
     declared: &mut Declarations,
 ) -> Vec<PropertyName> {
     let mut note_built_in = |term| {
@@ -22,7 +22,11 @@ pub fn declare(
             declared.annotation_properties.insert(PropertyName(term));
         }
     };
-    facts.properties.keys().for_each(|property| note_built_in(property.0));
+    for name in facts.names() {
+        if let RelationName::Property(property) = name {
+            note_built_in(property.0);
+        }
+    }
     graph.triples.iter().flat_map(|triple| [triple.subject, triple.object]).for_each(note_built_in);
 
     for triple in graph.triples.iter().filter(|triple| triple.predicate == v::TYPE) {
@@ -59,7 +63,7 @@ pub fn declare(
 
 impl Mapper<'_> {
     /// Finds the properties that have a data range or literal values, and those related to them.
-    pub(super) fn infer_data_properties(&mut self, facts: &Facts, about_blanks: &[[TermId; 3]]) {
+    pub(super) fn infer_data_properties(&mut self, facts: &Quads, about_blanks: &[Quad]) {
         let mut found: Vec<_> = self.declarations.data_properties.iter().map(|it| it.0).collect();
         let mut related: HashMap<TermId, Vec<TermId>> = HashMap::default();
         let mut undeclared = HashSet::default();
@@ -93,13 +97,15 @@ impl Mapper<'_> {
         // Values count only if all are literals; a property with both kinds links individuals.
         let mut has_only_literals: HashMap<TermId, bool> = HashMap::default();
         for &property in &undeclared {
-            if let Some(pairs) = facts.properties.get(&PropertyName(property)) {
+            if let pairs @ [_, ..] = facts.pairs(PropertyName(property)) {
                 has_only_literals
                     .insert(property, pairs.iter().all(|[_, object]| self.is_literal(*object)));
             }
         }
-        for [_, property, object] in
-            about_blanks.iter().filter(|[_, property, _]| undeclared.contains(property))
+        for [_, property, object] in about_blanks
+            .iter()
+            .map(|quad| &quad.triple)
+            .filter(|[_, property, _]| undeclared.contains(property))
         {
             *has_only_literals.entry(*property).or_insert(true) &= self.is_literal(*object);
         }

@@ -10,20 +10,23 @@ mod reserved;
 mod rules;
 mod size;
 
-use super::{Facts, Input, limits};
+use super::{Input, limits};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
 use crate::hash::{HashMap, HashSet};
 use crate::owl::Declarations;
 use crate::owl::{Axiom, ClassName, Fact, Origin, PropertyName, SourcedAxiom};
+use crate::store::Quad;
 use crate::term::vocabulary as v;
-use crate::term::{Dictionary, TermId, TermKind};
+use crate::term::{TermId, TermKind, Terms};
 use graph::Graph;
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
-pub use graph::Triple;
+use crate::owl::ClassExpression;
+use graph::Triple;
 pub use reserved::{MEANING_LOST, reserved_in_rule};
+use std::sync::Arc;
 
 /// Why triples give no axiom.
 #[derive(Clone, Debug)]
@@ -37,7 +40,7 @@ type Mapped<T> = Result<T, Flaw>;
 
 struct Mapper<'a> {
     graph: &'a Graph,
-    dictionary: &'a Dictionary,
+    dictionary: &'a Terms,
     declarations: &'a Declarations,
     /// The undeclared properties that are used with literals.
     data_like: HashSet<TermId>,
@@ -56,31 +59,51 @@ struct Mapper<'a> {
     puns: HashMap<TermId, puns::Uses>,
 }
 
-/// Adds what `triples` say to `input`, with the facts about blank nodes that are data. Returns the
+/// The class expression that each root stands for in these triples, or what is amiss with it.
+pub fn class_expressions(
+    triples: &[[TermId; 3]],
+    roots: &[TermId],
+    terms: &Terms,
+    declarations: &Declarations,
+) -> Vec<Result<ClassExpression, String>> {
+    let origin = Origin { file: crate::owl::FileId(0), line: 1 };
+    let graph = Graph::indexed(triples.iter().map(|&it| Triple::new(it, origin)).collect());
+    let mut mapper = Mapper::new(&graph, terms, declarations);
+    mapper.data_like.extend(declarations.used_as_data.iter().map(|it| it.0));
+    let explained = |flaw| match flaw {
+        Flaw::Malformed(why) => why,
+        Flaw::TooDeep | Flaw::TooLarge => "the expression is too deep or too large".into(),
+    };
+    roots.iter().map(|&root| mapper.class(root).map_err(explained)).collect()
+}
+
+/// Finds the axioms that `quads` spell, and puts every quad into its part of the store. Returns the
 /// facts that no single triple states.
 pub fn map(
-    triples: Vec<Triple>,
-    about_blanks: Vec<[TermId; 3]>,
+    quads: Vec<(Quad, Origin)>,
+    about_blanks: Vec<Quad>,
     input: &mut Input,
     budget: &Budget,
 ) -> Result<Vec<(Fact, Origin)>> {
-    let graph = Graph::new(triples, &input.facts, &about_blanks, &input.dictionary);
-    let puns = kinds::declare(&graph, &input.dictionary, &input.facts, &mut input.declarations);
-    let mut mapper = Mapper {
-        graph: &graph,
-        dictionary: &input.dictionary,
-        declarations: &input.declarations,
-        data_like: HashSet::default(),
-        sizes: HashMap::default(),
-        allowance: limits::SHARED_OPERANDS + 2 * graph.triples.len() as u64,
-        scaffolding: HashSet::default(),
-        facts: Vec::new(),
-        origin: None,
-        reserved: Cell::default(),
-        derived_metaclasses: BTreeSet::new(),
-        puns: puns.into_iter().map(|property| (property.0, Default::default())).collect(),
-    };
-    mapper.infer_data_properties(&input.facts, &about_blanks);
+    let dictionary = Arc::new(std::mem::take(&mut input.dictionary));
+    let derived = map_with(quads, about_blanks, &Terms::new(dictionary.clone()), input, budget);
+    input.dictionary = Arc::into_inner(dictionary).unwrap_or_default();
+    derived
+}
+
+fn map_with(
+    quads: Vec<(Quad, Origin)>,
+    about_blanks: Vec<Quad>,
+    terms: &Terms,
+    input: &mut Input,
+    budget: &Budget,
+) -> Result<Vec<(Fact, Origin)>> {
+    let triples = quads.iter().map(|&(quad, origin)| Triple::new(quad.triple, origin)).collect();
+    let graph = Graph::new(triples, &input.store.facts, &about_blanks, terms);
+    let puns = kinds::declare(&graph, terms, &input.store.facts, &mut input.declarations);
+    let mut mapper = Mapper::new(&graph, terms, &input.declarations);
+    mapper.puns = puns.into_iter().map(|property| (property.0, Default::default())).collect();
+    mapper.infer_data_properties(&input.store.facts, &about_blanks);
 
     let mut axioms = Vec::new();
     for triple in &graph.triples {
@@ -104,63 +127,61 @@ pub fn map(
         );
     }
     mapper.pass_over_unused_expressions();
+    let mut data = HashSet::default();
     for (at, triple) in graph.triples.iter().enumerate().filter(|(_, triple)| !triple.is_used()) {
         match mapper.leftover(triple) {
             Some(why) => axioms
                 .push(SourcedAxiom { axiom: mapper.malformed(triple, why), origin: triple.origin }),
-            None if at < graph.stated => input.facts.add(triple.terms()),
+            // These three say something of an annotation property.
+            None if matches!(triple.predicate, v::SUB_PROPERTY_OF | v::DOMAIN | v::RANGE) => {}
+            None if at < graph.stated => _ = data.insert(triple.terms()),
             None if mapper.scaffolding.contains(&triple.subject) => {}
-            None => mapper.facts.push((fact(triple.terms()), triple.origin)),
+            None => mapper.facts.push((Fact::of(triple.terms()), triple.origin)),
         }
     }
-    let data =
-        about_blanks.into_iter().filter(|[subject, ..]| !mapper.scaffolding.contains(subject));
-    data.chain(mapper.facts.iter().map(|(fact, _)| terms(*fact)))
-        .for_each(|triple| input.facts.add(triple));
-    mapper.separate_annotations(&mut axioms, &mut input.facts);
+    let store = &mut input.store;
+    for (quad, _) in quads {
+        if data.contains(&quad.triple) { &mut store.facts } else { &mut store.schema }.insert(quad);
+    }
+    for quad in about_blanks {
+        if mapper.scaffolding.contains(&quad.triple[0]) {
+            &mut store.schema
+        } else {
+            &mut store.facts
+        }
+        .insert(quad);
+    }
+    store.implied = mapper.facts.iter().map(|&(fact, _)| fact).collect();
+    mapper.separate_annotations(&mut axioms, store);
     axioms.sort_by_key(|stated| stated.origin);
 
-    let Mapper { facts, derived_metaclasses, .. } = mapper;
-    input.declarations.derived_metaclasses = derived_metaclasses;
-    let named = input.facts.classes.remove(&ClassName(v::NAMED_INDIVIDUAL)).unwrap_or_default();
-    input.declarations.named_individuals =
-        named.iter().copied().filter(|&it| input.dictionary.kind(it) == TermKind::Iri).collect();
-    input.facts.individuals = named;
-    input
-        .facts
-        .individuals
-        .extend(input.facts.classes.remove(&ClassName(v::THING)).unwrap_or_default());
+    let Mapper { facts, derived_metaclasses, data_like, .. } = mapper;
+    let declarations = &mut input.declarations;
+    declarations.derived_metaclasses = derived_metaclasses;
+    declarations.used_as_data = data_like.into_iter().map(PropertyName).collect();
+    let named = store.facts.members(ClassName(v::NAMED_INDIVIDUAL)).iter().copied();
+    declarations.named_individuals = named.filter(|&it| terms.kind(it) == TermKind::Iri).collect();
     input.axioms = axioms;
     Ok(facts)
 }
 
-/// The triple that states a fact.
-pub fn terms(fact: Fact) -> [TermId; 3] {
-    match fact {
-        Fact::Class(class, member) => [member, v::TYPE, class.0],
-        Fact::Property(property, subject, object) => [subject, property.0, object],
-    }
-}
-
-fn fact([subject, predicate, object]: [TermId; 3]) -> Fact {
-    match predicate {
-        v::TYPE => Fact::Class(ClassName(object), subject),
-        _ => Fact::Property(PropertyName(predicate), subject, object),
-    }
-}
-
-impl Facts {
-    fn add(&mut self, [subject, predicate, object]: [TermId; 3]) {
-        match predicate {
-            v::TYPE => self.classes.entry(ClassName(object)).or_default().push(subject),
-            _ => {
-                self.properties.entry(PropertyName(predicate)).or_default().push([subject, object])
-            }
+impl<'a> Mapper<'a> {
+    fn new(graph: &'a Graph, dictionary: &'a Terms, declarations: &'a Declarations) -> Self {
+        Self {
+            graph,
+            dictionary,
+            declarations,
+            data_like: HashSet::default(),
+            sizes: HashMap::default(),
+            allowance: limits::SHARED_OPERANDS + 2 * graph.triples.len() as u64,
+            scaffolding: HashSet::default(),
+            facts: Vec::new(),
+            origin: None,
+            reserved: Cell::default(),
+            derived_metaclasses: BTreeSet::new(),
+            puns: HashMap::default(),
         }
     }
-}
-
-impl Mapper<'_> {
     /// The axiom that a triple heads, and a notice for the verdict if it is applied only in part.
     fn axiom_with_notice(&mut self, triple: &Triple) -> Mapped<[Option<Axiom>; 2]> {
         self.origin = Some(triple.origin);

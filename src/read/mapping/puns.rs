@@ -2,13 +2,13 @@
 //!
 //! What such a property says of a class or a property is an annotation, and no axiom
 //! acts on it. If it has such annotations, its data range is taken for the annotation property's,
-//! since RDF writes the two alike. The reasoner keeps one relation for each property, so where other
-//! axioms use the property its annotations are left out. The verdict says both.
+//! since RDF writes the two alike. The verdict says so. Where other axioms use the property, its
+//! annotations go to the schema part of the store, out of the reasoner's sight.
 
 use super::Mapper;
 use crate::hash::HashSet;
 use crate::owl::{Axiom, ClassName, Origin, PropertyName, SourcedAxiom};
-use crate::read::Facts;
+use crate::store::{RelationName, Store};
 use crate::term::TermId;
 use crate::term::vocabulary as v;
 use std::cell::Cell;
@@ -29,7 +29,7 @@ impl Uses {
 
 impl Mapper<'_> {
     /// Keeps the annotations of these properties apart from the axioms.
-    pub(super) fn separate_annotations(&self, axioms: &mut Vec<SourcedAxiom>, facts: &mut Facts) {
+    pub(super) fn separate_annotations(&self, axioms: &mut Vec<SourcedAxiom>, store: &mut Store) {
         let used = self
             .puns
             .iter()
@@ -43,11 +43,10 @@ impl Mapper<'_> {
         let is_annotation = |&[subject, _]: &[TermId; 2]| {
             self.is_declared_entity(subject) || undeclared.contains(&subject)
         };
-        for (origin, property, mut count) in used {
-            let pairs = facts.properties.get_mut(&PropertyName(property));
-            let Some(pairs) = pairs.filter(|pairs| pairs.iter().any(is_annotation)) else {
+        for (_, property, mut count) in used {
+            if !store.facts.pairs(PropertyName(property)).iter().any(is_annotation) {
                 continue;
-            };
+            }
             let notice = |effect| {
                 let property = self.show(property);
                 Axiom::Malformed(format!("{property} is an annotation property too, so {effect}"))
@@ -59,9 +58,12 @@ impl Mapper<'_> {
                 }
             }
             if count > 0 {
-                pairs.retain(|pair| !is_annotation(pair));
-                let axiom = notice("what it says of classes and properties is left out");
-                axioms.push(SourcedAxiom { axiom, origin });
+                let name = RelationName::Property(PropertyName(property));
+                store.schema.extend(
+                    store
+                        .facts
+                        .extract(name, |quad| is_annotation(&[quad.triple[0], quad.triple[2]])),
+                );
             }
         }
     }

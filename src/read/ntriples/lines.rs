@@ -6,16 +6,16 @@
 use crate::error::{InputError, Place, Result};
 use crate::read::fault::excerpt;
 use crate::read::iri;
+use crate::read::quads::Quads;
 use crate::read::recent::{CAPACITY, Local, same};
 use crate::read::sink::Sink;
 use crate::read::source::Document;
 use crate::read::store::Parsed;
 use crate::read::stream::{NOT_UTF8, first_line};
 use crate::read::syntax::{Syntax, is_turtle};
-use crate::term::encode;
 use memchr::{memchr, memchr2};
 use oxrdf::vocab::{rdf, xsd};
-use oxrdf::{Literal, TermRef, Triple};
+use oxrdf::{GraphName, Literal, Quad};
 use oxttl::{NQuadsParser, NTriplesParser};
 
 pub struct LineParser<'a> {
@@ -71,8 +71,8 @@ impl<'a> LineParser<'a> {
         let mut line = 0;
         while !rest.is_empty() {
             line += 1;
-            if let Some((triple, after)) = self.fast(rest) {
-                self.sink.push(triple, line)?;
+            if let Some((triple, graph, after)) = self.fast(rest) {
+                self.sink.push_in(triple, graph, line)?;
                 rest = after;
             } else {
                 let (end, next) = first_line(rest);
@@ -87,7 +87,7 @@ impl<'a> LineParser<'a> {
     }
 
     #[inline]
-    fn fast<'b>(&mut self, line: &'b [u8]) -> Option<([Local; 3], &'b [u8])> {
+    fn fast<'b>(&mut self, line: &'b [u8]) -> Option<([Local; 3], Option<Local>, &'b [u8])> {
         let (subject, rest) = self
             .expect(self.subject, line)
             .filter(|_| line[0] == b'<')
@@ -109,15 +109,14 @@ impl<'a> LineParser<'a> {
             Habit { object, is_constant: object == habit.object, ..habit };
         (self.subject, self.predicate) = (subject, predicate);
 
-        let mut rest = skip_spaces(rest);
+        let (mut rest, mut graph) = (skip_spaces(rest), None);
         if self.quads && rest.first() == Some(&b'<') {
-            let end = memchr(b'>', rest)?;
-            iri::is_valid(&rest[1..end]).then_some(())?;
-            rest = skip_spaces(&rest[end + 1..]);
+            let (name, after) = self.iri(rest)?;
+            (rest, graph) = (skip_spaces(after), Some(name));
         }
         match rest {
             [b'.', b'\n', after @ ..] | [b'.', b'\r', b'\n', after @ ..] => {
-                Some(([subject, predicate, object], after))
+                Some(([subject, predicate, object], graph, after))
             }
             _ => None,
         }
@@ -201,19 +200,19 @@ impl<'a> LineParser<'a> {
     fn strict(&mut self, text: &[u8], line: u64) -> Result<bool> {
         // Without its line end, a token at the end of the line would count as cut off.
         let ended = [text, b"\n"].concat();
-        let triples: Result<Vec<Triple>, _> = if self.quads {
-            NQuadsParser::new().for_slice(&ended).map(|quad| quad.map(Triple::from)).collect()
+        let quads: Result<Vec<Quad>, _> = if self.quads {
+            NQuadsParser::new().for_slice(&ended).collect()
         } else {
-            NTriplesParser::new().for_slice(&ended).collect()
+            NTriplesParser::new()
+                .for_slice(&ended)
+                .map(|it| Ok(it?.in_graph(GraphName::DefaultGraph)))
+                .collect()
         };
-        match triples {
-            Ok(triples) => {
-                triples.iter().try_for_each(|Triple { subject, predicate, object }| {
-                    let terms: [TermRef<'_>; 3] =
-                        [subject.as_ref().into(), predicate.into(), object.into()];
-                    let [subject, predicate, object] = terms.map(|term| self.text(term));
-                    self.sink.triple(&subject, &predicate, &object, line)
-                })?
+        match quads {
+            Ok(quads) => {
+                let mut labels = Quads::default();
+                labels.note_labels(&ended);
+                quads.iter().try_for_each(|quad| labels.put(quad, line, &mut self.sink))?
             }
             Err(_) if self.may_be_turtle && (!self.sink.skips_invalid() || is_turtle(text)) => {
                 return Ok(false);
@@ -229,15 +228,6 @@ impl<'a> LineParser<'a> {
             }
         }
         Ok(true)
-    }
-
-    fn text(&self, term: TermRef<'_>) -> String {
-        let mut text = String::new();
-        match term {
-            TermRef::BlankNode(node) => self.sink.write_blank(node.as_str(), &mut text),
-            other => encode(other, &mut text),
-        }
-        text
     }
 }
 

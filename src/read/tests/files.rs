@@ -190,7 +190,11 @@ fn the_first_fault_is_reported_or_all_are_skipped() {
         let mut most = noted.lock().unwrap();
         *most = (done, total).max(*most);
     };
-    let options = ReadOptions { skip_invalid: true, progress: Some(Arc::new(progress)) };
+    let options = ReadOptions {
+        skip_invalid: true,
+        progress: Some(Arc::new(progress)),
+        ..ReadOptions::default()
+    };
     let input = read(&sources, &options, &Budget::default()).unwrap();
     assert_eq!(
         input.skipped.iter().map(|it| it.place.line.unwrap()).collect::<Vec<_>>(),
@@ -207,7 +211,8 @@ fn facts_are_found_again() {
     let turtle = source("b.ttl", &format!("{PREFIXES}\n[ a\n:C ] ."));
     let functional = source("c.ofn", "Ontology(\n\n\nDifferentIndividuals(<e:/x> <e:/y> <e:/z>))");
     let mut input = load(&[Source::Path(folder.path().into()), turtle, functional]).unwrap();
-    let (&class, members) = input.facts.classes.first_key_value().unwrap();
+    let [member, _, class] = input.store.facts.iter().next().unwrap().triple;
+    let (class, members) = (crate::owl::ClassName(class), [member]);
     let [a, p, b, x, z, different] = [
         "<e:/a>",
         "<e:/p>",

@@ -70,7 +70,7 @@ fn lists_and_blank_nodes_of_data_are_facts() {
     let input = turtle(
         ":a :p _:l . _:l rdf:first :b ; rdf:rest rdf:nil . [ owl:unionOf ( :A :B ) ] . :c a owl:Thing .",
     );
-    assert_eq!(input.as_ref().unwrap().facts.individuals.len(), 1);
+    assert_eq!(input.as_ref().unwrap().declarations.named_individuals.len(), 1);
     assert_says(input, &["a p _:f0_l", "_:f0_l first b", "_:f0_l rest nil"]);
 }
 
@@ -93,7 +93,7 @@ fn long_lists_of_different_individuals_stay_whole() {
     let members: String = (0..17).map(|n| format!("<e:{n}> ")).collect();
     let input = text("a", &format!("Ontology(DifferentIndividuals({members}))")).unwrap();
     assert!(matches!(&input.axioms[0].axiom, Axiom::DifferentIndividuals(all) if all.len() == 17));
-    assert!(input.facts.properties.is_empty());
+    assert!(input.store.facts.names().all(|name| name.width() == 1));
 }
 
 #[test]

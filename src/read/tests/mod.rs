@@ -69,16 +69,17 @@ fn show(dictionary: &Dictionary, value: &impl Debug) -> String {
 
 /// The axioms and facts, sorted.
 fn said(input: &Input) -> Vec<String> {
+    use crate::term::vocabulary as v;
     let name = |term| short(&input.dictionary, term);
     let mut lines: Vec<_> =
         input.axioms.iter().map(|it| show(&input.dictionary, &it.axiom)).collect();
-    for (class, members) in &input.facts.classes {
-        lines.extend(members.iter().map(|&it| format!("{} a {}", name(it), name(class.0))));
-    }
-    for (property, pairs) in &input.facts.properties {
-        lines.extend(
-            pairs.iter().map(|&[s, o]| format!("{} {} {}", name(s), name(property.0), name(o))),
-        );
+    let implied = input.store.implied.iter().map(|fact| fact.triple());
+    for triple in input.store.facts.iter().map(|quad| quad.triple).chain(implied) {
+        match triple {
+            [_, v::TYPE, v::THING | v::NAMED_INDIVIDUAL] => {}
+            [member, v::TYPE, class] => lines.push(format!("{} a {}", name(member), name(class))),
+            _ => lines.push(triple.map(name).join(" ")),
+        }
     }
     lines.sort();
     lines

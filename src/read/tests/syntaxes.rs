@@ -174,12 +174,16 @@ fn faults_name_their_line_and_cause() {
 
 #[test]
 fn one_class_expression() {
-    let mut input = text("a", SAMPLES[0].1).unwrap();
-    let mut parse = |text| {
+    let parse = |expression| {
+        let input = text("a", SAMPLES[0].1).unwrap();
         let bare = |name: &str| (name != "Dog").then(|| format!("http://e.org/{name}"));
-        let intern = &mut |text: &str| input.dictionary.intern(text);
-        let class = class_expression(text, &input.prefixes, &input.declarations, &bare, intern);
-        class.map_or_else(|error| error.to_string(), |class| show(&input.dictionary, &class))
+        let mut terms = crate::term::Terms::new(input.dictionary.into());
+        let class =
+            class_expression(expression, &input.prefixes, &input.declarations, &bare, &mut terms);
+        let mut dictionary = crate::term::Dictionary::default();
+        (0..terms.len() as u32)
+            .for_each(|id| _ = dictionary.intern(&terms.text(crate::term::TermId(id))));
+        class.map_or_else(|error| error.to_string(), |class| show(&dictionary, &class))
     };
     assert_eq!(parse("Cat"), "Cat");
     assert_eq!(

@@ -1,23 +1,14 @@
-//! The entailed class hierarchy: by saturation first, and by the tableau where that is not enough.
+//! Subsumption between named classes, and between class expressions.
 
+use super::subsumers::{self, Definitions};
 use crate::budget::Budget;
-use crate::datalog::{Meaning, PredicateId};
 use crate::error::Result;
-use crate::normalize::{Approximation, Module};
+use crate::hash::HashMap;
+use crate::owl::{ClassExpression, ClassHierarchy, ClassName, Role, Subsumers, Subsumptions};
 use crate::reasoner::KnowledgeBase;
-use crate::reasoner::cases;
 use crate::reasoner::cases::keep;
-use crate::reasoner::consistency;
-use crate::reasoner::reasons;
-use crate::reasoner::theory::{CONSTRAINTS, HornTheory, normalize};
-use crate::saturate::Clauses;
-
-use crate::owl::ClassHierarchy;
-use crate::reasoner::Consistency;
-use crate::reasoner::cases::{in_time, undecided};
-use crate::saturate::Contexts;
+use crate::term::{Terms, vocabulary as v};
 use crate::verdict::Judged;
-use crate::verdict::{Reason, ReasonKind, Verdict};
 use std::sync::Arc;
 
 pub fn class_hierarchy(
@@ -27,88 +18,19 @@ pub fn class_hierarchy(
     if let Some(known) = knowledge.class_hierarchy.get() {
         return Ok(known.clone());
     }
-    let budget = &budget.with_own_steps();
-    let (mut hierarchy, mut verdict) =
-        (ClassHierarchy::default(), consistency::verdict_of_input(knowledge, budget)?);
-    let abox = &knowledge.theory.abox;
-    let theory = HornTheory::new(
-        Arc::new(normalize(&knowledge.axioms, abox, Approximation::Hypothetical, budget)?),
-        abox.clone(),
-    );
-    let (tbox, terms) = (&theory.tbox, knowledge.terms());
-    let name = |id: PredicateId| {
-        if let Meaning::Class(class) = tbox.signature[id].meaning { Some(class) } else { None }
-    };
-    let is_proposition =
-        |id: PredicateId| tbox.signature[id].arity == 0 && id != PredicateId::INCONSISTENT;
-
-    // What holds of the nominals holds for every hypothetical member of a class.
-    let propositions =
-        theory.goals(tbox.signature.ids().filter(|&id| is_proposition(id)).collect());
-    let mut given = vec![PredicateId::INDIVIDUAL];
-    if !propositions.goals.is_empty() {
-        let relations = theory.evaluate(
-            &theory.program(&propositions, &terms, budget)?,
-            &propositions.goals,
-            &terms,
-            usize::MAX,
-            budget,
-        )?;
-        given.extend(
-            propositions
-                .goals
-                .iter()
-                .zip(relations)
-                .filter(|(_, relation)| !relation.is_empty())
-                .map(|(&id, _)| id),
-        );
-    }
-    let goals = tbox
-        .signature
-        .ids()
-        .filter(|&id| name(id).is_some() || tbox.signature[id].arity == 0)
-        .chain(CONSTRAINTS);
-    let module = Module::new(&tbox.signature, tbox.axioms.iter(), &tbox.roles, goals, true);
-    verdict.merge(&reasons::verdict_for(knowledge, module.axioms.iter().copied()));
-    let mut contexts =
-        Contexts::new(Clauses::new(&tbox.signature, module.axioms.iter().copied(), &tbox.roles));
-
-    hierarchy.universal = contexts.classify(&given, budget)?.into_iter().filter_map(name).collect();
-    for (id, class) in tbox.signature.ids().filter_map(|id| Some((id, name(id)?))) {
-        let classes = contexts.classify(&[&given[..], &[id]].concat(), budget)?;
-        if classes.contains(&PredicateId::INCONSISTENT) {
-            hierarchy.unsatisfiable.push(class);
-            continue;
-        }
-        let changes_nominal = |other: &PredicateId| {
-            matches!(tbox.signature[*other].meaning, Meaning::Nominal(_))
-                || is_proposition(*other) && !given.contains(other)
-        };
-        if classes.iter().any(changes_nominal) {
-            let detail = format!(
-                "a member of {} would add to what is known of a named individual",
-                knowledge.names(&terms).term(class.0)
-            );
-            verdict.add(Reason { kind: ReasonKind::Nominal, place: None, detail });
-        }
-        let mut superclasses: Vec<_> = classes.into_iter().filter_map(name).collect();
-        superclasses.sort_unstable();
-        hierarchy.superclasses.insert(class, superclasses);
-    }
-    hierarchy.unsatisfiable.sort_unstable();
-    hierarchy.universal.sort_unstable();
-    let is_consistent = matches!(knowledge.consistency.get(), Some(Consistency::Consistent));
-    if verdict != knowledge.unread
-        && !matches!(knowledge.consistency.get(), Some(Consistency::Inconsistent(_)))
-    {
-        let limited = budget.for_cases(cases::case_effort(knowledge));
-        if let Some(prover) = in_time(cases::shared_prover(knowledge, &limited), budget)? {
-            match prover.classify(&mut hierarchy, &limited) {
-                0 if is_consistent => verdict = Verdict::default(),
-                0 => {}
-                count => verdict.add(undecided(count, "subsumptions", limited.check().is_err())),
+    let (budget, classes) = (&budget.with_own_steps(), &knowledge.input.vocabulary.classes);
+    let subjects = std::iter::once(Vec::new()).chain(classes.iter().map(|&it| vec![it])).collect();
+    let question = Subsumptions { subjects, via: Vec::new(), wanted: None };
+    let Judged { value, verdict } =
+        subsumers::find(knowledge, &question, &Definitions::default(), &knowledge.terms(), budget)?;
+    let mut hierarchy = ClassHierarchy::default();
+    for (subject, subsumers) in question.subjects.iter().zip(value) {
+        match (subject.first(), subsumers) {
+            (Some(&class), Subsumers::All) => hierarchy.unsatisfiable.push(class),
+            (Some(&class), subsumers) => {
+                _ = hierarchy.superclasses.insert(class, subsumers.names().collect())
             }
-            budget.check()?;
+            (None, subsumers) => hierarchy.universal = subsumers.names().collect(),
         }
     }
     let is_complete = verdict.is_complete();
@@ -118,4 +40,101 @@ pub fn class_hierarchy(
         is_complete,
         budget,
     ))
+}
+
+/// Gives class expressions names, each once.
+struct Namer<'a> {
+    terms: Terms,
+    definitions: Definitions,
+    names: HashMap<(&'a ClassExpression, bool), ClassName>,
+}
+
+impl<'a> Namer<'a> {
+    fn new(terms: &Terms) -> Self {
+        Self {
+            terms: terms.clone(),
+            definitions: Definitions::default(),
+            names: HashMap::default(),
+        }
+    }
+
+    fn name(&mut self, class: &'a ClassExpression, is_subject: bool) -> ClassName {
+        if let ClassExpression::Class(name) = class {
+            return *name;
+        }
+        let number = self.names.len();
+        *self.names.entry((class, is_subject)).or_insert_with(|| {
+            // No IRI has a space.
+            let name = ClassName(self.terms.intern(&format!("<class {number}>")));
+            let Definitions { below, above } = &mut self.definitions;
+            if is_subject { below } else { above }.push((name, class.clone()));
+            name
+        })
+    }
+
+    fn subject(&mut self, class: &'a ClassExpression) -> Vec<ClassName> {
+        match class {
+            ClassExpression::Thing => Vec::new(),
+            ClassExpression::And(parts) => {
+                parts.iter().flat_map(|part| self.subject(part)).collect()
+            }
+            _ => vec![self.name(class, true)],
+        }
+    }
+}
+
+/// For each of `subs`, the positions of the `sups` that contain it, in order.
+pub fn subsumptions(
+    knowledge: &KnowledgeBase,
+    subs: &[ClassExpression],
+    sups: &[ClassExpression],
+    terms: &Terms,
+    budget: &Budget,
+) -> Result<Judged<Vec<Vec<usize>>>> {
+    let (mut namer, mut positions) = (Namer::new(terms), HashMap::<_, Vec<_>>::default());
+    for (position, sup) in
+        sups.iter().enumerate().filter(|(_, sup)| **sup != ClassExpression::Nothing)
+    {
+        let name = if *sup == ClassExpression::Thing {
+            ClassName(v::THING)
+        } else {
+            namer.name(sup, false)
+        };
+        positions.entry(name).or_default().push(position);
+    }
+    let subjects = subs.iter().map(|sub| namer.subject(sub)).collect();
+    let question = Subsumptions {
+        subjects,
+        via: Vec::new(),
+        wanted: Some(positions.keys().copied().collect()),
+    };
+    let Judged { value, verdict } =
+        subsumers::find(knowledge, &question, &namer.definitions, &namer.terms, budget)?;
+    let containing = |subsumers: Subsumers| {
+        if subsumers == Subsumers::All {
+            return (0..sups.len()).collect();
+        }
+        let names = subsumers.names().chain([ClassName(v::THING)]);
+        let mut found: Vec<_> =
+            names.filter_map(|name| positions.get(&name)).flatten().copied().collect();
+        found.sort_unstable();
+        found
+    };
+    Ok(Judged { value: value.into_iter().map(containing).collect(), verdict })
+}
+
+/// For each of `subs`, each role `r` and class `D` such that it lies within `∃r.D`. One saturation gives
+/// them all. `owl:Thing` is among the classes.
+pub fn existential_subsumers(
+    knowledge: &KnowledgeBase,
+    subs: &[ClassExpression],
+    roles: &[Role],
+    terms: &Terms,
+    budget: &Budget,
+) -> Result<Judged<Vec<Subsumers>>> {
+    let mut namer = Namer::new(terms);
+    let subjects = subs.iter().map(|sub| namer.subject(sub)).collect();
+    let wanted = Some(knowledge.input.vocabulary.classes.iter().copied().collect());
+    let question = Subsumptions { subjects, via: roles.to_vec(), wanted };
+    subsumers::find(knowledge, &question, &namer.definitions, &namer.terms, budget)
 }

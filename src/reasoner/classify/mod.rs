@@ -1,4 +1,11 @@
-//! Classification: the entailed hierarchies of classes and of properties.
+//! Classification: what the axioms entail about classes and properties.
+//!
+//! Every question about classes comes down to [`subsumers::find`]: which named classes contain this
+//! intersection of named classes, or one of its successors? A class expression gets a name for that.
 
+pub mod characteristics;
 pub mod classes;
+mod least_model;
 pub mod properties;
+pub mod relatives;
+mod subsumers;

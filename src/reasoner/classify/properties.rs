@@ -21,8 +21,7 @@ use crate::verdict::{Reason, ReasonKind};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// About what it takes to normalise an axiom and to check it.
-const STEPS_PER_AXIOM: u64 = 200;
+use crate::reasoner::knowledge_base::STEPS_PER_AXIOM;
 
 /// A property with an arbitrary subject, and an arbitrary object unless that is a value.
 #[derive(Clone, Copy)]
@@ -93,7 +92,7 @@ fn add_inclusions(
         abox.declarations.data_properties.contains(&property) || abox.may_have_literals(property)
     };
     let mut data = BTreeSet::new();
-    for &property in &knowledge.vocabulary.properties {
+    for &property in &knowledge.input.vocabulary.properties {
         let above = || hierarchy.superroles(property.into()).map(|role| role.property);
         data.extend(above().any(|it| has_values(&it)).then(above).into_iter().flatten());
     }
@@ -103,7 +102,7 @@ fn add_inclusions(
         Pair { property, subject, object: (!data.contains(&property)).then_some(object) }
     };
     let all: Vec<_> =
-        knowledge.vocabulary.properties.iter().filter(is_logical).map(&mut pair).collect();
+        knowledge.input.vocabulary.properties.iter().filter(is_logical).map(&mut pair).collect();
 
     // Rules, keys and assertions speak only of named individuals.
     let is_general = |stated: &&SourcedAxiom| {

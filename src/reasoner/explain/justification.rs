@@ -240,7 +240,7 @@ pub fn describe(knowledge: &KnowledgeBase, justification: &Justification) -> Str
     let mut lines: Vec<_> =
         stated.map(|stated| (Some(stated.origin), shortened(names.axiom(&stated.axiom)))).collect();
     let listed = &facts[..facts.len().min(MAX_LISTED)];
-    let origins = knowledge.sources.locate(&knowledge.theory.abox.dictionary, listed);
+    let origins = knowledge.input.sources.locate(&knowledge.theory.abox.dictionary, listed);
     let mut facts_listed: Vec<_> =
         origins.into_iter().zip(listed.iter().map(|&fact| shortened(names.fact(fact)))).collect();
     facts_listed.sort();

@@ -116,7 +116,7 @@ pub fn locate_facts(knowledge: &KnowledgeBase, proof: &mut Proof) {
         }
     });
     let mut origins =
-        knowledge.sources.locate(&knowledge.theory.abox.dictionary, &facts).into_iter();
+        knowledge.input.sources.locate(&knowledge.theory.abox.dictionary, &facts).into_iter();
     proof.visit(&mut |step| {
         if let Some(Given::Fact(_)) = step.given {
             step.place = origins.next().flatten().map(|origin| knowledge.place(origin));

@@ -1,12 +1,13 @@
 //! The triples of a matched pattern as goals for the reasoner to explain.
 
 use crate::error::Result;
-use crate::owl::{ClassExpression, ClassName, PropertyName};
+use crate::owl::{ClassExpression, PropertyName};
 use crate::owl::{Node, QueryAtom};
 use crate::reasoner::{Goal, Ground, Proof};
-use crate::sparql::patterns::pattern::{Pattern, Triple, variable};
-use crate::sparql::patterns::reserved::{Relation, Type};
-use crate::sparql::patterns::solve::{Solver, TripleKind, groups};
+use crate::sparql::patterns::pattern::{Pattern, Triple, variables};
+use crate::sparql::patterns::reserved::Relation;
+use crate::sparql::patterns::solve::groups;
+use crate::sparql::patterns::{solver::Solver, triple_kind::TripleKind};
 use crate::term::TermId;
 
 impl Solver<'_> {
@@ -14,12 +15,10 @@ impl Solver<'_> {
     pub(super) fn prove(&mut self, mut pattern: Pattern) -> Result<Option<Vec<Proof>>> {
         let mut named = Vec::new();
         for &triple in &pattern.triples {
-            match self.read(triple, &pattern.expressions) {
+            match TripleKind::of(triple, &pattern.expressions, self) {
                 TripleKind::Atom(_) if !self.named_only => {}
-                TripleKind::AnyClass(it) | TripleKind::AnyProperty(it) if !self.named_only => {
-                    named.push(it)
-                }
-                _ => named.extend(triple.into_iter().filter_map(variable)),
+                TripleKind::Open(it, _) if !self.named_only => named.push(it),
+                _ => named.extend(variables(&[triple], &pattern.expressions)),
             }
         }
         let mut variables = pattern.variables();
@@ -35,9 +34,19 @@ impl Solver<'_> {
                 .for_each(|(&variable, &term)| pattern.fill(variable, term));
             return self.prove(pattern);
         }
-        let readings = pattern.triples.iter().map(|&it| (it, self.read(it, &pattern.expressions)));
+        let mut kinds = Vec::new();
+        for &triple in &pattern.triples {
+            kinds.push(match TripleKind::of(triple, &pattern.expressions, self) {
+                TripleKind::AtomOrStated(atom)
+                    if self.ask(vec![atom.clone()], &[], None)?.rows.len > 0 =>
+                {
+                    (triple, TripleKind::Atom(atom))
+                }
+                kind => (triple, kind),
+            });
+        }
         let mut proofs = Vec::new();
-        for group in groups(readings.collect(), &[]) {
+        for group in groups(kinds, &[]) {
             let triples: Vec<_> = group.iter().map(|(triple, _)| *triple).collect();
             let statement = self.show(&triples, &pattern);
             let mut atoms = Vec::new();
@@ -68,16 +77,7 @@ impl Solver<'_> {
         pattern: &Pattern,
     ) -> Result<Vec<Proof>> {
         let [x, y] = ["_:an individual", "_:a second individual"].map(|it| self.terms.intern(it));
-        let class = |node| match node {
-            Node::Variable(it) => {
-                pattern.expressions.get(&it).cloned().unwrap_or(ClassExpression::Thing)
-            }
-            Node::Constant(id) => match Type::of(&self.terms.text(id)) {
-                Type::Thing => ClassExpression::Thing,
-                Type::Nothing => ClassExpression::Nothing,
-                _ => ClassExpression::Class(ClassName(id)),
-            },
-        };
+        let class = |node| pattern.expressions.class(node, self).unwrap_or(ClassExpression::Thing);
         let property =
             |node| PropertyName(if let Node::Constant(id) = node { id } else { TermId::default() });
         let member = |node, term| Some(QueryAtom::Class(class(node), Node::Constant(term)));
@@ -120,8 +120,8 @@ impl Solver<'_> {
         let node = |node| match node {
             Node::Constant(term) => names.term(term),
             Node::Variable(variable) => {
-                match (pattern.expressions.get(&variable), pattern.name(variable)) {
-                    (Some(class), _) => names.operand(class),
+                match (pattern.expressions.class(node, self), pattern.name(variable)) {
+                    (Some(class), _) => names.operand(&class),
                     (None, spargebra::term::TermPattern::Variable(name)) => name.to_string(),
                     (None, _) => "[]".into(),
                 }

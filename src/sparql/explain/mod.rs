@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::hash::HashMap;
 use crate::reasoner::{Ground, Proof};
 use crate::sparql::patterns::pattern::{Pattern, Triple};
-use crate::sparql::patterns::solve::Solver;
+use crate::sparql::patterns::solver::Solver;
 use crate::sparql::patterns::table::UNBOUND;
 use crate::term::TermId;
 use oxrdf::Term;
@@ -105,7 +105,7 @@ impl Solver<'_> {
             object: object.into(),
         };
         let declarations = &self.store.knowledge.vocabulary().declarations;
-        let mut pattern = Pattern::new(&[written], declarations, &mut self.terms);
+        let mut pattern = Pattern::new(&[written], Some(declarations), &mut self.terms);
         for variable in pattern.variables() {
             let known = self.terms.find(&pattern.name(variable).to_string());
             known.into_iter().for_each(|term| pattern.fill(variable, term));
@@ -168,7 +168,7 @@ impl Solver<'_> {
         Ok(match pattern {
             GraphPattern::Bgp { patterns } => {
                 let declarations = &self.store.knowledge.vocabulary().declarations;
-                let mut pattern = Pattern::new(patterns, declarations, &mut self.terms);
+                let mut pattern = Pattern::new(patterns, Some(declarations), &mut self.terms);
                 for variable in pattern.variables() {
                     value(pattern.name(variable))
                         .into_iter()

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::owl::{Node, QueryVariable};
 use crate::sparql::patterns::pattern::{Expressions, Triple};
-use crate::sparql::patterns::solve::Solver;
+use crate::sparql::patterns::solver::Solver;
 use crate::term::TermId;
 use spargebra::algebra::PropertyPathExpression as Path;
 use std::collections::btree_map::Entry;

@@ -10,7 +10,7 @@ use crate::hash::HashSet;
 use crate::owl::QueryVariable;
 use crate::reasoner::Rows;
 use crate::sparql::patterns::pattern::Pattern;
-use crate::sparql::patterns::solve::Solver;
+use crate::sparql::patterns::solver::Solver;
 use crate::sparql::patterns::table;
 use crate::term::TermId;
 use oxrdf::Term;
@@ -108,7 +108,8 @@ impl Solver<'_> {
         context: Context,
     ) -> (Pattern, Vec<Variable>, Vec<QueryVariable>) {
         let declarations = &self.store.knowledge.vocabulary().declarations;
-        let pattern = Pattern::new(written, declarations, &mut self.terms);
+        let pattern =
+            Pattern::new(written, (!self.is_plain()).then_some(declarations), &mut self.terms);
         let observed = |&variable: &QueryVariable| context.observed(pattern.name(variable));
         let (mut wanted, hidden): (Vec<_>, Vec<_>) =
             pattern.variables().into_iter().partition(|variable| observed(variable).is_some());

@@ -1,273 +1,228 @@
-//! Class expressions that a query spells out in triples.
+//! Class expressions that a query spells out in triples, perhaps with variables in them.
 
-use super::pattern::{Expressions, Triple, variable};
-use super::reserved::{OWL, Predicate, RDF, RDFS, Relation, Type, XSD, split_text};
+use super::names::Sort;
+use super::pattern::{Triple, variable};
+use super::reserved::{Predicate, Relation};
+use super::solver::Solver;
 use crate::hash::{HashMap, HashSet};
-use crate::owl::Declarations;
-use crate::owl::{ClassExpression, ClassName, DataRange, Facet, PropertyName, Role};
-use crate::owl::{Node, QueryVariable};
-use crate::term::{TermId, TermKind, Terms};
-use oxrdf::Term;
+use crate::owl::{ClassExpression as C, Declarations, Node, QueryVariable};
+use crate::read::class_expressions;
+use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 
-const MAX_DEPTH: usize = 1_000;
+/// What a pattern says about class expressions.
+#[derive(Clone, Default)]
+pub struct Expressions {
+    /// By the blank node that stands for each.
+    templates: HashMap<QueryVariable, Template>,
+    /// The variables that the query looks into, which may therefore match stated expressions.
+    pub inspected: HashSet<QueryVariable>,
+}
 
-/// Takes the triples of each well-formed class expression out of `triples`.
-///
-/// One with a variable in it stays, and is later reported as not matched.
-pub fn extract(
-    triples: &mut Vec<Triple>,
-    is_blank: impl Fn(QueryVariable) -> bool,
-    declarations: &Declarations,
-    terms: &Terms,
-) -> Expressions {
-    let mut about: HashMap<_, Vec<_>> = HashMap::default();
-    let mut mentions: HashMap<_, usize> = HashMap::default();
-    for &[subject, predicate, object] in triples.iter() {
-        if let Some(node) = variable(subject).filter(|&node| is_blank(node)) {
-            let text = if let Node::Constant(id) = predicate { terms.text(id) } else { "".into() };
-            about.entry(node).or_default().push((text, object));
-        }
-        variable(object).into_iter().for_each(|node| *mentions.entry(node).or_default() += 1);
-    }
-    let mut expressions = Expressions::default();
-    if about.is_empty() {
-        return expressions;
-    }
-    let mut spent = HashSet::default();
-    for &[subject, predicate, object] in triples.iter() {
-        let Node::Constant(predicate) = predicate else { continue };
-        let classes = match Predicate::of(&terms.text(predicate)) {
-            Predicate::Type | Predicate::Schema(Relation::Domain | Relation::Range) => vec![object],
-            Predicate::Schema(
-                Relation::SubClass | Relation::EquivalentClass | Relation::DisjointClass,
-            ) => vec![subject, object],
-            _ => continue,
+/// The triples of one class expression. Its own blank nodes are constants here.
+#[derive(Clone)]
+pub struct Template {
+    root: TermId,
+    triples: Vec<Triple>,
+    pub variables: Vec<(QueryVariable, Sort)>,
+}
+
+impl Template {
+    /// The expression with these names for its variables, if they are of the kinds that it needs.
+    pub fn read(&self, names: &[TermId], terms: &Terms, declarations: &Declarations) -> Option<C> {
+        let term = |node| match node {
+            Node::Constant(term) => Some(term),
+            Node::Variable(it) => {
+                names.get(self.variables.iter().position(|own| own.0 == it)?).copied()
+            }
         };
-        for root in classes.into_iter().filter_map(variable) {
-            let mut reader =
-                Reader { about: &about, declarations, terms, read: HashSet::default() };
-            let Some(expression) = reader.class(Node::Variable(root), 0) else { continue };
-            let is_private = |node| node == &root || mentions.get(node) == Some(&1);
-            if reader.read.iter().all(is_private) {
-                spent.extend(reader.read);
-                expressions.insert(root, expression);
+        let triples = self.triples.iter().map(|&[s, p, o]| Some([term(s)?, term(p)?, term(o)?]));
+        let class = class_expressions(
+            &triples.collect::<Option<Vec<_>>>()?,
+            &[self.root],
+            terms,
+            declarations,
+        )
+        .pop()?
+        .ok()?;
+        let is_ill_typed = |class: &C| match class {
+            C::DataSome(it, _)
+            | C::DataAll(it, _)
+            | C::DataHasValue(it, _)
+            | C::DataAtLeast(_, it, _)
+            | C::DataAtMost(_, it, _) => !declarations.used_as_data.contains(it),
+            C::Class(name) => {
+                declarations.datatypes.contains(&name.0) || v::is_datatype(&terms.text(name.0))
             }
-        }
+            _ => class.role().is_some_and(|role| {
+                declarations.used_as_data.contains(&role.property)
+                    || declarations.annotation_properties.contains(&role.property)
+            }),
+        };
+        (names.is_empty() || !class.any(&is_ill_typed)).then_some(class)
     }
-    triples.retain(|&[subject, predicate, _]| {
-        let Node::Constant(predicate) = predicate else { return true };
-        !variable(subject).is_some_and(|node| spent.contains(&node))
-            || relates_classes(&terms.text(predicate))
-    });
-    expressions
+
+    /// `?d`, where the expression is `∃r.?d` and has that variable nowhere else.
+    pub fn filler(&self) -> Option<QueryVariable> {
+        let start = [Node::Constant(self.root), Node::Constant(v::SOME_VALUES_FROM)];
+        let filler = self.triples.iter().find(|triple| triple[..2] == start)?[2];
+        variable(filler)
+            .filter(|_| self.triples.iter().filter(|triple| triple[2] == filler).count() == 1)
+    }
+
+    pub fn fill(&mut self, variable: QueryVariable, term: TermId) {
+        let places =
+            self.triples.iter_mut().flatten().filter(|node| **node == Node::Variable(variable));
+        places.for_each(|node| *node = Node::Constant(term));
+        self.variables.retain(|own| own.0 != variable);
+    }
 }
 
-fn relates_classes(predicate: &str) -> bool {
-    matches!(
-        Predicate::of(predicate),
-        Predicate::Schema(Relation::SubClass | Relation::EquivalentClass | Relation::DisjointClass)
-    )
-}
-
-/// The objects of one blank node, by the local names of their predicates, in order.
-type Fields<'a> = Vec<(&'a str, Node)>;
-
-struct Reader<'a> {
-    about: &'a HashMap<QueryVariable, Vec<(String, Node)>>,
-    declarations: &'a Declarations,
-    terms: &'a Terms,
-    read: HashSet<QueryVariable>,
-}
-
-impl<'a> Reader<'a> {
-    /// Gives nothing for a node met twice, or one that says more than an expression does.
-    fn fields(&mut self, node: Node, depth: usize) -> Option<Fields<'a>> {
-        let node = variable(node).filter(|&node| depth < MAX_DEPTH && self.read.insert(node))?;
-        let mut fields = Vec::new();
-        for (predicate, object) in self.about.get(&node)? {
-            match split_text(predicate)? {
-                _ if depth == 0 && relates_classes(predicate) => {}
-                (RDF, "type") => {
-                    let class = self.terms.text(constant(*object)?);
-                    let (_, name) = split_text(&class)?;
-                    matches!(name, "Class" | "Restriction" | "Datatype" | "List").then_some(())?;
-                }
-                (_, name) => fields.push((name, *object)),
-            }
-        }
-        fields.sort_unstable();
-        Some(fields)
-    }
-
-    fn list(&mut self, mut node: Node) -> Option<Vec<Node>> {
-        let mut members = Vec::new();
-        while let Node::Variable(_) = node {
-            let [("first", first), ("rest", rest)] = self.fields(node, 1)?[..] else { return None };
-            members.push(first);
-            node = rest;
-        }
-        (split_text(&self.terms.text(constant(node)?)) == Some((RDF, "nil"))).then_some(members)
-    }
-
-    fn each<T>(
-        &mut self,
-        list: Node,
-        mut read: impl FnMut(&mut Self, Node) -> Option<T>,
-    ) -> Option<Vec<T>> {
-        self.list(list)?.into_iter().map(|member| read(self, member)).collect()
-    }
-
-    fn class(&mut self, node: Node, depth: usize) -> Option<ClassExpression> {
-        use ClassExpression::{And, Class, Not, Nothing, OneOf, Or, Thing};
-        if let Node::Constant(id) = node {
-            return match Type::of(&self.terms.text(id)) {
-                Type::Thing => Some(Thing),
-                Type::Nothing => Some(Nothing),
-                Type::Class if !self.is_data_range(node) => Some(Class(ClassName(id))),
-                _ => None,
+impl Expressions {
+    /// Takes the triples of each well-formed class expression out of `triples`.
+    pub fn extract(
+        triples: &mut Vec<Triple>,
+        is_blank: impl Fn(QueryVariable) -> bool,
+        declarations: &Declarations,
+        terms: &mut Terms,
+    ) -> Self {
+        let (mut about, mut mentions) =
+            (HashMap::<_, Vec<_>>::default(), HashMap::<_, usize>::default());
+        let mut roots = Vec::new();
+        for &triple @ [subject, predicate, object] in triples.iter() {
+            let kind = if let Node::Constant(it) = predicate {
+                Predicate::of(it, terms)
+            } else {
+                Predicate::Property
             };
-        }
-        let mut fields = self.fields(node, depth)?;
-        let class = |reader: &mut Self, node| reader.class(node, depth + 1);
-        match fields[..] {
-            [("intersectionOf", list)] => self.each(list, class).map(And),
-            [("unionOf", list)] => self.each(list, class).map(Or),
-            [("complementOf", inner)] => Some(Not(Box::new(class(self, inner)?))),
-            [("oneOf", list)] => self.each(list, |_, member| constant(member)).map(OneOf),
-            _ => {
-                let position = fields.iter().position(|&(name, _)| name == "onProperty")?;
-                let role = self.role(fields.remove(position).1)?;
-                self.restriction(role, fields, depth + 1)
+            let relates_classes = matches!(
+                kind,
+                Predicate::Schema(
+                    Relation::SubClass | Relation::EquivalentClass | Relation::DisjointClass
+                )
+            );
+            if relates_classes {
+                roots.extend(variable(subject));
+            } else if let Some(node) = variable(subject).filter(|&it| is_blank(it)) {
+                about.entry(node).or_default().push(triple);
             }
-        }
-    }
-
-    fn role(&mut self, node: Node) -> Option<Role> {
-        if let Node::Constant(id) = node {
-            return Some(PropertyName(id).into());
-        }
-        let [("inverseOf", inner)] = self.fields(node, 1)?[..] else { return None };
-        Some(Role::from(PropertyName(constant(inner)?)).inverse())
-    }
-
-    fn restriction(
-        &mut self,
-        role: Role,
-        mut fields: Fields,
-        depth: usize,
-    ) -> Option<ClassExpression> {
-        use ClassExpression as C;
-        let qualifier =
-            fields.iter().position(|&(name, _)| matches!(name, "onClass" | "onDataRange"));
-        let qualifier = qualifier.map(|position| fields.remove(position).1);
-        let [(name, value)] = fields[..] else { return None };
-        let filler = if name.ends_with("ValuesFrom") { Some(value) } else { qualifier };
-        let property = role.property;
-        let is_data = self.declarations.data_properties.contains(&property)
-            || filler.is_some_and(|filler| self.is_data_range(filler));
-        match name {
-            "hasValue" if self.terms.kind(constant(value)?) == TermKind::Literal => {
-                return (!role.inverted).then_some(C::DataHasValue(property, constant(value)?));
+            if relates_classes
+                || matches!(
+                    kind,
+                    Predicate::Type | Predicate::Schema(Relation::Domain | Relation::Range)
+                )
+            {
+                roots.extend(variable(object));
             }
-            "hasValue" => return Some(C::HasValue(role, constant(value)?)),
-            "hasSelf" => return (self.lexical(value)? == "true").then_some(C::HasSelf(role)),
-            _ => {}
+            variable(object).into_iter().for_each(|node| *mentions.entry(node).or_default() += 1);
         }
-        let count = self.lexical(value).and_then(|text| text.parse::<u32>().ok());
-        let [some, all, at_least, at_most] = if is_data && !role.inverted {
-            let range = filler.map_or(Some(DataRange::Any), |node| self.range(node, depth))?;
-            [
-                Some(C::DataSome(property, range.clone())),
-                Some(C::DataAll(property, range.clone())),
-                count.map(|count| C::DataAtLeast(count, property, range.clone())),
-                count.map(|count| C::DataAtMost(count, property, range)),
-            ]
-        } else {
-            let class = Box::new(filler.map_or(Some(C::Thing), |node| self.class(node, depth))?);
-            [
-                Some(C::Some(role, class.clone())),
-                Some(C::All(role, class.clone())),
-                count.map(|count| C::AtLeast(count, role, class.clone())),
-                count.map(|count| C::AtMost(count, role, class)),
-            ]
-        };
-        match name {
-            "someValuesFrom" => some,
-            "allValuesFrom" => all,
-            "minCardinality" | "minQualifiedCardinality" => at_least,
-            "maxCardinality" | "maxQualifiedCardinality" => at_most,
-            // It doubles its filler, so nesting it would take exponential room.
-            "cardinality" | "qualifiedCardinality" if depth <= 16 => {
-                Some(C::And(vec![at_least?, at_most?]))
-            }
-            _ => None,
-        }
-    }
-
-    fn is_data_range(&self, node: Node) -> bool {
-        match node {
-            Node::Constant(id) => {
-                self.declarations.datatypes.contains(&id)
-                    || self.terms.kind(id) == TermKind::Literal
-                    || matches!(
-                        split_text(&self.terms.text(id)),
-                        Some(
-                            (XSD, _)
-                                | (RDFS, "Literal")
-                                | (RDF, "PlainLiteral" | "langString" | "XMLLiteral")
-                                | (OWL, "real" | "rational")
-                        )
-                    )
-            }
-            Node::Variable(node) => {
-                self.about.get(&node).into_iter().flatten().any(|(name, object)| {
-                    let class = constant(*object).map(|id| self.terms.text(id)).unwrap_or_default();
-                    split_text(name) == Some((OWL, "onDatatype"))
-                        || split_text(&class) == Some((RDFS, "Datatype"))
+        let (mut expressions, mut spent) = (Self::default(), HashSet::default());
+        for root in roots.into_iter().filter(|root| about.contains_key(root)) {
+            let Some((template, parts)) = template(root, &about, &mentions, terms) else {
+                continue;
+            };
+            let placeholder = terms.intern("<a name>");
+            let names = vec![placeholder; template.variables.len()];
+            let triples: Vec<_> = (template.triples.iter())
+                .map(|triple| {
+                    triple.map(|node| if let Node::Constant(it) = node { it } else { names[0] })
                 })
+                .collect();
+            if class_expressions(&triples, &[template.root], terms, declarations)[0].is_ok() {
+                spent.extend(parts);
+                expressions.templates.insert(root, template);
             }
         }
+        triples.retain(|triple| !spent.contains(triple));
+        let looks_into = triples.iter().filter(|triple| is_structural(triple[1], triple[2]));
+        expressions.inspected.extend(looks_into.filter_map(|triple| variable(triple[0])));
+        expressions
     }
 
-    fn range(&mut self, node: Node, depth: usize) -> Option<DataRange> {
-        if let Node::Constant(id) = node {
-            let is_any = split_text(&self.terms.text(id)) == Some((RDFS, "Literal"));
-            return Some(if is_any { DataRange::Any } else { DataRange::Datatype(id) });
-        }
-        let range = |reader: &mut Self, node| reader.range(node, depth + 1);
-        match self.fields(node, depth)?[..] {
-            [("intersectionOf", list)] => self.each(list, range).map(DataRange::And),
-            [("unionOf", list)] => self.each(list, range).map(DataRange::Or),
-            [("datatypeComplementOf", inner)] => {
-                Some(DataRange::Not(Box::new(range(self, inner)?)))
-            }
-            [("oneOf", list)] => {
-                self.each(list, |_, member| constant(member)).map(DataRange::OneOf)
-            }
-            [("onDatatype", datatype), ("withRestrictions", list)] => {
-                Some(DataRange::Restriction(constant(datatype)?, self.each(list, Self::facet)?))
-            }
-            _ => None,
-        }
+    pub fn template(&self, node: Node) -> Option<&Template> {
+        self.templates.get(&variable(node)?)
     }
 
-    fn facet(&mut self, node: Node) -> Option<Facet> {
-        let node = variable(node).filter(|&node| self.read.insert(node))?;
-        let [(name, value)] = &self.about.get(&node)?[..] else { return None };
-        Some(Facet { name: self.terms.find(name)?, value: constant(*value)? })
+    pub fn fill(&mut self, variable: QueryVariable, term: TermId) {
+        self.templates.values_mut().for_each(|template| template.fill(variable, term));
     }
 
-    fn lexical(&self, node: Node) -> Option<String> {
-        match self.terms.term(constant(node)?) {
-            Term::Literal(literal) => Some(literal.value().into()),
-            _ => None,
+    /// The class that a constant or an expression without variables stands for.
+    pub fn class(&self, node: Node, solver: &Solver<'_>) -> Option<C> {
+        match node {
+            Node::Variable(_) => self.template(node)?.read(
+                &[],
+                &solver.terms,
+                &solver.knowledge.vocabulary().declarations,
+            ),
+            Node::Constant(term) if solver.terms.kind(term) == TermKind::Blank => Some(
+                solver.knowledge.stated_expressions().get(&term).cloned().unwrap_or(C::named(term)),
+            ),
+            Node::Constant(term) => Some(C::named(term)),
         }
     }
 }
 
-fn constant(node: Node) -> Option<TermId> {
-    match node {
-        Node::Constant(id) => Some(id),
-        Node::Variable(_) => None,
+/// Whether a triple with this predicate and object is part of a class expression.
+pub fn is_structural(predicate: Node, object: Node) -> bool {
+    matches!(predicate, Node::Constant(it) if v::CLASS_CONSTRUCTORS.contains(&it))
+        || [predicate, object] == [v::TYPE, v::RESTRICTION].map(Node::Constant)
+}
+
+/// The triples below `root`, as a template and as written. `None` if they say more than an expression
+/// does, or have a variable where no name can stand.
+fn template(
+    root: QueryVariable,
+    about: &HashMap<QueryVariable, Vec<Triple>>,
+    mentions: &HashMap<QueryVariable, usize>,
+    terms: &mut Terms,
+) -> Option<(Template, Vec<Triple>)> {
+    let mut own = |node: QueryVariable| terms.intern(&format!("_:part {}", node.0));
+    let mut template = Template { root: own(root), triples: Vec::new(), variables: Vec::new() };
+    let (mut pending, mut written) = (vec![(root, Sort::Class)], Vec::new());
+    while let Some((node, members)) = pending.pop() {
+        for &triple @ [_, predicate, mut object] in &about[&node] {
+            let Node::Constant(name) = predicate else { return None };
+            let sort = match (name, object) {
+                (v::TYPE, Node::Constant(v::CLASS | v::RESTRICTION | v::DATATYPE | v::LIST)) => {
+                    None
+                }
+                (v::ON_PROPERTY | v::INVERSE_OF, _) => Some(Sort::Property),
+                (v::SOME_VALUES_FROM | v::ALL_VALUES_FROM, _) => Some(Sort::Filler),
+                (v::ON_CLASS | v::COMPLEMENT_OF, _) => Some(Sort::Class),
+                (v::HAS_VALUE, _) => Some(Sort::Member),
+                (v::FIRST, _) => Some(members),
+                _ if name == v::REST
+                    || v::CLASS_CONSTRUCTORS.contains(&name)
+                    || v::FACETS.contains(&name) =>
+                {
+                    None
+                }
+                _ => return None,
+            };
+            match variable(object) {
+                Some(inner) if about.contains_key(&inner) => {
+                    (mentions[&inner] == 1 && inner != root).then_some(())?;
+                    pending.push((
+                        inner,
+                        if name == v::ONE_OF {
+                            Sort::Member
+                        } else if name == v::REST {
+                            members
+                        } else {
+                            Sort::Class
+                        },
+                    ));
+                    object = Node::Constant(own(inner));
+                }
+                Some(it) if template.variables.iter().all(|known| known.0 != it) => {
+                    template.variables.push((it, sort?))
+                }
+                _ => {}
+            }
+            template.triples.push([Node::Constant(own(node)), predicate, object]);
+            written.push(triple);
+        }
     }
+    let has_constructor = about[&root].iter().any(|it| it[1] != Node::Constant(v::TYPE));
+    has_constructor.then_some((template, written))
 }

@@ -1,7 +1,6 @@
 //! The entailed facts as triples.
 
-use super::reserved::{OWL, Predicate, RDF};
-use super::solve::Solver;
+use super::solver::Solver;
 use super::table;
 use crate::error::Result;
 use crate::hash::HashSet;
@@ -9,6 +8,7 @@ use crate::owl::{ClassExpression, PropertyName};
 use crate::owl::{Node, QueryAtom, QueryVariable};
 use crate::reasoner::Rows;
 use crate::sparql::evaluate::{Evaluation, Form};
+use crate::term::vocabulary as v;
 use crate::term::{TermId, TermKind};
 
 /// Which of the entailed facts are wanted.
@@ -27,7 +27,7 @@ impl Solver<'_> {
 
     /// Class and property facts, and `owl:sameAs` between different names.
     pub fn facts(&mut self, selection: &Selection) -> Result<Rows> {
-        let knowledge = &self.store.knowledge;
+        let knowledge = self.knowledge.clone();
         let (x, y) = (QueryVariable(0), QueryVariable(1));
         let only = match selection {
             Selection::About(subjects) if subjects.len() == 1 => subjects.iter().next().copied(),
@@ -43,7 +43,7 @@ impl Solver<'_> {
         let mut facts = table::empty(3);
 
         knowledge.derive_all_classes(self.budget)?;
-        let rdf_type = self.reserved(RDF, "type");
+
         for &class in &knowledge.vocabulary().classes {
             let stated = if only_inferred { knowledge.stated_members(class) } else { &[] };
             let stated: HashSet<_> = stated.iter().collect();
@@ -53,22 +53,18 @@ impl Solver<'_> {
             {
                 let member = only.unwrap_or_else(|| cells[0]);
                 if is_wanted(&member) && !stated.contains(&member) && self.can_be_subject(member) {
-                    table::push(&mut facts, [member, rdf_type, class.0], self.budget)?;
+                    table::push(&mut facts, [member, v::TYPE, class.0], self.budget)?;
                 }
             }
         }
 
-        let same_as = PropertyName(self.reserved(OWL, "sameAs"));
+        let same_as = PropertyName(v::SAME_AS);
         let others = knowledge.vocabulary().properties.iter().filter(|&&other| other != same_as);
         for &property in others.chain([&same_as]) {
             let is_stated = only_inferred && self.terms.is_shared(property.0);
             let stated = if is_stated { knowledge.stated_pairs(property) } else { &[] };
             let stated: HashSet<_> = stated.iter().collect();
-            let atom = match Predicate::of(&self.terms.text(property.0)) {
-                Predicate::SameAs => QueryAtom::Same(subject, object),
-                Predicate::DifferentFrom => QueryAtom::Different(subject, object),
-                _ => QueryAtom::Property(property, subject, object),
-            };
+            let atom = QueryAtom::edge(property, subject, object);
             for cells in table::each(&self.ask(vec![atom], columns, None)?.rows) {
                 let [from, to] = [only.unwrap_or(cells[0]), cells[cells.len() - 1]];
                 if is_wanted(&from)

@@ -1,8 +1,7 @@
 //! A basic graph pattern over term ids.
 
-use super::class_expression;
 use crate::hash::HashMap;
-use crate::owl::ClassExpression;
+
 use crate::owl::Declarations;
 use crate::owl::{Node, QueryVariable};
 use crate::term::{TermId, Terms};
@@ -10,8 +9,7 @@ use spargebra::term::{TermPattern, TriplePattern};
 
 pub type Triple = [Node; 3];
 
-/// The class expressions of a pattern, by the blank node that stands for each.
-pub type Expressions = HashMap<QueryVariable, ClassExpression>;
+pub use super::class_expression::Expressions;
 
 pub struct Pattern {
     /// Without the triples that spell class expressions.
@@ -22,7 +20,12 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    pub fn new(written: &[TriplePattern], declarations: &Declarations, terms: &mut Terms) -> Self {
+    /// Without `declarations`, the triples stay as they are, as for stated triples.
+    pub fn new(
+        written: &[TriplePattern],
+        declarations: Option<&Declarations>,
+        terms: &mut Terms,
+    ) -> Self {
         let mut names = Vec::new();
         let mut numbers = HashMap::default();
         let mut node = |term: &TermPattern| match term {
@@ -46,7 +49,9 @@ impl Pattern {
         let is_blank = |variable: QueryVariable| {
             matches!(names[variable.0 as usize], TermPattern::BlankNode(_))
         };
-        let expressions = class_expression::extract(&mut triples, is_blank, declarations, terms);
+        let extract =
+            |declarations| Expressions::extract(&mut triples, is_blank, declarations, terms);
+        let expressions = declarations.map(extract).unwrap_or_default();
         Self { triples, expressions, names }
     }
 
@@ -58,6 +63,7 @@ impl Pattern {
         let places =
             self.triples.iter_mut().flatten().filter(|node| **node == Node::Variable(variable));
         places.for_each(|node| *node = Node::Constant(term));
+        self.expressions.fill(variable, term);
     }
 
     pub fn name(&self, variable: QueryVariable) -> &TermPattern {
@@ -72,8 +78,13 @@ impl Pattern {
 
 /// In order, and each once.
 pub fn variables(triples: &[Triple], expressions: &Expressions) -> Vec<QueryVariable> {
-    let mut found: Vec<_> = triples.iter().flatten().filter_map(|&node| variable(node)).collect();
-    found.retain(|variable| !expressions.contains_key(variable));
+    let mut found = Vec::new();
+    for &node in triples.iter().flatten() {
+        match expressions.template(node) {
+            Some(template) => found.extend(template.variables.iter().map(|it| it.0)),
+            None => found.extend(variable(node)),
+        }
+    }
     found.sort_unstable();
     found.dedup();
     found

@@ -1,30 +1,19 @@
-//! The names that RDF and OWL give a meaning.
+//! What the terms of RDF and OWL mean in a triple pattern.
 
-pub use crate::term::vocabulary::{OWL, RDF, RDFS, XSD};
+use crate::owl::Characteristic;
+use crate::term::{TermId, Terms, vocabulary as v};
 
 pub fn is_reserved(iri: &str) -> bool {
-    split(iri).is_some()
-}
-
-/// The namespace and the local name of a reserved IRI.
-pub fn split(iri: &str) -> Option<(&'static str, &str)> {
-    [RDF, RDFS, OWL, XSD].into_iter().find_map(|space| Some((space, iri.strip_prefix(space)?)))
-}
-
-/// As [`split`], for a term's canonical text.
-pub fn split_text(text: &str) -> Option<(&'static str, &str)> {
-    split(text.strip_prefix('<')?.strip_suffix('>')?)
+    [v::RDF, v::RDFS, v::OWL, v::XSD].iter().any(|namespace| iri.starts_with(namespace))
 }
 
 /// What a term means as a predicate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Predicate {
     Type,
-    SameAs,
-    DifferentFrom,
     Schema(Relation),
-    /// Part of an axiom's RDF form, which is not kept as triples.
-    Syntax,
+    /// Part of an axiom's RDF form, such as `owl:onProperty`.
+    Structural,
     Property,
 }
 
@@ -41,102 +30,88 @@ pub enum Relation {
     Range,
 }
 
-/// The reserved predicates that a variable ranges over, besides the properties of the input.
-///
-/// Relations between properties are left out: they are seldom proved complete, and would spoil the
-/// verdict of every `?s ?p ?o`.
-pub const OPEN_PREDICATES: [(&str, &str); 4] =
-    [(RDF, "type"), (OWL, "sameAs"), (RDFS, "subClassOf"), (OWL, "equivalentClass")];
+/// The reserved predicates whose entailed triples a variable matches. Of the others it matches the
+/// stated ones.
+pub const OPEN_PREDICATES: [TermId; 4] =
+    [v::TYPE, v::SAME_AS, v::SUB_CLASS_OF, v::EQUIVALENT_CLASS];
 
 impl Predicate {
-    pub fn of(text: &str) -> Self {
-        match split_text(text) {
-            Some((RDF, "type")) => Self::Type,
-            Some((OWL, "sameAs")) => Self::SameAs,
-            Some((OWL, "differentFrom")) => Self::DifferentFrom,
-            Some((RDFS, "subClassOf")) => Self::Schema(Relation::SubClass),
-            Some((OWL, "equivalentClass")) => Self::Schema(Relation::EquivalentClass),
-            Some((OWL, "disjointWith")) => Self::Schema(Relation::DisjointClass),
-            Some((RDFS, "subPropertyOf")) => Self::Schema(Relation::SubProperty),
-            Some((OWL, "equivalentProperty")) => Self::Schema(Relation::EquivalentProperty),
-            Some((OWL, "inverseOf")) => Self::Schema(Relation::InverseProperty),
-            Some((RDFS, "domain")) => Self::Schema(Relation::Domain),
-            Some((RDFS, "range")) => Self::Schema(Relation::Range),
-            Some((
-                OWL,
-                "versionInfo"
-                | "deprecated"
-                | "priorVersion"
-                | "backwardCompatibleWith"
-                | "incompatibleWith",
-            )) => Self::Property,
-            Some((OWL, _)) => Self::Syntax,
-            _ => Self::Property,
-        }
+    pub fn of(term: TermId, terms: &Terms) -> Self {
+        Self::Schema(match term {
+            v::SUB_CLASS_OF => Relation::SubClass,
+            v::EQUIVALENT_CLASS => Relation::EquivalentClass,
+            v::DISJOINT_WITH => Relation::DisjointClass,
+            v::SUB_PROPERTY_OF => Relation::SubProperty,
+            v::EQUIVALENT_PROPERTY => Relation::EquivalentProperty,
+            v::INVERSE_OF => Relation::InverseProperty,
+            v::DOMAIN => Relation::Domain,
+            v::RANGE => Relation::Range,
+            v::TYPE => return Self::Type,
+            // Data may use lists and facets too.
+            _ if matches!(term, v::FIRST | v::REST) || v::FACETS.contains(&term) => {
+                return Self::Property;
+            }
+            _ if v::AXIOM_PREDICATES.contains(&term)
+                || v::is_unknown_owl(term, &terms.text(term)) =>
+            {
+                return Self::Structural;
+            }
+            _ => return Self::Property,
+        })
     }
 }
 
 /// What a term means as the object of `rdf:type`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
-    Thing,
-    Nothing,
     Meta(Metaclass),
     Class,
 }
 
-/// A class of names, not of individuals.
+/// A class of names, or of the parts of axioms, and not of individuals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Metaclass {
     Class,
     Property,
-    ObjectProperty,
-    DataProperty,
     AnnotationProperty,
     Datatype,
-    NamedIndividual,
-    Ontology,
-    Characteristic(crate::owl::Characteristic),
-    /// Part of an axiom's RDF form, such as `owl:Restriction`.
-    Syntax,
+    Characteristic(Characteristic),
+    /// One that has no members but the stated ones, such as `owl:Restriction`.
+    AsStated,
 }
 
-/// The reserved classes that a variable ranges over, besides the classes of the input.
-pub const OPEN_TYPES: [(&str, &str); 8] = [
-    (OWL, "Thing"),
-    (OWL, "Class"),
-    (OWL, "ObjectProperty"),
-    (OWL, "DatatypeProperty"),
-    (OWL, "AnnotationProperty"),
-    (OWL, "NamedIndividual"),
-    (OWL, "Ontology"),
-    (RDFS, "Datatype"),
+/// The reserved classes that a variable always ranges over, besides the classes of the input.
+pub const OPEN_TYPES: [TermId; 8] = [
+    v::THING,
+    v::CLASS,
+    v::OBJECT_PROPERTY,
+    v::DATATYPE_PROPERTY,
+    v::ANNOTATION_PROPERTY,
+    v::NAMED_INDIVIDUAL,
+    v::ONTOLOGY,
+    v::DATATYPE,
 ];
 
 impl Type {
-    pub fn of(text: &str) -> Self {
-        use crate::owl::Characteristic::*;
-        Self::Meta(match split_text(text) {
-            Some((OWL, "Thing")) => return Self::Thing,
-            Some((OWL, "Nothing")) => return Self::Nothing,
-            Some((OWL | RDFS, "Class")) => Metaclass::Class,
-            Some((RDF, "Property")) => Metaclass::Property,
-            Some((OWL, "ObjectProperty")) => Metaclass::ObjectProperty,
-            Some((OWL, "DatatypeProperty")) => Metaclass::DataProperty,
-            Some((OWL, "AnnotationProperty")) => Metaclass::AnnotationProperty,
-            Some((RDFS, "Datatype")) => Metaclass::Datatype,
-            Some((OWL, "NamedIndividual")) => Metaclass::NamedIndividual,
-            Some((OWL, "Ontology")) => Metaclass::Ontology,
-            Some((OWL, "FunctionalProperty")) => Metaclass::Characteristic(Functional),
-            Some((OWL, "InverseFunctionalProperty")) => {
-                Metaclass::Characteristic(InverseFunctional)
+    pub fn of(term: TermId, terms: &Terms) -> Self {
+        use Characteristic::*;
+        Self::Meta(match term {
+            v::CLASS | v::RDFS_CLASS => Metaclass::Class,
+            v::RDF_PROPERTY => Metaclass::Property,
+            v::ANNOTATION_PROPERTY => Metaclass::AnnotationProperty,
+            v::DATATYPE => Metaclass::Datatype,
+            v::FUNCTIONAL_PROPERTY => Metaclass::Characteristic(Functional),
+            v::INVERSE_FUNCTIONAL_PROPERTY => Metaclass::Characteristic(InverseFunctional),
+            v::TRANSITIVE_PROPERTY => Metaclass::Characteristic(Transitive),
+            v::SYMMETRIC_PROPERTY => Metaclass::Characteristic(Symmetric),
+            v::ASYMMETRIC_PROPERTY => Metaclass::Characteristic(Asymmetric),
+            v::REFLEXIVE_PROPERTY => Metaclass::Characteristic(Reflexive),
+            v::IRREFLEXIVE_PROPERTY => Metaclass::Characteristic(Irreflexive),
+            v::LIST | v::NOTHING => return Self::Class,
+            v::NAMED_INDIVIDUAL => Metaclass::AsStated,
+            _ if v::AXIOM_CLASSES.contains(&term) || v::is_unknown_owl(term, &terms.text(term)) => {
+                Metaclass::AsStated
             }
-            Some((OWL, "TransitiveProperty")) => Metaclass::Characteristic(Transitive),
-            Some((OWL, "SymmetricProperty")) => Metaclass::Characteristic(Symmetric),
-            Some((OWL, "AsymmetricProperty")) => Metaclass::Characteristic(Asymmetric),
-            Some((OWL, "ReflexiveProperty")) => Metaclass::Characteristic(Reflexive),
-            Some((OWL, "IrreflexiveProperty")) => Metaclass::Characteristic(Irreflexive),
-            Some((OWL, _)) => Metaclass::Syntax,
             _ => return Self::Class,
         })
     }

@@ -1,64 +1,33 @@
-//! Basic graph patterns to conjunctive queries and their rows.
+//! The rows of a basic graph pattern.
 
-use super::pattern::{Expressions, Triple, variables};
-use super::reserved::{Metaclass, OPEN_PREDICATES, OPEN_TYPES, OWL, Predicate, Relation, Type};
+use super::class_expression::Expressions;
+use super::names::{self, Sort};
+use super::pattern::{Triple, variable, variables};
+use super::reserved::{Metaclass, Type};
+use super::schema;
+use super::solver::Solver;
 use super::table::{self, Table};
-use crate::budget::Budget;
-use crate::error::{Error, Result};
+use super::triple_kind::TripleKind;
+use crate::error::Result;
 use crate::hash::HashMap;
-use crate::owl::{ClassExpression, ClassName, PropertyName};
-use crate::owl::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
-use crate::reasoner::Consistency;
-use crate::sparql::Store;
-use crate::term::{TermId, Terms};
-use crate::verdict::{Reason, ReasonKind, Verdict};
+use crate::owl::{ClassExpression, ClassName, Node, QueryAtom, QueryVariable};
+use crate::reasoner::Scope;
+use crate::store::Graphs;
+use crate::term::TermId;
 use petgraph::unionfind::UnionFind;
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
-/// The state of one query's work.
-pub struct Solver<'a> {
-    pub store: &'a Store,
-    pub budget: &'a Budget,
-    pub named_only: bool,
-    pub terms: Terms,
-    pub verdict: Verdict,
-    /// Whether a row that is missed now could make a wrong row of the result.
-    pub negated: bool,
-    pub rules: usize,
-    pub rewrite_time: Duration,
-    pub class_hierarchy: Option<std::sync::Arc<crate::verdict::Judged<crate::owl::ClassHierarchy>>>,
-    pub property_hierarchy:
-        Option<std::sync::Arc<crate::verdict::Judged<crate::owl::PropertyHierarchy>>>,
-    consistency_checked: bool,
+type Group = Vec<(Triple, TripleKind)>;
+
+/// What is asked of some triples.
+#[derive(Clone, Copy)]
+struct Request<'a> {
+    expressions: &'a Expressions,
+    wanted: &'a [QueryVariable],
+    limit: Option<usize>,
 }
 
-/// What a triple asks.
-pub enum TripleKind {
-    Atom(QueryAtom),
-    Members(Metaclass),
-    Pairs(Relation),
-    AnyProperty(QueryVariable),
-    AnyClass(QueryVariable),
-}
-
-impl<'a> Solver<'a> {
-    pub fn new(store: &'a Store, named_only: bool, budget: &'a Budget) -> Self {
-        Self {
-            store,
-            budget,
-            named_only,
-            terms: store.knowledge.terms(),
-            verdict: Verdict::default(),
-            negated: false,
-            rules: 0,
-            rewrite_time: Duration::ZERO,
-            class_hierarchy: None,
-            property_hierarchy: None,
-            consistency_checked: false,
-        }
-    }
-
+impl Solver<'_> {
     /// The distinct values of `wanted`; the other variables are existential. With `limit`, it may
     /// stop at that many rows.
     pub fn solve(
@@ -68,244 +37,247 @@ impl<'a> Solver<'a> {
         wanted: &[QueryVariable],
         limit: Option<usize>,
     ) -> Result<Table> {
-        let mut tables = Vec::new();
-        let mut named = wanted.to_vec();
-        let mut instance = Vec::new();
-        for &triple @ [subject, _, object] in triples {
-            match self.read(triple, expressions) {
-                TripleKind::Members(metaclass) => tables.push(self.members(subject, metaclass)?),
-                TripleKind::Pairs(relation) => {
-                    tables.push(self.pairs(subject, relation, object, expressions)?);
-                }
-                reading => {
-                    if let TripleKind::AnyProperty(variable) | TripleKind::AnyClass(variable) =
-                        reading
-                    {
-                        named.push(variable);
-                    }
-                    instance.push((triple, reading));
-                }
-            }
+        if self.is_plain() {
+            return self.stated(triples, &Scope::Merged(self.graphs.clone()), wanted, limit);
         }
-        for variable in self.annotated_individuals(&instance) {
-            let individual = QueryAtom::Class(ClassExpression::Thing, Node::Variable(variable));
-            tables.push(self.ask(vec![individual], &[variable], None)?);
-        }
-        if !triples.is_empty() && tables.is_empty() && named.len() == wanted.len() {
-            return self.ask(atoms(instance), wanted, limit);
-        }
-        named.extend(tables.iter().flat_map(|table| &table.columns));
-        let groups = groups(instance, &named);
-        // Only rows that no join or projection will thin out can be counted as they come.
-        let is_whole = groups.len() == 1 && tables.is_empty();
-        let limit = limit.filter(|_| is_whole && named.iter().all(|name| wanted.contains(name)));
-        for group in groups {
-            let triples: Vec<_> = group.iter().map(|(triple, _)| *triple).collect();
-            let mut columns = variables(&triples, expressions);
-            columns.retain(|variable| named.contains(variable));
-            let table = match group.iter().find_map(|(_, reading)| self.range(reading)) {
-                Some((variable, mut range)) => {
-                    for values in tables.iter().filter_map(|table| table.values(variable)) {
-                        range.retain(|term| values.contains(term));
-                    }
-                    columns.retain(|&column| column != variable);
-                    self.try_each(variable, &range, &triples, expressions, &columns, limit)?
-                }
-                None => self.ask(atoms(group), &columns, None)?,
-            };
-            tables.push(table);
-        }
-        Table::join_all(tables, self.budget)?.project(wanted, self.budget)
+        let kinds = triples
+            .iter()
+            .map(|&triple| (triple, TripleKind::of(triple, expressions, self)))
+            .collect();
+        join(self, kinds, Vec::new(), Request { expressions, wanted, limit })
     }
 
-    /// The variables that must be individuals and stand in an annotation. They are checked apart,
-    /// since the rewriting takes the ends of any edge for individuals, and an annotation makes none.
-    fn annotated_individuals(&self, triples: &Group) -> BTreeSet<QueryVariable> {
-        let (mut annotated, mut individuals) = (BTreeSet::new(), BTreeSet::new());
-        for (_, reading) in triples {
-            let TripleKind::Atom(atom) = reading else { continue };
-            let variables = atom.nodes().filter_map(super::pattern::variable);
-            match *atom {
-                QueryAtom::Class(ClassExpression::Thing, _) | QueryAtom::Same(..) => {
-                    individuals.extend(variables)
-                }
-                QueryAtom::Property(property, ..)
-                    if self.store.knowledge.is_annotation(property) =>
-                {
-                    annotated.extend(variables)
-                }
-                _ => {}
-            }
-        }
-        &annotated & &individuals
-    }
-
-    pub fn read(&mut self, triple: Triple, expressions: &Expressions) -> TripleKind {
-        let [subject, predicate, object] = triple;
-        let predicate = match predicate {
-            Node::Constant(id) => id,
-            Node::Variable(variable) => return TripleKind::AnyProperty(variable),
-        };
-        let property = QueryAtom::Property(PropertyName(predicate), subject, object);
-        let text = self.terms.text(predicate);
-        TripleKind::Atom(match Predicate::of(&text) {
-            Predicate::Property => property,
-            Predicate::SameAs => QueryAtom::Same(subject, object),
-            Predicate::DifferentFrom => QueryAtom::Different(subject, object),
-            Predicate::Schema(relation) => return TripleKind::Pairs(relation),
-            Predicate::Syntax => {
-                self.fall_short(&format!("{text} is not matched where it is part of an axiom"));
-                property
-            }
-            Predicate::Type => {
-                let class = match object {
-                    Node::Variable(variable) => match expressions.get(&variable) {
-                        Some(expression) => expression.clone(),
-                        None => return TripleKind::AnyClass(variable),
-                    },
-                    Node::Constant(id) => match Type::of(&self.terms.text(id)) {
-                        Type::Thing => ClassExpression::Thing,
-                        Type::Nothing => ClassExpression::Nothing,
-                        Type::Class => ClassExpression::Class(ClassName(id)),
-                        Type::Meta(metaclass) => return TripleKind::Members(metaclass),
-                    },
-                };
-                QueryAtom::Class(class, subject)
-            }
-        })
-    }
-
-    /// The variable that stands for a class or property, and the names that it may take.
-    fn range(&mut self, reading: &TripleKind) -> Option<(QueryVariable, Vec<TermId>)> {
-        match *reading {
-            TripleKind::AnyProperty(variable) => Some((variable, self.predicates())),
-            TripleKind::AnyClass(variable) => {
-                let classes = self.store.knowledge.vocabulary().classes.iter();
-                let mut classes: Vec<_> = classes.map(|class| class.0).collect();
-                classes.retain(|&id| Type::of(&self.terms.text(id)) == Type::Class);
-                Some((variable, self.with_reserved(classes, &OPEN_TYPES)))
-            }
-            _ => None,
-        }
-    }
-
-    pub fn predicates(&mut self) -> Vec<TermId> {
-        let mut properties = self.properties();
-        let different = self.reserved(OWL, "differentFrom");
-        let is_used = !self.store.knowledge.stated_pairs(PropertyName(different)).is_empty();
-        properties.extend(is_used.then_some(different));
-        self.with_reserved(properties, &OPEN_PREDICATES)
-    }
-
-    fn with_reserved(&mut self, mut names: Vec<TermId>, reserved: &[(&str, &str)]) -> Vec<TermId> {
-        names.extend(reserved.iter().map(|(namespace, name)| self.reserved(namespace, name)));
-        names.sort_unstable();
-        names.dedup();
-        names
-    }
-
-    /// Solves `triples` with each name of `range` in the place of `variable`.
-    fn try_each(
-        &mut self,
-        variable: QueryVariable,
-        range: &[TermId],
-        triples: &[Triple],
-        expressions: &Expressions,
-        columns: &[QueryVariable],
-        limit: Option<usize>,
-    ) -> Result<Table> {
-        let classes = &self.store.knowledge.vocabulary().classes;
-        let asked = range.iter().filter(|&&name| classes.contains(&ClassName(name))).count();
-        if limit.is_none() && asked > 1 && asked * 4 > classes.len() {
-            self.store.knowledge.derive_all_classes(self.budget)?;
-        }
-        let mut union = Table::new(columns.iter().copied().chain([variable]).collect());
-        for &name in range {
-            if limit.is_some_and(|limit| union.rows.len >= limit) {
-                break;
-            }
-            self.budget.check()?;
-            let fill =
-                |node| if node == Node::Variable(variable) { Node::Constant(name) } else { node };
-            let filled: Vec<_> = triples.iter().map(|triple| triple.map(fill)).collect();
-            for cells in table::each(&self.solve(&filled, expressions, columns, limit)?.rows) {
-                table::push(&mut union.rows, cells.iter().copied().chain([name]), self.budget)?;
-            }
-        }
-        Ok(union)
-    }
-
-    pub fn ask(
-        &mut self,
-        atoms: Vec<QueryAtom>,
-        wanted: &[QueryVariable],
-        limit: Option<usize>,
-    ) -> Result<Table> {
-        let query = ConjunctiveQuery { answer: wanted.to_vec(), atoms };
-        let matches = self.store.knowledge.answer(&query, &self.terms, limit, self.budget)?;
-        self.consistency_checked = true;
-        self.note(&matches.verdict);
-        self.rules += matches.rules;
-        self.rewrite_time += matches.rewrite_time;
-        Ok(Table { columns: query.answer, rows: matches.rows })
-    }
-
-    /// Makes a query that asked nothing of the facts meet their inconsistency too.
-    pub fn check_consistency(&mut self) -> Result<()> {
-        if self.consistency_checked {
-            return Ok(());
-        }
-        match self.store.knowledge.consistency(self.budget)? {
-            Consistency::Consistent => {}
-            Consistency::Unknown(verdict) => self.verdict.merge(&verdict),
-            Consistency::Inconsistent(detail) if self.store.allow_inconsistent => {
-                self.verdict.add(Reason { kind: ReasonKind::Inconsistent, place: None, detail });
-            }
-            Consistency::Inconsistent(clash) => return Err(Error::Inconsistent(clash)),
-        }
-        Ok(())
-    }
-
-    pub fn reserved(&mut self, namespace: &str, name: &str) -> TermId {
-        self.terms.intern(&format!("<{namespace}{name}>"))
-    }
-
-    pub fn note(&mut self, verdict: &Verdict) {
-        if self.negated {
-            self.verdict.merge(&verdict.clone().under_negation());
-        } else {
-            self.verdict.merge(verdict);
-        }
-    }
-
-    pub fn fall_short(&mut self, detail: &str) {
-        let mut verdict = Verdict::default();
-        verdict.add(Reason { kind: ReasonKind::Query, place: None, detail: detail.into() });
-        self.note(&verdict);
+    /// The predicates that a variable ranges over for entailed triples.
+    pub fn predicates(&self) -> Vec<TermId> {
+        names::of_sort(self, Sort::Predicate)
     }
 }
 
-type Group = Vec<(Triple, TripleKind)>;
+/// The matches of the triples, joined with the `tables`.
+fn join(
+    solver: &mut Solver<'_>,
+    mut triples: Group,
+    mut tables: Vec<Table>,
+    request: Request<'_>,
+) -> Result<Table> {
+    let Request { expressions, wanted, limit } = request;
+    let stated: Vec<_> = triples.extract_if(.., |it| matches!(it.1, TripleKind::Stated)).collect();
+    for group in groups(stated, &[]) {
+        let group: Vec<_> = group.into_iter().map(|it| it.0).collect();
+        tables.push(solver.stated(
+            &group,
+            &Scope::Merged(Graphs::All),
+            &variables(&group, expressions),
+            None,
+        )?);
+    }
+    let (mut instance, mut about_schema) = (Vec::new(), Vec::new());
+    for (triple, kind) in triples {
+        match kind {
+            TripleKind::Members(kind, class) => {
+                tables.push(schema::members(solver, triple[0], kind, class)?)
+            }
+            TripleKind::Pairs(relation) => about_schema.push((triple, relation)),
+            // Only a property that axioms speak of can lead to an unnamed individual.
+            TripleKind::AtomOrStated(atom) if !is_logical(&atom, solver) => {
+                let stated = of_schema(solver, triple)?;
+                tables.push(
+                    solver.ask(vec![atom], &stated.columns, None)?.union(stated, solver.budget)?,
+                );
+            }
+            kind => instance.push((triple, kind)),
+        }
+    }
+    for (triple, relation) in about_schema {
+        let table = schema::pairs(solver, triple, relation, expressions, &tables)?;
+        tables.push(table);
+    }
+    for variable in annotated_individuals(solver, &instance) {
+        let individual = QueryAtom::Class(ClassExpression::Thing, Node::Variable(variable));
+        tables.push(solver.ask(vec![individual], &[variable], None)?);
+    }
+    if !instance.is_empty() && tables.is_empty() && instance.iter().all(is_atom) {
+        return solver.ask(atoms(instance), wanted, limit);
+    }
+    let mut named: Vec<_> =
+        wanted.iter().chain(tables.iter().flat_map(|table| &table.columns)).copied().collect();
+    for (triple, kind) in &instance {
+        let TripleKind::Open(variable, _) = kind else { continue };
+        let inner = expressions.template(triple[2]).into_iter().flat_map(|it| &it.variables);
+        named.extend(inner.map(|it| it.0).chain([*variable]));
+    }
+    let groups = groups(instance, &named);
+    // Only rows that no join or projection will thin out can be counted as they come.
+    let is_whole = groups.len() == 1 && tables.is_empty();
+    let limit = limit.filter(|_| is_whole && named.iter().all(|name| wanted.contains(name)));
+    for group in groups {
+        let mut columns = variables(&Vec::from_iter(group.iter().map(|it| it.0)), expressions);
+        columns.retain(|variable| named.contains(variable));
+        let table =
+            by_cases(solver, group, &tables, Request { expressions, wanted: &columns, limit })?;
+        tables.push(table);
+    }
+    Table::join_all(tables, solver.budget)?.project(wanted, solver.budget)
+}
+
+/// Matches a group in each way that its first triple other than an atom allows.
+fn by_cases(
+    solver: &mut Solver<'_>,
+    mut group: Group,
+    known: &[Table],
+    request: Request<'_>,
+) -> Result<Table> {
+    let Some(position) = group.iter().position(|it| !is_atom(it)) else {
+        return solver.ask(atoms(group), request.wanted, request.limit);
+    };
+    let (triple, kind) = group.remove(position);
+    let others: Vec<_> = group.iter().map(|it| it.0).collect();
+    let rest = |solver: &Solver<'_>| -> Group {
+        let kind = |(triple, kind): &(Triple, TripleKind)| match kind {
+            TripleKind::Atom(atom) => TripleKind::Atom(atom.clone()),
+            _ => TripleKind::of(*triple, request.expressions, solver),
+        };
+        group.iter().map(|it| (it.0, kind(it))).collect()
+    };
+    let entailed = match kind {
+        TripleKind::Open(variable, sort) => {
+            let range = range(solver, triple, variable, sort, request.expressions, known);
+            let table =
+                try_each(solver, variable, &range, &[&[triple], &others[..]].concat(), request)?;
+            if sort != Sort::Predicate || solver.named_only {
+                return Ok(table);
+            }
+            table
+        }
+        TripleKind::AtomOrStated(atom) => {
+            let triples =
+                rest(solver).into_iter().chain([(triple, TripleKind::Atom(atom))]).collect();
+            join(solver, triples, Vec::new(), request)?
+        }
+        _ => unreachable!("the other kinds are tables"),
+    };
+    let stated = of_schema(solver, triple)?;
+    if stated.rows.len == 0 {
+        return Ok(entailed);
+    }
+    let (columns, triples) = (entailed.columns.clone(), rest(solver));
+    entailed.union(
+        join(solver, triples, vec![stated], Request { wanted: &columns, ..request })?,
+        solver.budget,
+    )
+}
+
+/// The matches of one triple among those that the reasoner does not take as facts.
+fn of_schema(solver: &Solver<'_>, triple: Triple) -> Result<Table> {
+    let columns = variables(&[triple], &Expressions::default());
+    solver.stated(&[triple], &Scope::Schema(solver.graphs.clone()), &columns, None)
+}
+
+fn range(
+    solver: &Solver<'_>,
+    triple: Triple,
+    open: QueryVariable,
+    sort: Sort,
+    expressions: &Expressions,
+    known: &[Table],
+) -> Vec<TermId> {
+    let mut range = names::of_sort(solver, sort);
+    if sort == Sort::Type {
+        // Characteristics are costly, and only properties have them.
+        let properties = names::of_sort(solver, Sort::Property);
+        let may_be_property = match triple[0] {
+            Node::Constant(subject) => properties.contains(&subject),
+            Node::Variable(subject) => !names::restricted(properties, subject, known).is_empty(),
+        };
+        range.retain(|&it| {
+            may_be_property
+                || !matches!(Type::of(it, &solver.terms), Type::Meta(Metaclass::Characteristic(_)))
+        });
+        if expressions.inspected.contains(&open) {
+            range.extend(solver.knowledge.stated_expressions().keys());
+        }
+    }
+    names::restricted(range, open, known)
+}
+
+/// Solves `triples` with each name of `range` in the place of `variable`.
+fn try_each(
+    solver: &mut Solver<'_>,
+    variable: QueryVariable,
+    range: &[TermId],
+    triples: &[Triple],
+    request: Request<'_>,
+) -> Result<Table> {
+    let Request { expressions, wanted, limit } = request;
+    let classes = &solver.knowledge.vocabulary().classes;
+    let asked = range.iter().filter(|&&name| classes.contains(&ClassName(name))).count();
+    if limit.is_none() && asked > 1 && asked * 4 > classes.len() {
+        solver.knowledge.derive_all_classes(solver.budget)?;
+    }
+    let columns: Vec<_> = wanted.iter().copied().filter(|&it| it != variable).collect();
+    let mut union = Table::new(columns.iter().copied().chain([variable]).collect());
+    for &name in range {
+        if limit.is_some_and(|limit| union.rows.len >= limit) {
+            break;
+        }
+        solver.budget.check()?;
+        let fill =
+            |node| if node == Node::Variable(variable) { Node::Constant(name) } else { node };
+        let (filled, mut expressions): (Vec<_>, _) =
+            (triples.iter().map(|it| it.map(fill)).collect(), expressions.clone());
+        expressions.fill(variable, name);
+        for cells in solver.solve(&filled, &expressions, &columns, limit)?.rows.iter() {
+            table::push(&mut union.rows, cells.iter().copied().chain([name]), solver.budget)?;
+        }
+    }
+    Ok(union)
+}
+
+fn is_logical(atom: &QueryAtom, solver: &Solver<'_>) -> bool {
+    !matches!(atom, QueryAtom::Property(property, ..) if !solver.knowledge.is_in_axioms(*property))
+}
+
+/// The variables that must be individuals and stand in an annotation. They are checked apart,
+/// since the rewriting takes the ends of any edge for individuals, and an annotation makes none.
+fn annotated_individuals(solver: &Solver<'_>, triples: &Group) -> BTreeSet<QueryVariable> {
+    let (mut annotated, mut individuals) = (BTreeSet::new(), BTreeSet::new());
+    for (_, kind) in triples {
+        let TripleKind::Atom(atom) = kind else { continue };
+        let variables = atom.nodes().filter_map(variable);
+        match *atom {
+            QueryAtom::Class(ClassExpression::Thing, _) | QueryAtom::Same(..) => {
+                individuals.extend(variables)
+            }
+            QueryAtom::Property(property, ..) if solver.knowledge.is_annotation(property) => {
+                annotated.extend(variables)
+            }
+            _ => {}
+        }
+    }
+    &annotated & &individuals
+}
+
+fn is_atom((_, kind): &(Triple, TripleKind)) -> bool {
+    matches!(kind, TripleKind::Atom(_))
+}
 
 fn atoms(group: Group) -> Vec<QueryAtom> {
-    let atoms = group.into_iter().filter_map(|(_, reading)| match reading {
-        TripleKind::Atom(atom) => Some(atom),
-        _ => None,
-    });
-    atoms.collect()
+    group
+        .into_iter()
+        .filter_map(|it| if let TripleKind::Atom(atom) = it.1 { Some(atom) } else { None })
+        .collect()
 }
 
-/// Splits triples into groups that can be answered apart and joined, the plain groups first.
+/// Splits triples into groups that can be answered apart and joined, those of atoms alone first.
 ///
-/// Triples that share an existential variable must stay together. Plain ones that share any variable
-/// do too, since the engine joins them best.
+/// Triples that share an existential variable must stay together. Atoms that share any variable do
+/// too, since the engine joins them best.
 pub fn groups(triples: Group, named: &[QueryVariable]) -> Vec<Group> {
-    let is_plain = |(_, reading): &(Triple, TripleKind)| matches!(reading, TripleKind::Atom(_));
     let mut sets = UnionFind::new(triples.len());
     let mut first_use = HashMap::default();
     for (index, entry) in triples.iter().enumerate() {
-        for variable in entry.0.into_iter().filter_map(super::pattern::variable) {
-            if is_plain(entry) || !named.contains(&variable) {
+        for variable in entry.0.into_iter().filter_map(variable) {
+            if is_atom(entry) || !named.contains(&variable) {
                 sets.union(index, *first_use.entry(variable).or_insert(index));
             }
         }
@@ -315,6 +287,6 @@ pub fn groups(triples: Group, named: &[QueryVariable]) -> Vec<Group> {
         groups.entry(sets.find(index)).or_default().push(entry);
     }
     let mut groups: Vec<_> = groups.into_values().collect();
-    groups.sort_by_key(|group| !group.iter().all(is_plain));
+    groups.sort_by_key(|group| !group.iter().all(is_atom));
     groups
 }

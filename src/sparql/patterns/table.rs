@@ -95,6 +95,16 @@ impl Table {
         Ok(Self { columns: columns.to_vec(), rows })
     }
 
+    /// The rows of both. `other` has the same columns, and should be the smaller.
+    pub fn union(mut self, other: Self, budget: &Budget) -> Result<Self> {
+        let mut new: HashSet<_> = other.rows.iter().collect();
+        self.rows.iter().for_each(|row| _ = new.remove(row));
+        for row in other.rows.iter().filter(|row| new.contains(row)) {
+            push(&mut self.rows, row.iter().copied(), budget)?;
+        }
+        Ok(self)
+    }
+
     /// Joins small tables first, and puts cross products off.
     pub fn join_all(mut tables: Vec<Self>, budget: &Budget) -> Result<Self> {
         let mut joined = Self { columns: Vec::new(), rows: Rows { len: 1, ..empty(0) } };

@@ -1,21 +1,19 @@
 //! The class hierarchy as triples.
 
-use super::reserved::{OWL, RDFS};
-use super::solve::Solver;
+use super::solver::Solver;
 use super::table;
 use crate::error::Result;
 use crate::owl::Taxonomy;
 use crate::sparql::evaluate::{Evaluation, Form};
+use crate::term::vocabulary as v;
 
 impl Solver<'_> {
     /// The taxonomy, and the same as triples.
     pub fn classify(mut self) -> Result<(Taxonomy, Evaluation)> {
         self.check_consistency()?;
-        let hierarchy = self.store.knowledge.class_hierarchy(self.budget)?;
-        self.note(&hierarchy.verdict);
+        let hierarchy = self.class_hierarchy()?;
         let taxonomy = Taxonomy::new(&hierarchy.value);
-        let subclass = self.reserved(RDFS, "subClassOf");
-        let [equivalent, nothing] = ["equivalentClass", "Nothing"].map(|n| self.reserved(OWL, n));
+        let [subclass, equivalent, nothing] = [v::SUB_CLASS_OF, v::EQUIVALENT_CLASS, v::NOTHING];
         let mut triples = Vec::new();
         for node in &taxonomy.nodes {
             let first = node.classes[0];

@@ -1,0 +1,172 @@
+//! Patterns over the stated triples, with no entailment. They are joined by the usual engine.
+
+use crate::budget::Budget;
+use crate::datalog::{Atom, Builtin, Meaning, PredicateId, Program, Rule, Signature, Source, Term};
+use crate::engine::{Database, Host, Partition, Relation, Table};
+use crate::error::Result;
+use crate::hash::HashMap;
+use crate::owl::{ClassName, Node, PropertyName, QueryVariable};
+use crate::store::{Graph, Graphs, Quad, Quads, RelationName, Store};
+use crate::term::{Rows, TermId, vocabulary as v};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The triples that a pattern is matched against.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Scope {
+    Merged(Graphs),
+    /// The triples of those graphs that the reasoner does not take as they are: those of the schema,
+    /// and those about equality.
+    Schema(Graphs),
+    /// One named graph, or each in turn.
+    Within(Node),
+}
+
+/// The columns of a triple pattern that are not fixed by the choice of its table.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Shape {
+    One(RelationName),
+    /// Subjects and classes.
+    Types,
+    /// Subjects, predicates and objects.
+    All,
+}
+
+/// The store, with the relations that patterns have read of it.
+pub struct StatedTriples {
+    pub store: Store,
+    /// The scope `Within` stands for all named graphs here, as a last column.
+    relations: Mutex<HashMap<(Shape, Scope), Arc<Relation>>>,
+}
+
+struct Relations(Vec<Option<Arc<Relation>>>);
+
+impl Host for Relations {
+    fn facts(&self, predicate: PredicateId) -> Option<Arc<Relation>> {
+        self.0.get(predicate.index())?.clone()
+    }
+
+    fn call(&self, _: &Builtin, _: &[TermId]) -> Result<Option<TermId>> {
+        Ok(None)
+    }
+}
+
+impl StatedTriples {
+    pub fn new(store: Store) -> Self {
+        Self { store, relations: Mutex::default() }
+    }
+
+    /// The distinct values of `answer`. `universe` is above every id of the store.
+    pub fn matches(
+        &self,
+        triples: &[[Node; 3]],
+        scope: &Scope,
+        answer: &[QueryVariable],
+        universe: usize,
+        limit: Option<usize>,
+        budget: &Budget,
+    ) -> Result<Rows> {
+        let mut signature = Signature::default();
+        let (mut relations, mut body) = (Relations(vec![None; signature.len()]), Vec::new());
+        for &[subject, predicate, object] in triples {
+            let (shape, mut nodes) = match (predicate, object) {
+                (Node::Constant(v::TYPE), Node::Constant(class)) => {
+                    (Shape::One(RelationName::Class(ClassName(class))), vec![subject])
+                }
+                (Node::Constant(v::TYPE), _) => (Shape::Types, vec![subject, object]),
+                (Node::Constant(name), _) => {
+                    (Shape::One(RelationName::Property(PropertyName(name))), vec![subject, object])
+                }
+                _ => (Shape::All, vec![subject, predicate, object]),
+            };
+            nodes.extend(if let Scope::Within(graph) = scope { Some(*graph) } else { None });
+            let relation = self.relation(shape, scope, nodes.len(), budget)?;
+            if relation.is_empty() {
+                return Ok(Rows::new(answer.len()));
+            }
+            relations.0.push(Some(relation));
+            let predicate = signature.add(nodes.len(), Meaning::Auxiliary(Vec::new()));
+            body.push(Atom::new(predicate, nodes.into_iter().map(Term::from)));
+        }
+        let goal = signature.add(answer.len(), Meaning::Answer);
+        let head = Atom::new(goal, answer.iter().map(|&it| Node::Variable(it).into()));
+        let mut rule = Rule::new(head, body, Source::Query);
+        rule.tidy();
+        let program = Program { signature, rules: vec![rule], oracle: None };
+        let database = Database::new(0, universe, Partition::default());
+        let limit = limit.unwrap_or(usize::MAX).max(1);
+        database
+            .evaluate(&program, &[goal], limit, &relations, budget)?
+            .swap_remove(0)
+            .into_distinct_rows(budget)
+    }
+
+    fn relation(
+        &self,
+        shape: Shape,
+        scope: &Scope,
+        width: usize,
+        budget: &Budget,
+    ) -> Result<Arc<Relation>> {
+        let (graphs, key) = match scope {
+            Scope::Merged(graphs) | Scope::Schema(graphs) => (graphs, (shape, scope.clone())),
+            Scope::Within(_) => (&Graphs::All, (shape, Scope::Within(Node::Constant(v::NIL)))),
+        };
+        let cache = || self.relations.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = cache().get(&key) {
+            return Ok(known.clone());
+        }
+        let equalities =
+            [v::SAME_AS, v::DIFFERENT_FROM].map(|it| RelationName::Property(PropertyName(it)));
+        let mut tables: Vec<(&Quads, RelationName)> = Vec::new();
+        for part in self.store.parts() {
+            let is_whole =
+                !matches!(scope, Scope::Schema(_)) || std::ptr::eq(part, &self.store.schema);
+            let names: Vec<_> = match shape {
+                Shape::One(name) => part.has(name).then_some(name).into_iter().collect(),
+                Shape::Types => part.names().filter(|name| name.width() == 1).collect(),
+                Shape::All => part.names().collect(),
+            };
+            tables.extend(
+                names
+                    .into_iter()
+                    .filter(|name| is_whole || equalities.contains(name))
+                    .map(|name| (part, name)),
+            );
+        }
+        let rows = match (&tables[..], shape, scope) {
+            (&[(part, name)], Shape::One(_), Scope::Merged(_) | Scope::Schema(_)) => {
+                part.rows(name, graphs).unwrap_or_else(|| Arc::new(Rows::new(width)))
+            }
+            _ => {
+                let mut rows = Rows::new(width);
+                for Quad { graph, triple: [subject, predicate, object] } in
+                    tables.iter().flat_map(|&(part, name)| part.quads(name))
+                {
+                    let name = match (scope, graph) {
+                        (Scope::Within(_), Graph::Named(name)) => Some(name),
+                        (Scope::Within(_), Graph::Default) => continue,
+                        _ if !graphs.contains(graph) => continue,
+                        _ => None,
+                    };
+                    let has_object = !matches!(shape, Shape::One(RelationName::Class(_)));
+                    let cells = [
+                        Some(subject),
+                        (shape == Shape::All).then_some(predicate),
+                        has_object.then_some(object),
+                        name,
+                    ];
+                    rows.push(cells.into_iter().flatten());
+                }
+                budget.charge(rows.bytes())?;
+                Arc::new(rows)
+            }
+        };
+        let relation = Arc::new(Relation::Table(Table::finished(rows, false)));
+        // A query's own choice of graphs is not kept, and neither is a name that the input lacks.
+        let is_common = !matches!(graphs, Graphs::Only(chosen) if chosen.iter().any(|&it| it != Graph::Default));
+        if is_common && !tables.is_empty() {
+            cache().insert(key, relation.clone());
+        }
+        Ok(relation)
+    }
+}
