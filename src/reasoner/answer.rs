@@ -5,6 +5,7 @@ use super::theory::{HornTheory, QueryAxioms};
 use super::{Consistency, KnowledgeBase, Rows};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Program};
+use crate::engine::Relation;
 use crate::error::Result;
 use crate::owl::ClassExpression;
 use crate::owl::{ConjunctiveQuery, Node, QueryAtom};
@@ -18,8 +19,9 @@ use rayon::prelude::*;
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
-/// How many rewritten queries are kept for their next use.
+/// How many programs are kept for their next use, and for how many queries each may be.
 const MAX_PREPARED: usize = 256;
+const MAX_KEPT_QUERIES: usize = 1000;
 
 pub struct Matches {
     /// Distinct, and each under all its names.
@@ -32,7 +34,8 @@ pub struct Matches {
 
 pub(super) struct Prepared {
     program: Program,
-    answer: PredicateId,
+    /// One for each query.
+    answers: Vec<PredicateId>,
     verdicts: Verdicts,
     rewrite_time: Duration,
 }
@@ -55,20 +58,16 @@ pub fn answer(
     budget: &Budget,
 ) -> Result<Matches> {
     let mut verdict = consistency::verdict_of_input(knowledge, budget)?;
-    let limit = limit.unwrap_or(usize::MAX).max(1);
-    let with_strangers = with_strangers(knowledge, query, terms);
+    let (limit, alone) = (limit.unwrap_or(usize::MAX).max(1), std::slice::from_ref(query));
+    let with_strangers = with_strangers(knowledge, alone, terms);
     let theory = with_strangers.as_ref().unwrap_or(&knowledge.theory);
     let (rows, verdicts, rules, rewrite_time) = match derived_class(knowledge, query, budget)? {
         Some((rows, verdicts)) => (rows, verdicts.clone(), 0, Duration::ZERO),
         None => {
-            let Prepared { program, answer, verdicts, rewrite_time } =
-                &*prepare(knowledge, theory, query, terms, budget)?;
-            (
-                theory.rows(program, *answer, terms, limit, budget)?,
-                verdicts.clone(),
-                program.rules.len(),
-                *rewrite_time,
-            )
+            let Prepared { program, answers, verdicts, rewrite_time } =
+                &*prepare(knowledge, theory, alone, terms, budget)?;
+            let rows = theory.rows(program, answers[0], terms, limit, budget)?;
+            (rows, verdicts.clone(), program.rules.len(), *rewrite_time)
         }
     };
     let Verdicts { horn, values } = verdicts;
@@ -110,32 +109,77 @@ pub fn answer(
     })
 }
 
+/// Answers many queries, as for each class in the place of a variable. Where the Horn rules suffice,
+/// one program serves them all, so that the ontology is rewritten once.
+pub fn answer_all(
+    knowledge: &KnowledgeBase,
+    queries: &[ConjunctiveQuery],
+    terms: &Terms,
+    budget: &Budget,
+) -> Result<Vec<Matches>> {
+    let one_by_one =
+        || queries.iter().map(|query| answer(knowledge, query, terms, None, budget)).collect();
+    let asks_for_class = |query: &ConjunctiveQuery| {
+        matches!(query.atoms[..], [QueryAtom::Class(ClassExpression::Class(_), _)])
+    };
+    let asked = queries.iter().filter(|query| asks_for_class(query)).count();
+    if asked > 1 && asked * 4 > knowledge.vocabulary().classes.len() {
+        derive_all_classes(knowledge, budget)?;
+        return one_by_one();
+    }
+    let mut verdict = consistency::verdict_of_input(knowledge, budget)?;
+    if queries.len() < 2 || !verdict.is_complete() || knowledge.settings.undecided_rows {
+        return one_by_one();
+    }
+    let with_strangers = with_strangers(knowledge, queries, terms);
+    let theory = with_strangers.as_ref().unwrap_or(&knowledge.theory);
+    let Prepared { program, answers, verdicts, rewrite_time } =
+        &*prepare(knowledge, theory, queries, terms, budget)?;
+    if !verdicts.horn.is_complete() {
+        return one_by_one();
+    }
+    verdict.merge(&verdicts.values);
+    let partition = theory.model(budget)?.database.partition();
+    let relations = theory.evaluate(program, answers, terms, usize::MAX, budget)?;
+    let (mut rules, mut rewrite_time) = (program.rules.len(), *rewrite_time);
+    let matches = |(query, relation): (_, Arc<Relation>)| {
+        let rows = without_misplaced_literals(relation.into_distinct_rows(budget)?, query, terms);
+        Ok(Matches {
+            rows: partition.expand(rows, usize::MAX, budget)?,
+            verdict: verdict.clone(),
+            rules: std::mem::take(&mut rules),
+            rewrite_time: std::mem::take(&mut rewrite_time),
+        })
+    };
+    queries.iter().zip(relations).map(matches).collect()
+}
+
 fn prepare(
     knowledge: &KnowledgeBase,
     theory: &HornTheory,
-    query: &ConjunctiveQuery,
+    queries: &[ConjunctiveQuery],
     terms: &Terms,
     budget: &Budget,
 ) -> Result<Arc<Prepared>> {
     let cache = || knowledge.prepared.lock().unwrap_or_else(PoisonError::into_inner);
     // The ids of a query's own terms mean other terms in the next query.
-    let is_reusable = query.all_terms(|term| terms.is_shared(term));
-    if let Some(prepared) = cache().get(query).filter(|_| is_reusable) {
+    let is_reusable = queries.len() <= MAX_KEPT_QUERIES
+        && queries.iter().all(|query| query.all_terms(|term| terms.is_shared(term)));
+    if let Some(prepared) = cache().get(queries).filter(|_| is_reusable) {
         return Ok(prepared.clone());
     }
     let start = Instant::now();
-    let extension = theory.extend(query, terms, budget)?;
+    let extension = theory.extend(queries, terms, budget)?;
     let program = theory.program(&extension, terms, budget)?;
     let rewrite_time = start.elapsed();
     let verdicts = verdicts(knowledge, theory, &extension, terms, budget)?;
-    let prepared =
-        Arc::new(Prepared { program, answer: extension.goals[0], verdicts, rewrite_time });
+    let prepared = Arc::new(Prepared { program, answers: extension.goals, verdicts, rewrite_time });
     if is_reusable {
         let mut cache = cache();
         if cache.len() == MAX_PREPARED {
             cache.clear();
         }
-        cache.insert(query.clone(), prepared.clone());
+        cache.insert(queries.to_vec(), prepared.clone());
     }
     Ok(prepared)
 }
@@ -154,12 +198,13 @@ fn verdicts(
 /// A name that only the query has is an individual too, which matters where axioms speak of all.
 fn with_strangers(
     knowledge: &KnowledgeBase,
-    query: &ConjunctiveQuery,
+    queries: &[ConjunctiveQuery],
     terms: &Terms,
 ) -> Option<HornTheory> {
     let HornTheory { tbox, abox, .. } = &knowledge.theory;
     let is_stranger = |&term: &TermId| !terms.is_shared(term) && terms.kind(term) == TermKind::Iri;
-    let strangers: Vec<_> = query.constants().filter(is_stranger).collect();
+    let strangers: Vec<_> =
+        queries.iter().flat_map(|it| it.constants()).filter(is_stranger).collect();
     let speaks_of_all =
         || tbox.axioms.iter().any(|axiom| axiom.form.premises()[..] == [PredicateId::INDIVIDUAL]);
     (!strangers.is_empty() && speaks_of_all())
@@ -167,7 +212,7 @@ fn with_strangers(
 }
 
 /// Derives every class in one go, which makes a later `answer` for each of them a look-up.
-pub fn derive_all_classes(knowledge: &KnowledgeBase, budget: &Budget) -> Result<()> {
+fn derive_all_classes(knowledge: &KnowledgeBase, budget: &Budget) -> Result<()> {
     if knowledge.all_classes.get().is_none() {
         let (signature, terms) = (&knowledge.theory.tbox.signature, knowledge.terms());
         let extension = knowledge.theory.goals(

@@ -77,7 +77,7 @@ pub struct KnowledgeBase {
     pub(super) characteristics: OnceLock<Arc<Judged<Characteristics>>>,
     /// The properties that some axiom mentions.
     pub(super) in_axioms: OnceLock<BTreeSet<PropertyName>>,
-    pub(super) prepared: Mutex<HashMap<ConjunctiveQuery, Arc<Prepared>>>,
+    pub(super) prepared: Mutex<HashMap<Vec<ConjunctiveQuery>, Arc<Prepared>>>,
 }
 
 impl KnowledgeBase {

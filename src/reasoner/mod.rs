@@ -24,6 +24,7 @@ mod theory;
 mod unknown_values;
 
 pub use crate::engine::Rows;
+pub use answer::Matches;
 pub use classify::relatives::Relatives;
 pub use consistency::Consistency;
 pub use explain::{Goal, Ground, Proof};

@@ -139,8 +139,13 @@ impl KnowledgeBase {
         answer::answer(self, query, terms, limit, budget)
     }
 
-    pub fn derive_all_classes(&self, budget: &Budget) -> Result<()> {
-        answer::derive_all_classes(self, budget)
+    pub fn answer_all(
+        &self,
+        queries: &[ConjunctiveQuery],
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Vec<Matches>> {
+        answer::answer_all(self, queries, terms, budget)
     }
 
     pub fn consistency(&self, budget: &Budget) -> Result<Consistency> {

@@ -16,7 +16,8 @@ pub fn compile(
     query: &ConjunctiveQuery,
     terms: &Terms,
 ) -> Result<(Program, PredicateId)> {
-    let mut extension = knowledge.theory.extend(query, terms, &Budget::default())?;
+    let mut extension =
+        knowledge.theory.extend(std::slice::from_ref(query), terms, &Budget::default())?;
     extension.goals.extend(CONSTRAINTS);
     Ok((knowledge.theory.program(&extension, terms, &Budget::default())?, extension.goals[0]))
 }

@@ -126,21 +126,19 @@ impl HornTheory {
         QueryAxioms { signature: self.tbox.signature.clone(), axioms: Vec::new(), goals }
     }
 
-    /// The first goal holds the query's rows.
+    /// Each goal holds the rows of a query.
     pub fn extend(
         &self,
-        query: &ConjunctiveQuery,
+        queries: &[ConjunctiveQuery],
         terms: &Terms,
         budget: &Budget,
     ) -> Result<QueryAxioms> {
         let mut normalizer = self.tbox.extend(terms);
-        let answer = add_query(query, Meaning::Answer, &mut normalizer, budget)?;
+        let goals =
+            queries.iter().map(|query| add_query(query, Meaning::Answer, &mut normalizer, budget));
+        let goals = goals.collect::<Result<_>>()?;
         normalizer.complete();
-        Ok(QueryAxioms {
-            signature: normalizer.signature,
-            axioms: normalizer.axioms,
-            goals: vec![answer],
-        })
+        Ok(QueryAxioms { signature: normalizer.signature, axioms: normalizer.axioms, goals })
     }
 
     /// The axioms that can apply to the facts.

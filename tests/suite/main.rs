@@ -3,6 +3,7 @@
 mod aggregates;
 mod bench;
 mod cases;
+mod classes;
 mod command_line;
 mod determinism;
 mod explain;

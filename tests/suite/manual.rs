@@ -4,7 +4,8 @@
 use crate::support::Folder;
 use std::fs;
 
-const PAGES: [&str; 3] = ["README.md", "docs/tutorial.md", "docs/incomplete.md"];
+const PAGES: [&str; 4] =
+    ["README.md", "docs/tutorial.md", "docs/incomplete.md", "docs/architecture.md"];
 const EXAMPLES: [&str; 5] = [
     "datasets/clinic.ttl",
     "datasets/clinic-cases.omn",

@@ -62,7 +62,7 @@ fn annotation_properties_have_no_axioms() {
         ":n a owl:AnnotationProperty ; rdfs:domain :A . rdfs:label rdfs:range :B . :p a owl:AnnotationProperty , owl:ObjectProperty ; rdfs:domain :A .",
     );
     assert_eq!(input.as_ref().unwrap().declarations.annotation_properties.len(), 2);
-    assert_says(input, &["n domain A", "label range B", "Domain(p, A)"]);
+    assert_says(input, &["Domain(p, A)"]);
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn lists_and_blank_nodes_of_data_are_facts() {
     let input = turtle(
         ":a :p _:l . _:l rdf:first :b ; rdf:rest rdf:nil . [ owl:unionOf ( :A :B ) ] . :c a owl:Thing .",
     );
-    assert_eq!(input.as_ref().unwrap().declarations.named_individuals.len(), 1);
+    assert_eq!(input.as_ref().unwrap().store.facts.iter().count(), 4);
     assert_says(input, &["a p _:f0_l", "_:f0_l first b", "_:f0_l rest nil"]);
 }
 

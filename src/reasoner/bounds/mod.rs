@@ -124,8 +124,12 @@ pub fn narrow(
     queries.dedup();
     if Arc::ptr_eq(abox, &knowledge.theory.abox)
         && let Some(model) = whole_model(knowledge, &theory, budget)?
-        && let Some(rows) =
-            theory.rows_in_whole(model, &theory.extend(query, terms, budget)?, terms, budget)?
+        && let Some(rows) = theory.rows_in_whole(
+            model,
+            &theory.extend(std::slice::from_ref(query), terms, budget)?,
+            terms,
+            budget,
+        )?
     {
         let narrowed = intersection(open.take(), &rows, known);
         if open.insert(narrowed).len == 0 {
@@ -133,7 +137,8 @@ pub fn narrow(
         }
     }
     for query in &queries {
-        let (extension, mut has_model) = (theory.extend(query, terms, budget)?, false);
+        let (extension, mut has_model) =
+            (theory.extend(std::slice::from_ref(query), terms, budget)?, false);
         for attempt in 0..ATTEMPTS {
             match theory.find_model(
                 &extension,
@@ -173,9 +178,11 @@ pub fn narrow(
             .all_cases
             .get_or_init(|| HornTheory::new(tbox.clone(), abox.clone()));
         for query in &queries {
-            if let Some(rows) =
-                theory.rows_in_all_cases(&theory.extend(query, terms, budget)?, terms, budget)?
-            {
+            if let Some(rows) = theory.rows_in_all_cases(
+                &theory.extend(std::slice::from_ref(query), terms, budget)?,
+                terms,
+                budget,
+            )? {
                 *open = Some(intersection(open.take(), &rows, known));
                 break;
             }

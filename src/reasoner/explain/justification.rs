@@ -90,7 +90,7 @@ fn justify_within(
     let individuals: Vec<_> =
         constants.filter(|&term| terms.kind(term) != TermKind::Literal).collect();
     let goals = |theory: &HornTheory| match query {
-        Some(query) => theory.extend(query, terms, budget),
+        Some(query) => theory.extend(std::slice::from_ref(query), terms, budget),
         None => Ok(theory.goals(Vec::new())),
     };
     let by_rules = |theory: &HornTheory| -> Result<bool> {

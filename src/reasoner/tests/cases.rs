@@ -106,8 +106,9 @@ fn the_bounds_enclose_the_exact_answers() {
             let (query, mut terms) = (random::query(&mut rng, &chase), knowledge.terms());
             let translated = translate(&query, &mut terms);
             let [proved, possible] = by_tableau(&knowledge, &translated, &terms);
-            let extension =
-                |theory: &HornTheory| theory.extend(&translated, &terms, &budget).unwrap();
+            let extension = |theory: &HornTheory| {
+                theory.extend(std::slice::from_ref(&translated), &terms, &budget).unwrap()
+            };
             let lower = knowledge
                 .theory
                 .rows_in_all_cases(&extension(&knowledge.theory), &terms, &budget)

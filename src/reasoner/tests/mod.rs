@@ -118,6 +118,29 @@ fn compare_with_chase(flavour: Flavour, count: u64) -> f64 {
 }
 
 #[test]
+fn queries_in_one_program_give_what_each_gives_alone() {
+    for seed in seeds(60) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let axioms = random::axioms(&mut rng, [Flavour::HornShiq, Flavour::El][seed as usize % 2]);
+        let (together, alone, chase) = (load(&axioms), load(&axioms), Chase::run(&axioms));
+        if is_consistent(&alone) == Some(false) {
+            continue;
+        }
+        let queries: Vec<_> = (0..6).map(|_| random::query(&mut rng, &chase)).collect();
+        let mut terms = together.terms();
+        let translated: Vec<_> = queries.iter().map(|it| translate(it, &mut terms)).collect();
+        let all = together.answer_all(&translated, &terms, &Budget::default()).unwrap();
+        for (query, matches) in queries.iter().zip(all) {
+            assert_eq!(
+                numbers(matches.rows.iter(), &terms),
+                answers(&alone, query).0,
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
 fn horn_shiq_agrees_with_a_chase() {
     assert!(compare_with_chase(Flavour::HornShiq, 150) > 0.97);
 }

@@ -7,8 +7,10 @@
 use super::sat::Models;
 use super::{is_consistent, load_text, seeds};
 use crate::budget::Budget;
-use crate::owl::{ClassExpression, ClassName};
-use crate::owl::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
+use crate::owl::{
+    ClassExpression, ClassName, ConjunctiveQuery, Node, PropertyName, QueryAtom, QueryVariable,
+    Role, Subsumers,
+};
 use fastrand::Rng;
 
 fn pick<'a>(rng: &mut Rng, names: &'a str) -> &'a str {
@@ -92,6 +94,13 @@ fn ontology(rng: &mut Rng, has_data: bool) -> String {
     format!("Prefix(:=<http://e/>) Ontology(\n{}\n)", lines.join("\n"))
 }
 
+fn is_under(models: &mut Models, sub: &ClassExpression, sup: &ClassExpression) -> bool {
+    !(0..4).any(|x| {
+        let [inside, outside] = [sub, sup].map(|it| models.member(it, x));
+        models.allow(&[models.exists[x], inside, !outside])
+    })
+}
+
 /// Gives the share of complete verdicts.
 fn compare_with_models(has_data: bool, count: u64) -> f64 {
     let (budget, mut complete, mut all) = (Budget::default(), 0, 0);
@@ -143,18 +152,34 @@ fn compare_with_models(has_data: bool, count: u64) -> f64 {
         for (sub, sup) in classes.iter().flat_map(|&sub| classes.map(|sup| (sub, sup))) {
             let is_proved =
                 hierarchy.value.superclasses.get(&sub).is_none_or(|above| above.contains(&sup));
-            let mut is_counterexample = |x| {
-                let [inside, outside] =
-                    [sub, sup].map(|it| models.member(&ClassExpression::Class(it), x));
-                models.allow(&[models.exists[x], inside, !outside])
-            };
             let what = format!("{} under {}", terms.text(sub.0), terms.text(sup.0));
+            let [sub, sup] = [sub, sup].map(ClassExpression::Class);
             check(
                 what,
                 is_proved,
                 hierarchy.verdict.is_complete(),
-                !(0..4).any(&mut is_counterexample),
+                is_under(&mut models, &sub, &sup),
             );
+        }
+        let roles =
+            [false, true].map(|inverted| Role { property: PropertyName(id("r")), inverted });
+        let subs = classes.map(ClassExpression::Class);
+        let found = knowledge.existential_subsumers(&subs, &roles, &terms, &budget).unwrap();
+        for (sub, subsumers) in subs.iter().zip(&found.value) {
+            for (via, filler) in (0..2).flat_map(|via| classes.map(|filler| (via, filler))) {
+                let sup = ClassExpression::Some(
+                    roles[via as usize],
+                    Box::new(ClassExpression::Class(filler)),
+                );
+                let is_proved =
+                    !matches!(subsumers, Subsumers::Some(all) if !all.contains(&(via, filler)));
+                check(
+                    format!("{sub:?} under {sup:?}"),
+                    is_proved,
+                    found.verdict.is_complete(),
+                    is_under(&mut models, sub, &sup),
+                );
+            }
         }
     }
     complete as f64 / all as f64

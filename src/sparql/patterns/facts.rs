@@ -4,8 +4,7 @@ use super::solver::Solver;
 use super::table;
 use crate::error::Result;
 use crate::hash::HashSet;
-use crate::owl::{ClassExpression, PropertyName};
-use crate::owl::{Node, QueryAtom, QueryVariable};
+use crate::owl::{ClassExpression, ConjunctiveQuery, Node, PropertyName, QueryAtom, QueryVariable};
 use crate::reasoner::Rows;
 use crate::sparql::evaluate::{Evaluation, Form};
 use crate::term::vocabulary as v;
@@ -42,15 +41,21 @@ impl Solver<'_> {
         let only_inferred = matches!(selection, Selection::Inferred);
         let mut facts = table::empty(3);
 
-        knowledge.derive_all_classes(self.budget)?;
-
-        for &class in &knowledge.vocabulary().classes {
+        let classes = &knowledge.vocabulary().classes;
+        let query =
+            |atom, answer: &[_]| ConjunctiveQuery { answer: answer.to_vec(), atoms: vec![atom] };
+        let members = |&class| {
+            query(
+                QueryAtom::Class(ClassExpression::Class(class), subject),
+                &columns[..columns.len() - 1],
+            )
+        };
+        for (&class, rows) in
+            classes.iter().zip(self.ask_all(&Vec::from_iter(classes.iter().map(members)))?)
+        {
             let stated = if only_inferred { knowledge.stated_members(class) } else { &[] };
             let stated: HashSet<_> = stated.iter().collect();
-            let atom = QueryAtom::Class(ClassExpression::Class(class), subject);
-            for cells in
-                table::each(&self.ask(vec![atom], &columns[..columns.len() - 1], None)?.rows)
-            {
+            for cells in table::each(&rows) {
                 let member = only.unwrap_or_else(|| cells[0]);
                 if is_wanted(&member) && !stated.contains(&member) && self.can_be_subject(member) {
                     table::push(&mut facts, [member, v::TYPE, class.0], self.budget)?;
@@ -60,12 +65,15 @@ impl Solver<'_> {
 
         let same_as = PropertyName(v::SAME_AS);
         let others = knowledge.vocabulary().properties.iter().filter(|&&other| other != same_as);
-        for &property in others.chain([&same_as]) {
+        let properties: Vec<_> = others.copied().chain([same_as]).collect();
+        let pairs = |&property| query(QueryAtom::edge(property, subject, object), columns);
+        for (&property, rows) in
+            properties.iter().zip(self.ask_all(&Vec::from_iter(properties.iter().map(pairs)))?)
+        {
             let is_stated = only_inferred && self.terms.is_shared(property.0);
             let stated = if is_stated { knowledge.stated_pairs(property) } else { &[] };
             let stated: HashSet<_> = stated.iter().collect();
-            let atom = QueryAtom::edge(property, subject, object);
-            for cells in table::each(&self.ask(vec![atom], columns, None)?.rows) {
+            for cells in table::each(&rows) {
                 let [from, to] = [only.unwrap_or(cells[0]), cells[cells.len() - 1]];
                 if is_wanted(&from)
                     && (property != same_as || from != to)

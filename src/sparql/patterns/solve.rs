@@ -8,14 +8,17 @@ use super::schema;
 use super::solver::Solver;
 use super::table::{self, Table};
 use super::triple_kind::TripleKind;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::hash::HashMap;
-use crate::owl::{ClassExpression, ClassName, Node, QueryAtom, QueryVariable};
-use crate::reasoner::Scope;
+use crate::owl::{ClassExpression, ConjunctiveQuery, Node, QueryAtom, QueryVariable};
+use crate::reasoner::{Rows, Scope};
 use crate::store::Graphs;
 use crate::term::TermId;
 use petgraph::unionfind::UnionFind;
 use std::collections::{BTreeMap, BTreeSet};
+
+/// Under a limit, so many names are tried one at a time in the place of a variable.
+const NAMES_TRIED_ALONE: usize = 16;
 
 type Group = Vec<(Triple, TripleKind)>;
 
@@ -209,25 +212,40 @@ fn try_each(
     request: Request<'_>,
 ) -> Result<Table> {
     let Request { expressions, wanted, limit } = request;
-    let classes = &solver.knowledge.vocabulary().classes;
-    let asked = range.iter().filter(|&&name| classes.contains(&ClassName(name))).count();
-    if limit.is_none() && asked > 1 && asked * 4 > classes.len() {
-        solver.knowledge.derive_all_classes(solver.budget)?;
-    }
     let columns: Vec<_> = wanted.iter().copied().filter(|&it| it != variable).collect();
     let mut union = Table::new(columns.iter().copied().chain([variable]).collect());
-    for &name in range {
-        if limit.is_some_and(|limit| union.rows.len >= limit) {
-            break;
-        }
+    let mut add = |rows: &Rows, name, budget| {
+        rows.iter().try_for_each(|cells| {
+            table::push(&mut union.rows, cells.iter().copied().chain([name]), budget)
+        })?;
+        Ok::<_, Error>(limit.is_some_and(|limit| union.rows.len >= limit))
+    };
+    let (mut names, mut queries) = (Vec::new(), Vec::new());
+    for (position, &name) in range.iter().enumerate() {
         solver.budget.check()?;
         let fill =
             |node| if node == Node::Variable(variable) { Node::Constant(name) } else { node };
-        let (filled, mut expressions): (Vec<_>, _) =
-            (triples.iter().map(|it| it.map(fill)).collect(), expressions.clone());
+        let mut expressions = expressions.clone();
         expressions.fill(variable, name);
-        for cells in solver.solve(&filled, &expressions, &columns, limit)?.rows.iter() {
-            table::push(&mut union.rows, cells.iter().copied().chain([name]), solver.budget)?;
+        let filled = triples.iter().map(|it| it.map(fill));
+        let group: Group =
+            filled.map(|it| (it, TripleKind::of(it, &expressions, solver))).collect();
+        // A limit is often reached by the first few names.
+        let may_wait = limit.is_none() || position >= NAMES_TRIED_ALONE;
+        if may_wait && group.iter().all(is_atom) && annotated_individuals(solver, &group).is_empty()
+        {
+            names.push(name);
+            queries.push(ConjunctiveQuery { answer: columns.clone(), atoms: atoms(group) });
+            continue;
+        }
+        let request = Request { expressions: &expressions, wanted: &columns, limit };
+        if add(&join(solver, group, Vec::new(), request)?.rows, name, solver.budget)? {
+            return Ok(union);
+        }
+    }
+    for (name, rows) in names.into_iter().zip(solver.ask_all(&queries)?) {
+        if add(&rows, name, solver.budget)? {
+            break;
         }
     }
     Ok(union)

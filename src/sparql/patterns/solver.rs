@@ -5,7 +5,7 @@ use super::table::{self, Table};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::owl::{ClassHierarchy, ConjunctiveQuery, Node, QueryAtom, QueryVariable};
-use crate::reasoner::{Consistency, KnowledgeBase, Scope};
+use crate::reasoner::{Consistency, KnowledgeBase, Matches, Rows, Scope};
 use crate::sparql::Store;
 use crate::store::{Graph, Graphs};
 use crate::term::{TermId, Terms};
@@ -150,11 +150,21 @@ impl<'a> Solver<'a> {
     ) -> Result<Table> {
         let query = ConjunctiveQuery { answer: wanted.to_vec(), atoms };
         let matches = self.knowledge.answer(&query, &self.terms, limit, self.budget)?;
+        Ok(Table { columns: query.answer, rows: self.rows_of(matches) })
+    }
+
+    /// The certain answers to each of many conjunctive queries.
+    pub fn ask_all(&mut self, queries: &[ConjunctiveQuery]) -> Result<Vec<Rows>> {
+        let all = self.knowledge.answer_all(queries, &self.terms, self.budget)?;
+        Ok(all.into_iter().map(|matches| self.rows_of(matches)).collect())
+    }
+
+    fn rows_of(&mut self, matches: Matches) -> Rows {
         self.consistency_checked = true;
         self.note(&matches.verdict);
         self.rules += matches.rules;
         self.rewrite_time += matches.rewrite_time;
-        Ok(Table { columns: query.answer, rows: matches.rows })
+        matches.rows
     }
 
     /// Notes its verdict. One that a clock has cut short still serves the whole query.

@@ -1,0 +1,60 @@
+//! Questions about classes and properties, and about the triples that spell them.
+
+use crate::support::{load, rows};
+
+const CELL: &str = "
+:partOf a owl:ObjectProperty, owl:TransitiveProperty ; rdfs:domain :Part ; owl:inverseOf :hasPart .
+:source a owl:AnnotationProperty .
+:Part rdfs:subClassOf :Structure .
+:Nucleolus rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :partOf ; owl:someValuesFrom :Nucleus ] .
+:Nucleus rdfs:subClassOf :Organelle, [ a owl:Restriction ; owl:onProperty :partOf ; owl:someValuesFrom :Cell ] .
+:Cell a owl:Class ; owl:disjointWith :Organelle .
+[] a owl:Axiom ; owl:annotatedSource :Nucleus ; owl:annotatedProperty rdfs:subClassOf ;
+   owl:annotatedTarget :Organelle ; :source 'a textbook' .
+:n a :Nucleolus .";
+
+#[test]
+fn an_expression_with_variables_gives_the_entailed_rows() {
+    let cell = load(CELL);
+    let wholes = "SELECT ?d { :Nucleolus rdfs:subClassOf [ owl:onProperty :partOf ; owl:someValuesFrom ?d ] }";
+    assert_eq!(rows(&cell, wholes), ["Cell", "Nucleus", "Organelle", "Part", "Structure", "Thing"]);
+    let parts = "SELECT ?c ?p { ?c rdfs:subClassOf [ owl:onProperty ?p ; owl:someValuesFrom :Cell ] FILTER(?c != owl:Nothing) }";
+    assert_eq!(rows(&cell, parts), ["Nucleolus partOf", "Nucleus partOf"]);
+    let above =
+        "SELECT ?c { [ owl:onProperty :partOf ; owl:someValuesFrom :Cell ] rdfs:subClassOf ?c }";
+    assert_eq!(rows(&cell, above), ["Part", "Structure", "Thing"]);
+}
+
+#[test]
+fn a_variable_is_a_stated_expression_only_where_the_query_looks_into_it() {
+    let cell = load(CELL);
+    assert_eq!(
+        rows(&cell, "SELECT ?d { :Nucleus rdfs:subClassOf ?d }"),
+        ["Nucleus", "Organelle", "Part", "Structure", "Thing"]
+    );
+    let stated = "SELECT ?d { :Nucleolus rdfs:subClassOf ?r . ?r owl:someValuesFrom ?d }";
+    assert_eq!(rows(&cell, stated), ["Cell", "Nucleus"]);
+}
+
+#[test]
+fn the_annotations_of_axioms_are_matched() {
+    let query = "SELECT ?c ?text { ?axiom owl:annotatedSource ?c ; :source ?text }";
+    assert_eq!(rows(&load(CELL), query), ["Nucleus a textbook"]);
+}
+
+#[test]
+fn domains_ranges_disjointness_and_characteristics_are_entailed() {
+    let cell = load(CELL);
+    assert_eq!(rows(&cell, "SELECT ?c { :hasPart rdfs:range ?c }"), ["Part", "Structure", "Thing"]);
+    assert_eq!(rows(&cell, "ASK { :Nucleus owl:disjointWith :Cell }"), ["true"]);
+    assert_eq!(rows(&cell, "ASK { :Nucleolus owl:disjointWith :Cell }"), ["false"]);
+    assert_eq!(rows(&cell, "SELECT ?p { ?p a owl:TransitiveProperty }"), ["hasPart", "partOf"]);
+}
+
+#[test]
+fn the_types_of_unnamed_individuals_are_found() {
+    assert_eq!(
+        rows(&load(CELL), "SELECT DISTINCT ?t { :n :partOf [ a ?t ] }"),
+        ["Cell", "Nucleus", "Organelle", "Part", "Structure", "Thing"]
+    );
+}
