@@ -37,6 +37,7 @@ pub struct Tbox {
     copies: Vec<NominalCopy>,
     approximation: Approximation,
     pub datatypes: Arc<Datatypes>,
+    has_negation: bool,
 }
 
 /// What normalising an ontology needs beside its axioms.
@@ -120,7 +121,7 @@ impl Tbox {
     }
 
     pub fn has_negation(&self) -> bool {
-        self.named_rules().any(|rule| !rule.negated.is_empty())
+        self.has_negation
     }
 
     /// Starts on a query's axioms.
@@ -213,7 +214,19 @@ impl<'a> Normalizer<'a> {
         let Self {
             signature, axioms, roles, definitions, copies, approximation, datatypes, ..
         } = self;
-        Tbox { signature, axioms, roles, definitions, copies, approximation, datatypes }
+        let negates =
+            |it: &NormalAxiom| matches!(&it.form, Normal::Named(rule) if !rule.negated.is_empty());
+        let has_negation = axioms.iter().any(negates);
+        Tbox {
+            signature,
+            axioms,
+            roles,
+            definitions,
+            copies,
+            approximation,
+            datatypes,
+            has_negation,
+        }
     }
 
     /// Those of the ontology, and then those that were added to it.

@@ -29,18 +29,20 @@ pub(super) enum Decision {
 }
 
 pub fn consistency(knowledge: &KnowledgeBase, budget: &Budget) -> Result<Consistency> {
-    consistency_within(knowledge, cases::case_effort(knowledge), budget)
+    consistency_within(knowledge, 1, budget)
 }
 
+/// May take one in `share` parts of the effort for cases.
 fn consistency_within(
     knowledge: &KnowledgeBase,
-    effort: Effort,
+    share: u32,
     budget: &Budget,
 ) -> Result<Consistency> {
     if let Some(known) = knowledge.consistency.get() {
         return Ok(known.clone());
     }
-    let budget = &budget.with_own_steps();
+    let (budget, effort) =
+        (&budget.with_own_steps(), cases::case_effort(knowledge).divided_by(share));
     let consistency = match decide_within(knowledge, effort, budget)? {
         Decision::Clash => Consistency::Inconsistent(justification::describe(
             knowledge,
@@ -115,9 +117,8 @@ pub fn is_satisfiable(
 pub fn verdict_of_input(knowledge: &KnowledgeBase, budget: &Budget) -> Result<Verdict> {
     let mut verdict = knowledge.unread.clone();
     // The clock runs for the whole query, which must have time left for its rows.
-    let effort = cases::case_effort(knowledge)
-        .divided_by(if knowledge.settings.case_time.is_some() { 2 } else { 1 });
-    match consistency_within(knowledge, effort, budget)? {
+    let share = if knowledge.settings.case_time.is_some() { 2 } else { 1 };
+    match consistency_within(knowledge, share, budget)? {
         Consistency::Inconsistent(why) if !knowledge.settings.allow_inconsistent => {
             return Err(Error::Inconsistent(why));
         }

@@ -101,11 +101,9 @@ pub struct Existential {
 pub struct Clauses {
     pub literal_count: usize,
     clauses: Vec<Clause>,
-    /// For each slot, the clauses with it in their body.
+    /// For each literal, the clauses with it in their body.
     readers: Vec<Vec<u32>>,
     heads: FixedBitSet,
-    /// For each role, the clauses whose body has roles alone.
-    on_roles: HashMap<Literal, Vec<u32>>,
     pub existentials: Vec<Existential>,
     /// For each class, the positions in `existentials` of its successors.
     existentials_of: Vec<SmallVec<[u32; 2]>>,
@@ -125,7 +123,6 @@ impl Clauses {
             clauses: Vec::new(),
             readers: vec![Vec::new(); literal_count],
             heads: FixedBitSet::with_capacity(literal_count),
-            on_roles: HashMap::default(),
             existentials: Vec::new(),
             existentials_of: vec![SmallVec::new(); signature.len()],
             triggers: Vec::new(),
@@ -197,13 +194,6 @@ impl Clauses {
     pub fn add(&mut self, clause: Clause) {
         let id = self.clauses.len() as u32;
         clause.body.iter().for_each(|literal| self.readers[literal.index()].push(id));
-        if clause.body.iter().all(|literal| !literal.is_own() && !literal.is_parent()) {
-            clause
-                .body
-                .first()
-                .into_iter()
-                .for_each(|&role| self.on_roles.entry(role).or_default().push(id));
-        }
         self.heads.insert(clause.head.index());
         self.clauses.push(clause);
     }
@@ -216,10 +206,13 @@ impl Clauses {
         self.readers[literal.index()].iter().map(|&id| &self.clauses[id as usize])
     }
 
-    /// The clauses that `role` sets off when it holds from the start. The others that read it also
-    /// read a class, which sets them off later.
-    pub fn on_role(&self, role: Literal) -> impl Iterator<Item = &Clause> {
-        self.on_roles.get(&role).into_iter().flatten().map(|&id| &self.clauses[id as usize])
+    /// The positions of the clauses with the literal in their body, in the order they were added.
+    pub fn reader_ids(&self, literal: Literal) -> &[u32] {
+        &self.readers[literal.index()]
+    }
+
+    pub fn clause(&self, id: u32) -> &Clause {
+        &self.clauses[id as usize]
     }
 
     /// The positions in `existentials` of the successors that the class demands.
@@ -257,47 +250,5 @@ impl Clauses {
     /// The classes of a parent that can matter to the successor, by index.
     pub fn triggers(&self, existentials: usize) -> &FixedBitSet {
         &self.triggers[self.existentials[existentials].triggers]
-    }
-}
-
-/// Closes sets of slots under clauses, one set at a time.
-pub struct Propagator {
-    /// Clear between uses.
-    present: FixedBitSet,
-}
-
-impl Propagator {
-    pub fn new(clauses: &Clauses) -> Self {
-        Self { present: FixedBitSet::with_capacity(clauses.literal_count) }
-    }
-
-    /// Appends `new` and its consequences to `literals`, which is closed or empty.
-    pub fn extend(
-        &mut self,
-        clauses: &Clauses,
-        literals: &mut Vec<Literal>,
-        new: impl IntoIterator<Item = Literal>,
-    ) {
-        let present = &mut self.present;
-        let (is_first, mut next) = (literals.is_empty(), literals.len());
-        literals.iter().for_each(|literal| present.insert(literal.index()));
-        literals.extend(new.into_iter().filter(|literal| !present.put(literal.index())));
-        let initial = if is_first { literals.len() } else { 0 };
-        while let Some(&literal) = literals.get(next) {
-            let mut fire = |clause: &Clause| {
-                if clause.body.iter().all(|literal| present.contains(literal.index()))
-                    && !present.put(clause.head.index())
-                {
-                    literals.push(clause.head);
-                }
-            };
-            if next < initial && !literal.is_own() && !literal.is_parent() {
-                clauses.on_role(literal).for_each(&mut fire);
-            } else {
-                clauses.readers(literal).for_each(&mut fire);
-            }
-            next += 1;
-        }
-        literals.iter().for_each(|literal| present.remove(literal.index()));
     }
 }

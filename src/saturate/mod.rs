@@ -30,11 +30,13 @@ mod choices;
 mod clauses;
 mod eager;
 mod lazy;
+mod propagate;
 mod successor_bounds;
 
 pub use choices::{Chooser, Disjunction};
 pub use clauses::Clauses;
-use clauses::{Clause, Literal, Propagator};
+use clauses::{Clause, Literal};
 pub use eager::saturate;
 pub use lazy::{ContextId, Contexts};
+use propagate::Propagator;
 pub use successor_bounds::bound_successors;
