@@ -49,8 +49,8 @@ impl Reasoner {
             let individuals = vocabulary.declarations.named_individuals.iter().copied();
             let iri = |name| terms.text(name).trim_matches(['<', '>']).to_owned();
             let iris: Vec<_> = classes.chain(properties).chain(individuals).map(iri).collect();
-            let by_local_name = |name: &str| {
-                iris.iter().find(|iri| iri.rsplit(['#', '/']).next() == Some(name)).cloned()
+            let by_local_name = |name: &str, _| {
+                Ok(iris.iter().find(|iri| iri.rsplit(['#', '/']).next() == Some(name)).cloned())
             };
             let class = class_expression(
                 expression,

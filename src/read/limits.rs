@@ -2,10 +2,12 @@
 
 use crate::error::{Error, Limit, Place};
 
-/// Levels of a class expression, a data range or a JSON-LD document.
+/// Levels of a class expression, a data range, a triple term, Turtle's brackets or JSON-LD.
 pub const NESTING: usize = 1_000;
 /// Bytes of one term, one line of N-Triples, or one tag or text of XML.
 pub const TOKEN_BYTES: usize = 64 << 20;
+/// Bytes of one statement of Turtle, as written and with its names written out.
+pub const STATEMENT_BYTES: usize = 512 << 20;
 /// XML entities may expand to this many bytes, plus [`ENTITY_FACTOR`] for each byte read.
 pub const ENTITY_BYTES: usize = 16 << 20;
 pub const ENTITY_FACTOR: usize = 100;
@@ -18,6 +20,13 @@ pub fn too_deep(place: Place) -> Error {
     let advice = "the limit is fixed, so give the inner parts names of their own";
     let message = format!("{place}: the nesting limit of {NESTING} levels was reached; {advice}");
     Error::limit(Limit::Nesting, message)
+}
+
+pub fn too_large(place: Place) -> Error {
+    let (size, advice) = (STATEMENT_BYTES >> 20, "the limit is fixed, so split the statement");
+    let message =
+        format!("{place}: the size limit of {size} MiB for one statement was reached; {advice}");
+    Error::limit(Limit::Size, message)
 }
 
 pub fn too_long(place: Place) -> Error {

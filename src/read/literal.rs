@@ -43,6 +43,11 @@ pub fn typed(value: &str, datatype: &str) -> String {
     format!("\"{value}\"^^<{XSD}{datatype}>")
 }
 
+/// Whether this is the IRI of a datatype that no literal can name.
+pub fn needs_tag(datatype: &str) -> bool {
+    matches!(datatype.strip_prefix(RDF), Some("langString" | "dirLangString"))
+}
+
 /// Takes `en_US` too, which editors write.
 fn is_language(tag: &str) -> bool {
     let mut parts = tag.split(['-', '_']);

@@ -19,6 +19,7 @@ mod literal;
 mod locate;
 mod mapping;
 mod ntriples;
+mod obo;
 mod quads;
 mod recent;
 mod rules;
@@ -39,7 +40,9 @@ mod tests;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::owl::{FileId, Origin};
+use crate::owl::{ClassName, FileId, Origin};
+use crate::store::{Graph, RelationName};
+use crate::term::vocabulary as v;
 use imports::Imports;
 use in_order::InOrder;
 
@@ -61,6 +64,10 @@ pub use input::{Input, MissingImport};
 pub use locate::Sources;
 pub use mapping::class_expressions;
 pub use source::Source;
+
+/// The graph of the declarations that a syntax implies by how it uses a name. They guide the mapping,
+/// but are not stated. This is a literal, so no input can name it.
+const IMPLIED: &str = "\"\"^^<urn:hornpipe:implied>";
 
 #[derive(Clone, Default)]
 pub struct ReadOptions {
@@ -119,12 +126,24 @@ fn read_documents(
     if options.plain {
         input.store.schema.extend(triples.into_iter().map(|(quad, _)| quad));
         input.store.facts.extend(unlock(store.about_blanks));
+        forget_implied(&mut input);
         return Ok(input);
     }
     input.missing_imports = imports.missing();
     input.sources.derived = mapping::map(triples, unlock(store.about_blanks), &mut input, budget)?;
+    forget_implied(&mut input);
     rules::add(&rule_files, &mut input)?;
     Ok(input)
+}
+
+fn forget_implied(input: &mut Input) {
+    let Some(graph) = input.dictionary.find(IMPLIED).map(Graph::Named) else { return };
+    for kind in [v::OBJECT_PROPERTY, v::DATATYPE_PROPERTY, v::ANNOTATION_PROPERTY, v::DATATYPE] {
+        input
+            .store
+            .schema
+            .extract(RelationName::Class(ClassName(kind)), |quad| quad.graph == graph);
+    }
 }
 
 /// The decoded text of a file, or of standard input for `-`.
@@ -200,10 +219,15 @@ fn parse(document: &Document, store: &Store<'_>) -> Result<Parsed> {
         Syntax::Turtle => return turtle::parse(document, stream, store, turtle::PIECE_BYTES),
         Syntax::Xml => xml::parse(document, stream, &mut sink)?,
         Syntax::Rules => sink.parsed.rules = Some(stream.text(document, store.budget)?),
-        syntax @ (Syntax::JsonLd | Syntax::Functional | Syntax::Manchester | Syntax::Krss) => {
+        syntax @ (Syntax::JsonLd
+        | Syntax::Functional
+        | Syntax::Manchester
+        | Syntax::Krss
+        | Syntax::Obo) => {
             let text = stream.text(document, store.budget)?;
             match syntax {
                 Syntax::JsonLd => jsonld::parse(document, &text, &mut sink)?,
+                Syntax::Obo => obo::parse(document, &text, &mut sink)?,
                 _ => forms::parse(document, &text, syntax, &mut sink)?,
             }
             store.budget.refund(text.len());

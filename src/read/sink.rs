@@ -99,12 +99,7 @@ impl<'a> Sink<'a> {
         self.push_in(triple, graph, line)
     }
 
-    /// Takes a triple of recent terms, in the default graph. They may be forgotten afterwards.
-    #[inline]
-    pub fn push(&mut self, triple: [Local; 3], line: u64) -> Result<()> {
-        self.push_in(triple, None, line)
-    }
-
+    /// Takes a quad of recent terms. They may be forgotten afterwards.
     #[inline]
     pub fn push_in(&mut self, triple: [Local; 3], graph: Option<Local>, line: u64) -> Result<()> {
         if graph != self.graphs.last().and_then(|change| change.1) {
@@ -129,10 +124,6 @@ impl<'a> Sink<'a> {
 
     pub fn skips_invalid(&self) -> bool {
         self.store.skip_invalid
-    }
-
-    pub fn check_budget(&self) -> Result<()> {
-        self.store.budget.check()
     }
 
     /// Hands over all that was taken since the last call.

@@ -24,9 +24,9 @@ pub enum Source {
 
 const COMPRESSED: [&str; 5] = ["gz", "xz", "zst", "zstd", "bz2"];
 /// The extensions by which files are picked from a folder.
-pub(super) const EXTENSIONS: [&str; 19] = [
+pub(super) const EXTENSIONS: [&str; 20] = [
     "owl", "rdf", "ttl", "nt", "ofn", "owx", "omn", "rdfs", "nq", "trig", "n3", "jsonld", "krss",
-    "turtle", "ntriples", "nquads", "rules", "xml", "json",
+    "turtle", "ntriples", "nquads", "obo", "rules", "xml", "json",
 ];
 
 #[derive(Clone, Debug)]

@@ -1,9 +1,8 @@
 //! Tells a document's syntax from its first bytes. The extension only breaks ties.
 
 use super::stream::first_line;
+use super::turtle::{Piece, Stop};
 use memchr::memmem;
-use oxrdf::GraphName;
-use oxttl::NQuadsParser;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
@@ -19,6 +18,7 @@ pub enum Syntax {
     Functional,
     Manchester,
     Krss,
+    Obo,
     Rules,
 }
 
@@ -44,10 +44,8 @@ pub fn detect(head: &[u8], extension: &str) -> Result<Syntax, &'static str> {
         _ if starts("version https://git-lfs") => {
             return Err("this is a Git LFS pointer, not the file itself; run `git lfs pull`");
         }
-        _ if starts("format-version:") => {
-            return Err("the OBO format is not supported; use the ontology's OWL release");
-        }
         _ if head.iter().take(16).any(|&byte| byte == 0) => return Err("this is not a text file"),
+        _ if super::obo::is_obo(&text) => Syntax::Obo,
         "Prefix" | "Ontology" if skip_comments(after_word.as_bytes()).starts_with(b"(") => {
             Syntax::Functional
         }
@@ -62,6 +60,7 @@ pub fn detect(head: &[u8], extension: &str) -> Result<Syntax, &'static str> {
             Syntax::Turtle
         }
         _ if matches!(extension, "ttl" | "turtle" | "trig" | "n3") => Syntax::Turtle,
+        _ if extension == "obo" => Syntax::Obo,
         _ if extension == "krss" || starts(";") || is_lisp(&text) => Syntax::Krss,
         _ if matches!(extension, "nq" | "nquads") => Syntax::NQuads,
         _ => match (line_based(head), extension) {
@@ -87,7 +86,9 @@ fn skip_comments(mut bytes: &[u8]) -> &[u8] {
 
 /// A root element has attributes, so a space comes before its `>`; an IRI has none.
 fn is_xml(text: &str) -> bool {
-    let Some(tag) = text.strip_prefix('<') else { return false };
+    let Some(tag) = text.strip_prefix('<').filter(|tag| !tag.starts_with('<')) else {
+        return false;
+    };
     let name = tag.split(|c: char| c == '>' || c.is_ascii_whitespace()).next().unwrap_or(tag);
     let is_name = !name.contains(['/', '#']) && !tag[name.len()..].starts_with('>');
     tag.starts_with(['?', '!']) || is_name && tag.contains('=')
@@ -106,17 +107,18 @@ fn is_lisp(text: &str) -> bool {
 /// N-Triples or N-Quads, if the first lines are that: all but a few that are no Turtle either.
 fn line_based(head: &[u8]) -> Option<Syntax> {
     let (mut good, mut bad, mut syntax) = (0, 0, Syntax::Lines);
+    let mut piece = Piece::default();
     let lines = head.split_inclusive(|&byte| byte == b'\n' || byte == b'\r');
     for line in lines.map(<[u8]>::trim_ascii).filter(|line| !line.is_empty()).take(200) {
-        match NQuadsParser::new().for_slice(line).collect::<Result<Vec<_>, _>>() {
-            Ok(quads) => {
-                good += quads.len();
-                if quads.iter().any(|quad| quad.graph_name != GraphName::DefaultGraph) {
+        match piece.parse_line(line, true, None) {
+            Stop::None => {
+                good += piece.len();
+                if piece.has_graph() {
                     syntax = Syntax::NQuads;
                 }
             }
-            Err(_) if is_turtle(line) => return None,
-            Err(_) => bad += 1,
+            _ if is_turtle(line) => return None,
+            _ => bad += 1,
         }
     }
     (good > bad).then_some(syntax)
@@ -131,7 +133,7 @@ pub fn is_turtle(line: &[u8]) -> bool {
         || starts(b"@")
         || starts(b"prefix ")
         || LONG_QUOTES.iter().any(|quotes| memmem::find(line, quotes).is_some())
-        || oxttl::TurtleParser::new().for_slice(line).all(|triple| triple.is_ok())
+        || Piece::are_statements(line)
 }
 
 /// Whether lines that start as N-Triples may open a string of Turtle that spans lines.
@@ -141,7 +143,7 @@ pub fn may_open_long_string(lines: &[u8]) -> bool {
         while let Some(at) = memmem::find(rest, quotes) {
             let start = memchr::memrchr2(b'\n', b'\r', &rest[..at]).map_or(0, |end| end + 1);
             let (line, after) = rest[start..].split_at(first_line(&rest[start..]).1);
-            if NQuadsParser::new().for_slice(line).any(|quad| quad.is_err()) {
+            if !matches!(Piece::default().parse_line(line.trim_ascii(), true, None), Stop::None) {
                 return true;
             }
             rest = after;

@@ -28,6 +28,9 @@ pub const XSD: &str = namespace!(xsd);
 pub const SWRL: &str = namespace!(swrl);
 pub const SWRLB: &str = "http://www.w3.org/2003/11/swrlb#";
 
+/// The canonical text of the property that links a reifier to its triple term.
+pub const REIFIES: &str = concat!("<", namespace!(rdf), "reifies>");
+
 /// The built-ins of SQWRL, in which Protégé stores queries as if they were rules.
 pub const SQWRL: &str = "http://sqwrl.stanford.edu/";
 

@@ -1,7 +1,9 @@
 //! What the frames and rules of the Manchester syntax stand for.
 
+use super::lexer::{Lexer, Token};
 use super::text::{Builder, Built, fault};
 use super::{Form, Keyword as K};
+use crate::read::syntax::Syntax;
 use crate::term::vocabulary::{RDF, SWRLB, XSD};
 
 /// One item of a frame: an axiom that lacks the frame's subject.
@@ -13,23 +15,38 @@ pub struct Item {
     position: usize,
 }
 
+/// Where an entry of a list starts, and the annotations before it.
+pub struct Start {
+    pub at: usize,
+    pub annotations: Vec<Form>,
+}
+
+impl From<usize> for Start {
+    fn from(at: usize) -> Self {
+        Self { at, annotations: Vec::new() }
+    }
+}
+
 /// An axiom for each of the forms, with the subject at `position`.
-pub fn items(keyword: K, position: usize, forms: Vec<(usize, Form)>) -> Vec<Item> {
-    forms.into_iter().map(|(at, form)| item(at, keyword, position, vec![form])).collect()
+pub fn items(keyword: K, position: usize, forms: Vec<(Start, Form)>) -> Vec<Item> {
+    forms.into_iter().map(|(start, form)| item(start, keyword, position, vec![form])).collect()
 }
 
-pub fn item(at: usize, keyword: K, position: usize, operands: Vec<Form>) -> Item {
-    Item { at, keyword, operands, position }
+pub fn item(start: Start, keyword: K, position: usize, mut operands: Vec<Form>) -> Item {
+    operands.extend(start.annotations);
+    Item { at: start.at, keyword, operands, position }
 }
 
-pub fn without_places(forms: Vec<(usize, Form)>) -> Vec<Form> {
-    forms.into_iter().map(|(_, form)| form).collect()
+/// The operands of one axiom, and then its annotations.
+pub fn operands(forms: Vec<(Start, Form)>) -> Vec<Form> {
+    let (starts, forms): (Vec<_>, Vec<_>) = forms.into_iter().unzip();
+    forms.into_iter().chain(starts.into_iter().flat_map(|start| start.annotations)).collect()
 }
 
-pub fn characteristic(at: usize, name: &str) -> Built<Item> {
+pub fn characteristic(start: Start, name: &str) -> Built<Item> {
     match K::named(&format!("{name}ObjectProperty")).filter(|keyword| !keyword.is_entity()) {
-        Some(keyword) => Ok(item(at, keyword, 0, Vec::new())),
-        None => fault(at, format!("{name} is no characteristic of a property")),
+        Some(keyword) => Ok(item(start, keyword, 0, Vec::new())),
+        None => fault(start.at, format!("{name} is no characteristic of a property")),
     }
 }
 
@@ -59,6 +76,35 @@ const BUILT_INS: &str = "equal notEqual lessThan lessThanOrEqual greaterThan gre
     substringBefore substringAfter matches replace";
 
 impl Builder<'_, '_> {
+    pub fn start(&mut self, at: usize, all: Option<Vec<(Start, Vec<Form>)>>) -> Built<Start> {
+        let node = |(start, pair): (Start, Vec<Form>)| {
+            self.node(start.at, K::Annotation, pair.into_iter().chain(start.annotations).collect())
+        };
+        Ok(Start { at, annotations: all.into_iter().flatten().map(node).collect::<Built<_>>()? })
+    }
+
+    /// Notes the data properties and datatypes, whose frames may come after their uses.
+    pub fn look_ahead(&mut self) {
+        const FRAMES: [&str; 2] = ["DataProperty:", "Datatype:"];
+        if std::mem::replace(&mut self.has_looked_ahead, true)
+            || !FRAMES.iter().any(|frame| self.text.contains(frame))
+        {
+            return;
+        }
+        let mut is_wanted = false;
+        for (at, token, _) in Lexer::new(self.text, Syntax::Manchester).map_while(Result::ok) {
+            let name = match token {
+                Token::Word(name) if is_wanted => self.name(at, name).ok(),
+                Token::Iri(iri) if is_wanted => self.iri(at, iri).ok(),
+                _ => None,
+            };
+            if let Some(Form::Iri(iri)) = name {
+                self.emitter.data_names.insert(iri);
+            }
+            is_wanted = matches!(token, Token::Word(word) if FRAMES.contains(&word));
+        }
+    }
+
     pub fn frame(
         &mut self,
         at: usize,
@@ -83,6 +129,7 @@ impl Builder<'_, '_> {
     }
 
     pub fn variable(&mut self, at: usize, name: &str) -> Built<Form> {
+        let name = name.trim_matches('\'');
         let iri = if name.contains(':') {
             self.name(at, name)
         } else {

@@ -10,7 +10,7 @@ pub enum Token<'a> {
     Sign(&'static str),
     /// `<`, `<=`, `>` or `>=`.
     Comparison(&'a str),
-    /// A name, or a keyword that the grammar spells out.
+    /// A name, with its single quotes if it has any, or a keyword that the grammar spells out.
     Word(&'a str),
     /// In the functional syntax a word before `(`; in KRSS a known word after `(`, in lower case.
     Keyword(&'a str),
@@ -101,8 +101,10 @@ impl<'a> Lexer<'a> {
         match rest.as_bytes() {
             [b'"', ..] => return quoted(rest),
             [b'\'', ..] if is_manchester => {
-                let end = rest[1..].find('\'').ok_or("a quoted name is not closed")?;
-                return Ok((Token::Word(&rest[1..=end]), end + 2));
+                let mut ends = rest.match_indices('\'').skip(1).map(|(end, _)| end);
+                let end = ends.find(|&end| !rest[..end].ends_with('\\'));
+                let end = end.ok_or("a quoted name is not closed")?;
+                return Ok((Token::Word(&rest[..=end]), end + 1));
             }
             // A facet's sign comes before a literal.
             [b'<', b'=' | b' ' | b'\t'..=b'\r' | b'"' | b'0'..=b'9' | b'-' | b'+', ..]

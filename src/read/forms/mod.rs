@@ -18,7 +18,7 @@ use crate::error::Result;
 pub use emit::Emitter;
 pub use keyword::Keyword;
 pub use names::Names;
-pub use text::{BareNames, Builder, parse, parse_expression};
+pub use text::{BareNames, Builder, parse, parse_embedded, parse_expression};
 
 #[derive(Clone, Debug)]
 pub enum Form {
@@ -39,6 +39,15 @@ pub struct Node {
     operands: Vec<Form>,
     line: u64,
     depth: usize,
+}
+
+impl Node {
+    fn take_annotations(&mut self) -> Vec<Self> {
+        let annotations = self.operands.extract_if(.., |operand| operand.is(Keyword::Annotation));
+        annotations
+            .filter_map(|it| if let Form::Node(node) = it { Some(node) } else { None })
+            .collect()
+    }
 }
 
 impl Form {

@@ -29,14 +29,18 @@ lalrpop_mod!(
 /// The result of a grammar's action.
 pub type Built<T> = Result<T, Fault>;
 
-/// Gives the IRI for a name that has no prefix.
-pub type BareNames<'a> = &'a dyn Fn(&str) -> Option<String>;
+/// Gives the IRI for a name that has no known prefix, and is told whether the name is in quotes.
+/// The error says why the name is ambiguous.
+pub type BareNames<'a> = &'a dyn Fn(&str, bool) -> Result<Option<String>, String>;
 
 pub struct Builder<'a, 's> {
     document: &'a Document,
     pub(super) text: &'a str,
     pub names: Names,
-    emitter: Emitter<'a, 's>,
+    pub(super) emitter: Emitter<'a, 's>,
+    pub(super) has_looked_ahead: bool,
+    /// The line of another syntax that holds all of the text.
+    host_line: Option<u64>,
     bare_names: Option<BareNames<'a>>,
     /// The members of KRSS's disjointness groups.
     pub(super) groups: HashMap<String, Vec<Form>>,
@@ -63,6 +67,18 @@ pub fn parse(document: &Document, text: &str, syntax: Syntax, sink: &mut Sink<'_
     drop(builder);
     sink.parsed.prefixes = prefixes;
     Ok(())
+}
+
+/// Reads the axioms of an ontology in the functional syntax that stands on one line of a document.
+pub fn parse_embedded(
+    document: &Document,
+    text: &str,
+    line: u64,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let mut builder = Builder { host_line: Some(line), ..Builder::new(document, text, sink) };
+    let tokens = Lexer::new(text, Syntax::Functional);
+    functional::DocumentParser::new().parse(&mut builder, tokens).map_err(|it| builder.error(it))
 }
 
 /// Reads one class expression in the functional or the Manchester syntax, and states that it is a
@@ -105,6 +121,8 @@ impl<'a, 's> Builder<'a, 's> {
             text,
             names,
             emitter,
+            has_looked_ahead: false,
+            host_line: None,
             bare_names: None,
             groups: Default::default(),
             symmetric: Default::default(),
@@ -122,6 +140,9 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     pub fn ontology(&mut self, at: usize, iri: Option<Form>, version: Option<Form>) -> Built<()> {
+        if self.host_line.is_some() {
+            return Ok(());
+        }
         if let Some(Form::Iri(iri)) = &iri {
             let iri = unbracket(iri);
             self.names.base = self.names.base.join(iri).or_else(|cause| fault(at, cause))?;
@@ -139,8 +160,13 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     pub fn name(&self, at: usize, name: &str) -> Built<Form> {
-        let is_bare = !name.contains(':');
-        match self.bare_names.filter(|_| is_bare).map(|resolve| resolve(name)) {
+        let quoted = name.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
+        let unquoted = quoted.map(|name| name.replace("\\'", "'"));
+        let name = unquoted.as_deref().unwrap_or(name);
+        let has_prefix = name.split_once(':').is_some_and(|(prefix, _)| self.names.has(prefix));
+        let resolve = self.bare_names.filter(|_| quoted.is_some() || !has_prefix);
+        let found = resolve.map(|resolve| resolve(name, quoted.is_some())).transpose();
+        match found.or_else(|cause| fault(at, cause))? {
             Some(Some(iri)) => self.iri(at, &iri),
             _ if matches!(name, "integer" | "decimal" | "float" | "string") => {
                 self.iri(at, &[XSD, name].concat())
@@ -148,8 +174,10 @@ impl<'a, 's> Builder<'a, 's> {
             Some(None) if matches!(name, "Thing" | "Nothing") => {
                 self.iri(at, &[v::OWL, name].concat())
             }
-            Some(None) => fault(at, format!("the name {name} is not known")),
-            None => self.names.abbreviated(name).or_else(|cause| fault(at, cause)),
+            Some(None) if !name.contains(':') || quoted.is_some() && !has_prefix => {
+                fault(at, format!("the name {name} is not known"))
+            }
+            _ => self.names.abbreviated(name).or_else(|cause| fault(at, cause)),
         }
     }
 
@@ -208,7 +236,7 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     pub fn emit(&mut self, form: Form) -> Built<()> {
-        passed(self.emitter.axiom(form, self.cursor.1))
+        passed(self.emitter.axiom(form, self.host_line.unwrap_or(self.cursor.1)))
     }
 
     pub fn axiom(&mut self, at: usize, keyword: Keyword, operands: Vec<Form>) -> Built<()> {
@@ -229,7 +257,7 @@ impl<'a, 's> Builder<'a, 's> {
             line - line_ends(&bytes[at..from])
         };
         self.cursor = (at, line);
-        line
+        self.host_line.unwrap_or(line)
     }
 
     fn error(&mut self, error: ParseError<usize, Token<'_>, Fault>) -> Error {
@@ -258,7 +286,8 @@ impl<'a, 's> Builder<'a, 's> {
         };
         let column =
             self.text[..at].chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
-        self.document.error_at(self.line(at), Some(column as u64 + 1), cause)
+        let column = self.host_line.is_none().then_some(column as u64 + 1);
+        self.document.error_at(self.line(at), column, cause)
     }
 }
 

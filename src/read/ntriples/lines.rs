@@ -1,22 +1,21 @@
 //! Parses the lines of a block.
 //!
 //! The fast path takes lines whose terms are already in canonical form. Every other line goes to
-//! `oxttl`, so the fast path never refuses anything itself.
+//! the parser of Turtle, so the fast path never refuses anything itself.
 
 use crate::error::{InputError, Place, Result};
 use crate::read::fault::excerpt;
-use crate::read::iri;
-use crate::read::quads::Quads;
 use crate::read::recent::{CAPACITY, Local, same};
 use crate::read::sink::Sink;
 use crate::read::source::Document;
 use crate::read::store::Parsed;
-use crate::read::stream::{NOT_UTF8, first_line};
+use crate::read::stream::first_line;
 use crate::read::syntax::{Syntax, is_turtle};
+use crate::read::turtle::{Piece, Stop};
+use crate::read::{iri, limits, literal};
 use memchr::{memchr, memchr2};
-use oxrdf::vocab::{rdf, xsd};
-use oxrdf::{GraphName, Literal, Quad};
-use oxttl::{NQuadsParser, NTriplesParser};
+use oxrdf::Literal;
+use oxrdf::vocab::xsd;
 
 pub struct LineParser<'a> {
     document: &'a Document,
@@ -31,6 +30,7 @@ pub struct LineParser<'a> {
     /// The last datatype or language tag that was found canonical, as written after the quotes.
     suffix: Vec<u8>,
     scratch: String,
+    piece: Piece,
 }
 
 /// What the lines of a block hold.
@@ -64,6 +64,7 @@ impl<'a> LineParser<'a> {
             habits,
             suffix: Vec::new(),
             scratch: String::new(),
+            piece: Piece::default(),
         }
     }
 
@@ -198,30 +199,24 @@ impl<'a> LineParser<'a> {
     /// Returns false if Turtle begins with this line.
     #[cold]
     fn strict(&mut self, text: &[u8], line: u64) -> Result<bool> {
-        // Without its line end, a token at the end of the line would count as cut off.
-        let ended = [text, b"\n"].concat();
-        let quads: Result<Vec<Quad>, _> = if self.quads {
-            NQuadsParser::new().for_slice(&ended).collect()
-        } else {
-            NTriplesParser::new()
-                .for_slice(&ended)
-                .map(|it| Ok(it?.in_graph(GraphName::DefaultGraph)))
-                .collect()
-        };
-        match quads {
-            Ok(quads) => {
-                let mut labels = Quads::default();
-                labels.note_labels(&ended);
-                quads.iter().try_for_each(|quad| labels.put(quad, line, &mut self.sink))?
+        match self.piece.parse_line(text, self.quads, Some(&self.sink)) {
+            Stop::None => self.piece.put(line - 1, &mut self.sink)?,
+            Stop::TooDeep(_) => {
+                return Err(limits::too_deep(Place { line: None, ..self.document.place(0) }));
             }
-            Err(_) if self.may_be_turtle && (!self.sink.skips_invalid() || is_turtle(text)) => {
+            Stop::TooLarge(_) => {
+                return Err(limits::too_large(Place { line: None, ..self.document.place(0) }));
+            }
+            _ if self.may_be_turtle && (!self.sink.skips_invalid() || is_turtle(text)) => {
                 return Ok(false);
             }
-            Err(error) => {
-                let start = error.location().start;
-                let column = (start.line == 0).then_some(start.column + 1);
-                let cause = if str::from_utf8(text).is_ok() { error.message() } else { NOT_UTF8 };
-                let place = Place { column, ..self.document.place(line) };
+            ref stop @ (Stop::Cut(at) | Stop::Fault(at, _)) => {
+                let cause = match stop {
+                    Stop::Fault(_, cause) => cause,
+                    _ => "the line ends before the statement's full stop",
+                };
+                let column = String::from_utf8_lossy(&text[..at.min(text.len())]).chars().count();
+                let place = Place { column: Some(column as u64 + 1), ..self.document.place(line) };
                 self.sink.skip(
                     InputError { place, cause: cause.into(), source_line: excerpt(text) }.into(),
                 )?
@@ -246,6 +241,6 @@ fn is_canonical_suffix(suffix: &str) -> bool {
     }
     let datatype = suffix.strip_prefix("^^<").and_then(|rest| rest.strip_suffix('>'));
     datatype.is_some_and(|it| {
-        it != xsd::STRING.as_str() && it != rdf::LANG_STRING.as_str() && iri::is_valid(it)
+        it != xsd::STRING.as_str() && !literal::needs_tag(it) && iri::is_valid(it)
     })
 }

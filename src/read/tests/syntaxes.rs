@@ -176,7 +176,7 @@ fn faults_name_their_line_and_cause() {
 fn one_class_expression() {
     let parse = |expression| {
         let input = text("a", SAMPLES[0].1).unwrap();
-        let bare = |name: &str| (name != "Dog").then(|| format!("http://e.org/{name}"));
+        let bare = |name: &str, _| Ok((name != "Dog").then(|| format!("http://e.org/{name}")));
         let mut terms = crate::term::Terms::new(input.dictionary.into());
         let class =
             class_expression(expression, &input.prefixes, &input.declarations, &bare, &mut terms);

@@ -1,34 +1,46 @@
-//! Turtle and TriG.
-//!
-//! A fast parser takes the statements that it is sure of, on all threads. At the first one that it
-//! is not, `oxttl` takes over for the rest of the file, so every refusal is `oxttl`'s.
+//! Turtle and TriG, as of RDF 1.2, on all threads.
 //!
 //! Turtle cannot be split without parsing it. So the pieces are cut where a statement seems to end,
 //! and a piece counts only if the one before it was parsed to its end and declared nothing new.
 
+mod parser;
+mod piece;
+mod reification;
 mod statements;
-mod strict;
 mod terms;
 
 use super::in_order::InOrder;
+use super::limits::{self, STATEMENT_BYTES, TOKEN_BYTES};
 use super::sink::Sink;
 use super::source::Document;
 use super::store::{Parsed, Store};
-use super::stream::{Stream, first_line};
-use crate::error::Result;
+use super::stream::{Stream, first_line, line_ends};
+use crate::error::{Error, Result};
+use piece::Context;
 use rayon::prelude::*;
-use statements::{Context, Piece};
-use std::io::{BufRead, Read};
+use std::io::BufRead;
+
+pub use piece::{Piece, Stop};
 
 pub const PIECE_BYTES: usize = 128 << 10;
-/// A longer statement is left to `oxttl`, which streams.
-const STATEMENT_BYTES: usize = 4 << 20;
 
-/// How far the fast parser has come.
+/// A place in the document.
+#[derive(Clone, Copy)]
 struct Position {
     offset: u64,
     line: u64,
-    is_at_line_start: bool,
+    column: u64,
+}
+
+impl Position {
+    /// The place after `bytes`, which have so many line ends.
+    fn after(self, bytes: &[u8], lines: u64) -> Self {
+        let start = memchr::memrchr2(b'\n', b'\r', bytes).map(|end| end + 1);
+        let characters =
+            bytes[start.unwrap_or(0)..].iter().filter(|&&it| it & 0xC0 != 0x80).count();
+        let column = start.map_or(self.column, |_| 1) + characters as u64;
+        Self { offset: self.offset + bytes.len() as u64, line: self.line + lines, column }
+    }
 }
 
 pub fn parse(
@@ -51,7 +63,7 @@ pub fn parse_after(
     let (mut reader, mut window, mut context) =
         (stream.buffered(), Vec::new(), Context::new(document));
     let mut workers = Vec::new();
-    let mut position = Position { offset: 0, line: 1, is_at_line_start: true };
+    let mut position = Position { offset: 0, line: 1, column: 1 };
     let (mut count, mut size) = (1, piece_bytes);
     loop {
         let has_ended = fill(&mut reader, &mut window, count * size)
@@ -71,40 +83,111 @@ pub fn parse_after(
             workers.iter().position(|(piece, _)| !piece.is_whole || piece.context.is_some());
         let sure = &mut workers[..doubtful.map_or(cuts.len() - 1, |last| last + 1)];
         let consumed: usize = sure.iter().map(|(piece, _)| piece.consumed).sum();
-        if consumed == 0 {
-            if has_ended && cuts[1] == window.len() || size >= STATEMENT_BYTES {
-                let mut sink = Sink::new(store, document.id);
-                sink.parsed = all;
-                strict::parse(document, window.chain(reader), &mut context, &position, &mut sink)?;
-                all = sink.finish()?;
-                break;
+        let is_all = has_ended && cuts[sure.len()] == window.len();
+        if consumed == 0
+            && let [.., (piece, sink)] = sure
+        {
+            let stop = piece.stop.clone();
+            let fault = refusal(&stop, &window, is_all, position, document);
+            let skipped = match stop {
+                Stop::Fault(at, _) if store.skip_invalid => {
+                    statement_end(&window, at, context.block.is_some())
+                }
+                _ => None,
+            };
+            match (fault, skipped.or(is_all.then_some(window.len()))) {
+                (Some(error), Some(end)) => {
+                    sink.skip(error)?;
+                    all.append(sink.finish()?, 0);
+                    position = position.after(&window[..end], line_ends(&window[..end]));
+                    window.drain(..end);
+                    (count, size) = (1, piece_bytes);
+                }
+                (Some(error), None) if !store.skip_invalid || matches!(error, Error::Limit(_)) => {
+                    return Err(error);
+                }
+                _ if window.len() > STATEMENT_BYTES => {
+                    return Err(limits::too_large(document.place(position.line)));
+                }
+                _ => {
+                    // The window and what it is parsed into must fit, though neither is kept.
+                    store.budget.charge(4 * size).inspect(|()| store.budget.refund(4 * size))?;
+                    (count, size) = (1, 2 * size);
+                }
             }
-            (count, size) = (1, 2 * size);
             continue;
         }
+        let mut line = position.line;
         let results = InOrder::new(|(parsed, lines): (Result<Parsed>, u64)| {
-            all.append(parsed?, position.line - 1);
-            position.line += lines;
+            all.append(parsed?, line - 1);
+            line += lines;
             store.commit_in_turn(document.id, &mut all)
         });
         sure.iter_mut().enumerate().par_bridge().for_each(|(number, (piece, sink))| {
-            results.submit(number, (piece.commit(sink), piece.lines));
+            results.submit(number, (piece.put(0, sink).and_then(|()| sink.finish()), piece.lines));
         });
         results.finish()?;
         for (piece, _) in sure.iter_mut() {
             context = piece.context.take().unwrap_or(context);
         }
-        position.offset += consumed as u64;
-        position.is_at_line_start = matches!(window[consumed - 1], b'\n' | b'\r');
+        position = position.after(&window[..consumed], line - position.line);
         window.drain(..consumed);
         let most =
             if rayon::current_num_threads() == 1 { 1 } else { 4 * rayon::current_num_threads() };
         count = if doubtful.is_some() { sure.len() } else { most.min(2 * count) };
         size = piece_bytes;
     }
+    if context.block.is_some() {
+        let mut sink = Sink::for_parts(store, document.id);
+        sink.skip(document.error_at(position.line - 1, None, "the file ends before a graph's }"))?;
+        all.append(sink.finish()?, 0);
+    }
     all.prefixes = context.prefixes.into_iter().collect();
     all.prefixes.sort();
     Ok(all)
+}
+
+/// The error for the window's first statement, unless more text may mend it. `is_all` says whether
+/// the parser has seen the rest of the document.
+fn refusal(
+    stop: &Stop,
+    window: &[u8],
+    is_all: bool,
+    start: Position,
+    document: &Document,
+) -> Option<Error> {
+    let place = |at: usize| start.after(&window[..at], line_ends(&window[..at]));
+    let fault = |at, cause: &str| document.error_at(place(at).line, Some(place(at).column), cause);
+    let line = |at| document.place(place(at).line);
+    Some(match *stop {
+        Stop::Fault(at, ref cause) => fault(at, cause),
+        Stop::TooDeep(at) => limits::too_deep(line(at)),
+        Stop::TooLarge(at) => limits::too_large(line(at)),
+        Stop::Cut(at)
+            if window.get(at..at + 3).is_some_and(|it| it == b"\"\"\"" || it == b"'''") =>
+        {
+            match window.len() - at > TOKEN_BYTES {
+                true => limits::too_long(line(at)),
+                false => is_all.then(|| fault(at, "a long string is not closed"))?,
+            }
+        }
+        _ if is_all => {
+            fault(window.trim_ascii_end().len(), "the file ends in the middle of a statement")
+        }
+        _ => return None,
+    })
+}
+
+/// Where parsing goes on after a fault at `at`: after the first line that ends in a full stop, or
+/// before a brace that ends a line and a graph's block.
+fn statement_end(window: &[u8], at: usize, is_in_block: bool) -> Option<usize> {
+    memchr::memchr2_iter(b'\n', b'\r', &window[at..]).find_map(|end| {
+        match window[at..at + end].trim_ascii_end() {
+            text @ [.., b'.'] => Some(at + text.len()),
+            text @ [.., b'}'] if is_in_block => Some(at + text.len() - 1).filter(|&end| end > 0),
+            _ => None,
+        }
+    })
 }
 
 /// Reads until the window has `length` bytes. Returns whether the input ended before that.

@@ -1,207 +1,152 @@
-//! The fast parser's statements. `None` means that a statement is cut off, unusual or wrong.
+//! The statements of Turtle and TriG, and the lines of N-Triples and N-Quads.
 
+use super::parser::{Bracket, Parser};
+use super::piece::Span;
 use super::terms::Word;
-use crate::error::Result;
-use crate::hash::HashMap;
-use crate::read::sink::Sink;
-use crate::read::source::Document;
-use crate::read::store::Parsed;
-use crate::term::TermId;
+use crate::read::iri::{self, unbracket};
 use crate::term::vocabulary as v;
 use oxiri::Iri;
-use std::borrow::Cow;
-
-/// Brackets within brackets, which this parser takes by recursion.
-const DEPTH: usize = 100;
-/// What a piece's prefixed names may expand to.
-const TEXT_BYTES: usize = 64 << 20;
-
-/// What the directives have said.
-#[derive(Clone)]
-pub struct Context {
-    pub base: Iri<String>,
-    pub prefixes: HashMap<String, String>,
-}
-
-impl Context {
-    pub fn new(document: &Document) -> Self {
-        Self { base: Iri::parse_unchecked(document.base()), prefixes: HashMap::default() }
-    }
-}
-
-/// Where a term's canonical text lies in [`Piece::text`].
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Span(pub u32, pub u32);
-
-/// The triples of the statements at the start of some text.
-#[derive(Default)]
-pub struct Piece {
-    text: String,
-    triples: Vec<([Span; 3], u32)>,
-    /// The length of those statements, and their line ends.
-    pub consumed: usize,
-    pub lines: u64,
-    pub is_whole: bool,
-    /// The context after them, if they changed it.
-    pub context: Option<Context>,
-}
-
-impl Piece {
-    /// `offset` is that of `bytes` in the document, and names the nodes that have no label.
-    pub fn parse(&mut self, bytes: &[u8], offset: u64, context: &Context, sink: &Sink<'_>) {
-        let input = str::from_utf8(bytes)
-            .unwrap_or_else(|_| bytes.utf8_chunks().next().map_or("", |it| it.valid()));
-        // Without this, an invalid byte could pass for the end of a token or a comment.
-        let input = &input[..input.rfind(['\n', '\r']).map_or(0, |end| end + 1)];
-        self.text.clear();
-        self.triples.clear();
-        let (text, triples, context) = (&mut self.text, &mut self.triples, Cow::Borrowed(context));
-        let mut parser =
-            Parser { input, at: 0, line: 1, offset, context, sink, text, triples, language: "" };
-        let mut done = (0, 1, 0);
-        loop {
-            if parser.peek().is_none() {
-                done = (parser.at, parser.line, parser.triples.len());
-                break;
-            }
-            if parser.statement().is_none() {
-                break;
-            }
-            done = (parser.at, parser.line, parser.triples.len());
-        }
-        self.context = match parser.context {
-            Cow::Owned(changed) => Some(changed),
-            Cow::Borrowed(_) => None,
-        };
-        (self.consumed, self.lines, self.is_whole) =
-            (done.0, u64::from(done.1) - 1, done.0 == bytes.len());
-        self.triples.truncate(done.2);
-    }
-
-    pub fn commit(&self, sink: &mut Sink<'_>) -> Result<Parsed> {
-        let mut previous = None;
-        for &([subject, predicate, object], line) in &self.triples {
-            let mut intern =
-                |Span(start, end)| sink.recent.intern(&self.text[start as usize..end as usize]);
-            let known = previous.filter(|(span, _)| *span == subject).map(|(_, local)| local);
-            let triple =
-                [known.unwrap_or_else(|| intern(subject)), intern(predicate), intern(object)];
-            previous = (!sink.recent.is_full()).then_some((subject, triple[0]));
-            sink.push(triple, line.into())?;
-        }
-        sink.finish()
-    }
-}
-
-/// The input ends with a line end.
-pub struct Parser<'a, 's> {
-    pub input: &'a str,
-    pub at: usize,
-    pub line: u32,
-    offset: u64,
-    pub context: Cow<'a, Context>,
-    pub sink: &'a Sink<'s>,
-    pub text: &'a mut String,
-    triples: &'a mut Vec<([Span; 3], u32)>,
-    /// The last language tag that was found valid.
-    pub language: &'a str,
-}
 
 impl Parser<'_, '_> {
-    /// The next byte that is neither space nor comment.
-    #[inline]
-    pub fn peek(&mut self) -> Option<u8> {
-        let bytes = self.input.as_bytes();
-        loop {
-            match *bytes.get(self.at)? {
-                b' ' | b'\t' => {}
-                b'\n' => self.line += 1,
-                b'\r' => self.line += u32::from(bytes.get(self.at + 1) != Some(&b'\n')),
-                b'#' => self.at += memchr::memchr2(b'\n', b'\r', &bytes[self.at..])? - 1,
-                other => return Some(other),
+    /// Triples up to their full stop, a directive, or the start or end of a graph's block.
+    pub fn statement(&mut self) -> Option<()> {
+        let is_in_block = self.context.block.is_some();
+        let (first, start, before) = (self.peek()?, self.at, self.out.triples.len());
+        let subject = match first {
+            b'@' if !is_in_block => {
+                let rest = &self.rest()[1..];
+                let keyword = &rest[..rest.find(|it: char| !it.is_ascii_alphabetic())?];
+                self.at += 1 + keyword.len();
+                return self.directive(keyword, start, true);
             }
-            self.at += 1;
-        }
-    }
-
-    fn eat(&mut self, sign: u8) -> bool {
-        let is_there = self.peek() == Some(sign);
-        self.at += usize::from(is_there);
-        is_there
-    }
-
-    fn full_stop(&mut self) -> Option<()> {
-        (self.eat(b'.') && !self.input.as_bytes().get(self.at)?.is_ascii_digit()).then_some(())
-    }
-
-    fn statement(&mut self) -> Option<()> {
-        let subject = match self.peek()? {
-            b'@' => {
+            b'{' if !is_in_block => return self.open_block(None),
+            b'}' if is_in_block => {
                 self.at += 1;
-                let Word::Keyword(keyword @ ("prefix" | "base")) = self.word()? else {
-                    return None;
-                };
-                return self.directive(keyword, true);
+                self.context.to_mut().block = None;
+                self.out.graphs.push((before, None));
+                return Some(());
             }
-            b'[' => {
-                let before = self.triples.len();
-                let node = self.bracketed(0)?;
-                if self.triples.len() > before && self.peek() == Some(b'.') {
-                    return self.full_stop();
-                }
-                node
-            }
-            b'(' => self.collection(0)?,
+            b'[' => self.bracketed()?,
+            b'(' => self.collection()?,
             b'_' => self.labelled()?,
+            b'<' if self.rest().starts_with("<<") => self.reified()?,
             b'<' => self.iri()?,
             _ => match self.word()? {
                 Word::Name(name) => name,
-                Word::Keyword(keyword) => {
-                    return self.directive(&keyword.to_ascii_lowercase(), false);
+                Word::Keyword(word) if is_in_block || word.is_empty() => {
+                    self.at = start;
+                    return self.expected("a subject");
+                }
+                Word::Keyword(word) if word.eq_ignore_ascii_case("graph") => {
+                    let name = self.node("a graph's name")?;
+                    return self.open_block(Some(name));
+                }
+                Word::Keyword(word) => {
+                    return self.directive(&word.to_ascii_lowercase(), start, false);
                 }
             },
         };
-        self.properties(subject, 0)?;
-        self.full_stop()
+        let has_triples = self.out.triples.len() > before;
+        match self.peek()? {
+            _ if first == b'(' => self.properties(subject)?,
+            b'{' if !is_in_block && !has_triples => return self.open_block(Some(subject)),
+            b'.' | b'}' if has_triples => {}
+            _ => self.properties(subject)?,
+        }
+        if is_in_block && self.peek()? == b'}' { Some(()) } else { self.full_stop() }
     }
 
-    fn directive(&mut self, keyword: &str, has_full_stop: bool) -> Option<()> {
-        self.peek()?;
+    fn full_stop(&mut self) -> Option<()> {
+        if self.peek()? != b'.' || self.input.as_bytes()[self.at + 1].is_ascii_digit() {
+            return self.expected("a full stop");
+        }
+        self.at += 1;
+        Some(())
+    }
+
+    fn open_block(&mut self, name: Option<Span>) -> Option<()> {
+        if !self.eat(b'{') {
+            return self.expected("{");
+        }
+        self.context.to_mut().block = Some(name.map_or("", |name| self.text(name)).into());
+        self.out.graphs.push((self.out.triples.len(), name));
+        Some(())
+    }
+
+    fn directive(&mut self, keyword: &str, start: usize, has_full_stop: bool) -> Option<()> {
         let prefix = match keyword {
-            "prefix" => Some(self.prefix().filter(|_| self.input[self.at..].starts_with(':'))?),
+            "prefix" => {
+                self.peek()?;
+                let prefix = self.prefix()?;
+                if !self.rest().starts_with(':') {
+                    return self.fail(self.at, "a prefix name ends in a colon");
+                }
+                self.at += 1;
+                Some(prefix)
+            }
             "base" => None,
-            _ => return None,
+            "version" => {
+                self.version()?;
+                return if has_full_stop { self.full_stop() } else { Some(()) };
+            }
+            _ => {
+                self.at = start;
+                return self.expected("a subject or a directive");
+            }
         };
-        self.at += usize::from(prefix.is_some());
-        let Span(start, end) =
-            self.peek().and_then(|_| self.iri()).filter(|_| self.text.len() < TEXT_BYTES)?;
+        let iri = if self.peek()? == b'<' { self.iri()? } else { self.expected("an IRI")? };
+        self.check_size()?;
         if has_full_stop {
             self.full_stop()?;
         }
-        let iri = &self.text[start as usize + 1..end as usize - 1];
+        let iri = unbracket(self.text(iri)).to_owned();
         match prefix {
-            // Plain local names go unchecked, which will not do after a port number.
-            Some(_) if !crate::read::iri::is_valid(&format!("{iri}a")) => return None,
-            Some(prefix) if self.context.prefixes.get(prefix).is_some_and(|known| known == iri) => {
+            Some(prefix) if self.context.prefixes.get(prefix) == Some(&iri) => {}
+            Some(prefix) => {
+                let context = self.context.to_mut();
+                context.checks_names |= !iri::is_valid(&format!("{iri}a"));
+                context.prefixes.insert(prefix.into(), iri);
             }
-            Some(prefix) => _ = self.context.to_mut().prefixes.insert(prefix.into(), iri.into()),
-            None => self.context.to_mut().base = Iri::parse_unchecked(iri.into()),
+            None => self.context.to_mut().base = Iri::parse_unchecked(iri),
         }
         Some(())
     }
 
-    fn properties(&mut self, subject: Span, depth: usize) -> Option<()> {
+    /// The label is only a hint, so any will do.
+    fn version(&mut self) -> Option<()> {
+        match self.peek()? {
+            quote @ (b'"' | b'\'') if !self.rest().as_bytes().starts_with(&[quote; 3]) => {
+                self.string(quote)
+            }
+            _ => self.expected("a version in quotes"),
+        }
+    }
+
+    /// The whole input as one line of N-Triples or, with `quads`, of N-Quads.
+    pub fn quad_line(&mut self, quads: bool) -> Option<()> {
+        self.is_line_based = true;
+        if self.eat_all("VERSION") {
+            self.version()?;
+        } else if self.peek().is_some() {
+            let triple = [self.node("a subject")?, self.verb()?, self.inner_object(false)?];
+            self.out.triples.push((triple, 1));
+            if quads && matches!(self.peek()?, b'<' | b'_') {
+                let name = self.node("a graph's name")?;
+                self.out.graphs.push((0, Some(name)));
+            }
+            self.full_stop()?;
+        }
+        if self.peek().is_some() { self.expected("the end of the line") } else { Some(()) }
+    }
+
+    pub fn properties(&mut self, subject: Span) -> Option<()> {
         loop {
-            let predicate = match self.peek()? {
-                b'<' => self.iri()?,
-                _ => match self.word()? {
-                    Word::Name(name) => name,
-                    Word::Keyword("a") => self.constant(v::TYPE),
-                    Word::Keyword(_) => return None,
-                },
-            };
+            let predicate = self.verb()?;
             loop {
-                self.link(subject, predicate, depth)?;
+                let object = self.link(subject, predicate)?;
+                if matches!(self.peek()?, b'~' | b'{') {
+                    self.annotations([subject, predicate, object])?;
+                }
                 if !self.eat(b',') {
                     break;
                 }
@@ -210,62 +155,64 @@ impl Parser<'_, '_> {
                 return Some(());
             }
             while self.eat(b';') {}
-            if let b'.' | b']' = self.peek()? {
+            if let b'.' | b']' | b'}' | b'|' = self.peek()? {
                 return Some(());
             }
         }
     }
 
-    /// Parses an object. Its triple comes before those inside it, on the line where it starts.
-    fn link(&mut self, subject: Span, predicate: Span, depth: usize) -> Option<()> {
-        let (first, position) = (self.peek()?, self.triples.len());
-        self.triples.push(([subject, predicate, Span::default()], self.line));
-        self.triples[position].0[2] = match first {
-            b'[' => self.bracketed(depth)?,
-            b'(' => self.collection(depth)?,
-            _ => self.simple_object(first)?,
-        };
-        (self.text.len() < TEXT_BYTES).then_some(())
+    #[inline]
+    pub fn verb(&mut self) -> Option<Span> {
+        let (first, start) = (self.peek()?, self.at);
+        if first == b'<' {
+            return self.iri();
+        }
+        match if self.is_line_based { Word::Keyword("") } else { self.word()? } {
+            Word::Name(name) => Some(name),
+            Word::Keyword("a") => Some(self.constant(v::text(v::TYPE))),
+            Word::Keyword(_) => {
+                self.at = start;
+                self.expected("a predicate")
+            }
+        }
     }
 
-    fn bracketed(&mut self, depth: usize) -> Option<Span> {
+    /// Parses an object. Its triple comes before those inside it, on the line where it starts.
+    fn link(&mut self, subject: Span, predicate: Span) -> Option<Span> {
+        let (first, position) = (self.peek()?, self.out.triples.len());
+        self.out.triples.push(([subject, predicate, Span::default()], self.line));
+        let object = match first {
+            b'[' => self.bracketed(),
+            b'(' => self.collection(),
+            b'<' if self.input.as_bytes()[self.at + 1] == b'<' => self.inner_object(true),
+            _ => self.simple_object(first),
+        }?;
+        self.out.triples[position].0[2] = object;
+        self.check_size().map(|()| object)
+    }
+
+    fn bracketed(&mut self) -> Option<Span> {
         let node = self.unlabelled('o');
         self.at += 1;
+        self.enter(Bracket::Node)?;
         if self.peek()? != b']' {
-            self.properties(node, Some(depth + 1).filter(|&depth| depth < DEPTH)?)?;
+            self.properties(node)?;
         }
-        self.eat(b']').then_some(node)
+        self.leave(Bracket::Node, "]").map(|()| node)
     }
 
-    fn collection(&mut self, depth: usize) -> Option<Span> {
-        let depth = Some(depth + 1).filter(|&depth| depth < DEPTH)?;
-        let [first, rest, nil] = [v::FIRST, v::REST, v::NIL].map(|name| self.constant(name));
+    fn collection(&mut self) -> Option<Span> {
+        let [first, rest, nil] = [v::FIRST, v::REST, v::NIL].map(|it| self.constant(v::text(it)));
         self.at += 1;
-        let head = if self.eat(b')') { nil } else { self.unlabelled('c') };
+        self.enter(Bracket::List)?;
+        let head = if self.peek()? == b')' { nil } else { self.unlabelled('c') };
         let mut cell = head;
         while cell != nil {
-            self.link(cell, first, depth)?;
-            let next = if self.eat(b')') { nil } else { self.unlabelled('c') };
-            self.triples.push(([cell, rest, next], self.line));
+            self.link(cell, first)?;
+            let next = if self.peek()? == b')' { nil } else { self.unlabelled('c') };
+            self.out.triples.push(([cell, rest, next], self.line));
             cell = next;
         }
-        Some(head)
-    }
-
-    fn unlabelled(&mut self, kind: char) -> Span {
-        let start = self.text.len();
-        self.sink.write_numbered_blank(kind, self.offset + self.at as u64, self.text);
-        self.since(start)
-    }
-
-    fn constant(&mut self, name: TermId) -> Span {
-        let start = self.text.len();
-        self.text.push_str(v::text(name));
-        self.since(start)
-    }
-
-    /// The text written since it had the length `start`.
-    pub fn since(&self, start: usize) -> Span {
-        Span(start as u32, self.text.len() as u32)
+        self.leave(Bracket::List, ")").map(|()| head)
     }
 }

@@ -1,11 +1,14 @@
-//! The fast parser's terms, which it writes in canonical form.
+//! The terms of Turtle, which the parser writes in canonical form.
 
-use super::statements::{Parser, Span};
+use super::parser::Parser;
+use super::piece::{Span, Stop};
 use crate::read::stream::line_ends;
 use crate::read::{iri, literal};
 use crate::term::vocabulary::XSD;
 use oxrdf::Literal;
-use oxrdf::vocab::{rdf, xsd};
+use oxrdf::vocab::xsd;
+
+const NOT_CLOSED: &str = "a string is not closed on its line";
 
 pub enum Word<'a> {
     Name(Span),
@@ -54,11 +57,8 @@ fn name(text: &str) -> &str {
 }
 
 impl<'a> Parser<'a, '_> {
-    fn rest(&self) -> &'a str {
-        &self.input[self.at..]
-    }
-
     pub fn simple_object(&mut self, first: u8) -> Option<Span> {
+        let start = self.at;
         match first {
             b'<' => self.iri(),
             b'_' => self.labelled(),
@@ -67,185 +67,247 @@ impl<'a> Parser<'a, '_> {
             _ => match self.word()? {
                 Word::Name(name) => Some(name),
                 Word::Keyword(value @ ("true" | "false")) => Some(self.typed(value, "boolean")),
-                Word::Keyword(_) => None,
+                Word::Keyword(_) => {
+                    self.at = start;
+                    self.expected("an object")
+                }
             },
         }
     }
 
+    /// The input is at a `<`.
     pub fn iri(&mut self) -> Option<Span> {
-        let (rest, start) = (self.rest().strip_prefix('<')?, self.text.len());
-        let written = &rest[..memchr::memchr(b'>', rest.as_bytes())?];
-        self.at += written.len() + 2;
-        self.text.push('<');
-        if iri::is_valid(written) {
-            self.text.push_str(written);
-        } else {
-            let mut unescaped = String::new();
-            unescape(written, false, &mut unescaped)?;
-            self.text.push_str(self.context.base.resolve(&unescaped).ok()?.as_str());
+        let (rest, start) = (self.rest(), self.out.text.len());
+        let end = memchr::memchr2(b'>', b'\n', rest.as_bytes()).unwrap_or(0);
+        if rest.as_bytes()[end] != b'>' {
+            return self.fail(self.at, "an IRI is not closed");
         }
-        self.text.push('>');
+        if iri::is_valid(&rest[1..end]) {
+            self.out.text.push_str(&rest[..=end]);
+        } else {
+            self.unusual_iri(&rest[1..end])?;
+        }
+        self.at += end + 1;
         Some(self.since(start))
     }
 
+    fn unusual_iri(&mut self, written: &str) -> Option<()> {
+        if written.starts_with('<') {
+            return self.expected("an IRI");
+        }
+        let mut reference = String::new();
+        if unescape(written, false, &mut reference).is_none() {
+            return self.fail(self.at, "an IRI has an invalid escape");
+        }
+        let resolved = match self.context.base.is_empty() {
+            true => oxiri::Iri::parse(reference),
+            false => self.context.base.resolve(&reference),
+        };
+        match resolved {
+            Ok(iri) => self.out.text.extend(["<", iri.as_str(), ">"]),
+            Err(error) => return self.fail(self.at, format!("this is not a valid IRI: {error}")),
+        }
+        Some(())
+    }
+
     pub fn labelled(&mut self) -> Option<Span> {
-        let (label, start) = (name(self.rest().strip_prefix("_:")?), self.text.len());
+        let label = self.rest().strip_prefix("_:").map_or("", name);
+        if !label.starts_with(may_start_local) {
+            return self.expected("a blank node's label, such as _:b");
+        }
         self.at += label.len() + 2;
-        self.sink.write_blank(label, self.text);
-        label.starts_with(may_start_local).then(|| self.since(start))
+        Some(self.blank(label))
     }
 
     /// A prefix or a keyword, which may be empty.
     pub fn prefix(&mut self) -> Option<&'a str> {
-        let prefix = name(self.rest());
+        let prefix = Some(name(self.rest())).filter(|it| it.starts_with(is_letter)).unwrap_or("");
         self.at += prefix.len();
-        (prefix.is_empty() || prefix.starts_with(is_letter)).then_some(prefix)
+        // After dots, a colon would make this a prefix that ends wrongly.
+        let rest = self.rest();
+        if !prefix.is_empty()
+            && rest.starts_with('.')
+            && rest.trim_start_matches('.').starts_with(':')
+        {
+            return self.fail(self.at, "a prefix name cannot end in a full stop");
+        }
+        Some(prefix)
     }
 
     pub fn word(&mut self) -> Option<Word<'a>> {
-        let prefix = self.prefix()?;
-        let Some(rest) = self.rest().strip_prefix(':') else {
-            // After dots, a colon would make this a prefix that ends wrongly.
-            return (!self.rest().trim_start_matches('.').starts_with(':'))
-                .then_some(Word::Keyword(prefix));
+        let (at, prefix) = (self.at, self.prefix()?);
+        let Some(rest) = self.rest().strip_prefix(':') else { return Some(Word::Keyword(prefix)) };
+        let Some(namespace) = self.context.prefixes.get(prefix) else {
+            return self.fail(at, format!("the prefix {prefix}: has not been declared"));
         };
-        let start = self.text.len();
-        self.text.push('<');
-        self.text.push_str(self.context.prefixes.get(prefix)?);
+        let (start, mut is_checked) = (self.out.text.len(), self.context.checks_names);
+        self.out.text.push('<');
+        self.out.text.push_str(namespace);
         if rest.starts_with(['-', '.']) {
             self.at += 1;
         } else if let (plain, after) = rest.split_at(ascii_run(rest))
             && after.starts_with(|next: char| next.is_ascii() && !matches!(next, ':' | '%' | '\\'))
         {
             let local = plain.trim_end_matches('.');
-            self.text.push_str(local);
+            self.out.text.push_str(local);
             self.at += 1 + local.len();
         } else {
-            self.at += 1 + self.unusual_local(rest)?;
-            iri::is_valid(&self.text[start + 1..]).then_some(())?;
+            let length = unusual_local(rest, &mut self.out.text);
+            self.at += 1 + length.or_else(|| self.fail(at, "a name has an invalid escape"))?;
+            is_checked = true;
         }
-        self.text.push('>');
+        if is_checked && !iri::is_valid(&self.out.text[start + 1..]) {
+            return self.fail(at, "this name does not expand to a valid IRI");
+        }
+        self.out.text.push('>');
         Some(Word::Name(self.since(start)))
     }
 
-    /// Writes a local name, and gives its length as written.
-    fn unusual_local(&mut self, rest: &str) -> Option<usize> {
-        let (mut characters, mut dots) = (rest.char_indices(), 0);
-        loop {
-            let (at, character) = characters.next()?;
-            match character {
-                '\\' => self.text.push(
-                    characters.next().filter(|(_, it)| "_~.-!$&'()*+,;=/?#@%".contains(*it))?.1,
-                ),
-                '%' if rest.get(at + 1..at + 3)?.bytes().all(|digit| digit.is_ascii_hexdigit()) => {
-                    self.text.push('%')
-                }
-                ':' => self.text.push(':'),
-                _ if is_inner(character) && (at > 0 || may_start_local(character)) => {
-                    self.text.push(character)
-                }
-                _ => {
-                    self.text.truncate(self.text.len() - dots);
-                    return Some(at - dots);
-                }
-            }
-            dots = if character == '.' { dots + 1 } else { 0 };
-        }
-    }
-
     fn number(&mut self) -> Option<Span> {
-        let rest = self.rest();
-        let end = rest.find(|c: char| !matches!(c, '0'..='9' | '+' | '-' | '.' | 'e' | 'E'))?;
-        let written = rest[..end].strip_suffix('.').unwrap_or(&rest[..end]);
-        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-        let unsigned = |text: &'a str| text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (mantissa, exponent) =
-            written.split_once(['e', 'E']).map_or((written, None), |(m, e)| (m, Some(unsigned(e))));
-        let (whole, fraction) = unsigned(mantissa)
-            .split_once('.')
-            .map_or((unsigned(mantissa), None), |(w, f)| (w, Some(f)));
-        let parts_are_sound = [fraction.or(Some(whole)), exponent]
-            .iter()
-            .flatten()
-            .all(|it| !it.is_empty() && is_digits(it));
-        if !parts_are_sound
-            || !is_digits(whole)
-            || !rest[end..].starts_with([' ', '\t', '\r', '\n', ',', ';', ')', ']'])
-        {
-            return None;
-        }
-        self.at += written.len();
-        Some(self.typed(
-            written,
-            exponent.map(|_| "double").or(fraction.map(|_| "decimal")).unwrap_or("integer"),
-        ))
+        let bytes = self.rest().as_bytes();
+        let digits =
+            |from: usize| from + bytes[from..].iter().take_while(|it| it.is_ascii_digit()).count();
+        let sign = |at: usize| at + usize::from(matches!(bytes[at], b'+' | b'-'));
+        let exponent = |at: usize| {
+            let first = matches!(bytes[at], b'e' | b'E').then(|| sign(at + 1))?;
+            Some(digits(first)).filter(|&end| end > first)
+        };
+        let (first, whole) = (sign(0), digits(sign(0)));
+        let fraction = if bytes[whole] == b'.' { digits(whole + 1) } else { whole };
+        let (end, datatype) = match exponent(fraction) {
+            _ if whole == first && fraction <= whole + 1 => return self.expected("an object"),
+            Some(end) => (end, "double"),
+            None if matches!(bytes[fraction], b'e' | b'E') => {
+                return self.fail(self.at, "a number's exponent has no digits");
+            }
+            None if fraction > whole + 1 => (fraction, "decimal"),
+            None => (whole, "integer"),
+        };
+        let written = &self.rest()[..end];
+        self.at += end;
+        Some(self.typed(written, datatype))
     }
 
     fn typed(&mut self, value: &str, datatype: &str) -> Span {
-        let start = self.text.len();
-        self.text.extend(["\"", value, "\"^^<", XSD, datatype, ">"]);
+        let start = self.out.text.len();
+        self.out.text.extend(["\"", value, "\"^^<", XSD, datatype, ">"]);
         self.since(start)
     }
 
     fn literal(&mut self, quote: u8) -> Option<Span> {
-        let start = self.text.len();
+        let start = self.out.text.len();
         self.string(quote)?;
-        if let Some(rest) = self.rest().strip_prefix('@') {
-            let tag = &rest[..rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '-')?];
-            if tag != self.language || tag.is_empty() {
-                Literal::new_language_tagged_literal("", tag).ok()?;
-                self.language = tag;
+        match self.peek()? {
+            b'@' => self.tag()?,
+            b'^' if self.eat_all("^^") => {
+                let (end, first, at) = (self.out.text.len(), self.peek()?, self.at);
+                self.out.text.push_str("^^");
+                if matches!(first, b'_' | b'[') {
+                    return self.expected("a datatype");
+                }
+                let datatype = self.node("a datatype")?;
+                match iri::unbracket(self.text(datatype)) {
+                    datatype if literal::needs_tag(datatype) => {
+                        return self
+                            .fail(at, "this datatype is only for strings with a language tag");
+                    }
+                    datatype if datatype == xsd::STRING.as_str() => self.out.text.truncate(end),
+                    _ => {}
+                }
             }
-            self.at += 1 + tag.len();
-            self.text.push('@');
-            self.text.extend(tag.chars().map(|c| c.to_ascii_lowercase()));
-        } else if self.rest().starts_with("^^") {
-            let end = self.text.len();
-            self.at += 2;
-            self.text.push_str("^^");
-            if self.peek()? == b'<' {
-                self.iri()?;
-            } else if let Word::Keyword(_) = self.word()? {
-                return None;
-            }
-            match iri::unbracket(&self.text[end + 2..]) {
-                datatype if datatype == rdf::LANG_STRING.as_str() => return None,
-                datatype if datatype == xsd::STRING.as_str() => self.text.truncate(end),
-                _ => {}
-            }
+            _ => {}
         }
         Some(self.since(start))
     }
 
-    fn string(&mut self, quote: u8) -> Option<()> {
+    /// A language tag, and its base direction.
+    fn tag(&mut self) -> Option<()> {
+        let rest = &self.rest()[1..];
+        let first = rest.find(|it: char| !it.is_ascii_alphabetic())?;
+        let end = match rest.as_bytes()[first] {
+            b'-' => rest.find(|it: char| !it.is_ascii_alphanumeric() && it != '-')?,
+            _ => first,
+        };
+        let tag = &rest[..end];
+        if tag != self.language || tag.is_empty() {
+            let (language, direction) = tag.split_once("--").unwrap_or((tag, "ltr"));
+            if let Err(error) = Literal::new_language_tagged_literal("", language) {
+                return self.fail(self.at, format!("this is not a language tag: {error}"));
+            }
+            if !matches!(direction, "ltr" | "rtl") {
+                return self.fail(self.at, "a base direction is ltr or rtl");
+            }
+            self.language = tag;
+        }
+        self.at += 1 + tag.len();
+        self.out.text.push('@');
+        self.out.text.extend(tag.chars().map(|c| c.to_ascii_lowercase()));
+        Some(())
+    }
+
+    pub fn string(&mut self, quote: u8) -> Option<()> {
         let (rest, long) = (self.rest(), [quote; 3]);
         let (bytes, mut has_escapes) = (rest.as_bytes(), false);
-        let delimiter = if bytes.starts_with(&long) { &long[..] } else { &long[..1] };
-        let mut end = delimiter.len();
+        let is_long = bytes.starts_with(&long) && !self.is_line_based;
+        let delimiter = if is_long { 3 } else { 1 };
+        let mut end = delimiter;
         loop {
-            end += memchr::memchr2(quote, b'\\', bytes.get(end..)?)?;
+            match bytes.get(end..).and_then(|tail| memchr::memchr2(quote, b'\\', tail)) {
+                Some(length) => end += length,
+                None if is_long => return self.halt(Stop::Cut(self.at)),
+                None => return self.fail(self.at, NOT_CLOSED),
+            }
             if bytes[end] == b'\\' {
                 (end, has_escapes) = (end + 2, true);
-            } else if delimiter.len() == 1 || bytes[end..].starts_with(&long) {
+            } else if !is_long || bytes[end..].starts_with(&long) {
                 break;
             } else {
                 end += 1;
             }
         }
-        let written = &rest[delimiter.len()..end];
-        self.at += end + delimiter.len();
+        let written = &rest[delimiter..end];
         if written.bytes().fold(u8::MAX, u8::min) <= b'\r' {
             let lines = line_ends(written.as_bytes());
-            self.line += Some(lines as u32).filter(|&lines| lines == 0 || delimiter.len() == 3)?;
+            if lines > 0 && !is_long {
+                return self.fail(self.at, NOT_CLOSED);
+            }
+            self.line += lines as u32;
         }
         if has_escapes {
             let mut value = String::with_capacity(written.len());
-            unescape(written, true, &mut value)?;
-            literal::write_quoted(&value, self.text);
+            if unescape(written, true, &mut value).is_none() {
+                return self.fail(self.at, "a string has an invalid escape");
+            }
+            literal::write_quoted(&value, &mut self.out.text);
         } else {
-            literal::write_quoted(written, self.text);
+            literal::write_quoted(written, &mut self.out.text);
         }
+        self.at += end + delimiter;
         Some(())
+    }
+}
+
+/// Writes a local name, and gives its length as written.
+fn unusual_local(rest: &str, out: &mut String) -> Option<usize> {
+    let (mut characters, mut dots) = (rest.char_indices(), 0);
+    loop {
+        let (at, character) = characters.next()?;
+        match character {
+            '\\' => out
+                .push(characters.next().filter(|(_, it)| "_~.-!$&'()*+,;=/?#@%".contains(*it))?.1),
+            '%' if rest.get(at + 1..at + 3)?.bytes().all(|digit| digit.is_ascii_hexdigit()) => {
+                out.push('%')
+            }
+            ':' => out.push(':'),
+            _ if is_inner(character) && (at > 0 || may_start_local(character)) => {
+                out.push(character)
+            }
+            _ => {
+                out.truncate(out.len() - dots);
+                return Some(at - dots);
+            }
+        }
+        dots = if character == '.' { dots + 1 } else { 0 };
     }
 }
 

@@ -1,18 +1,23 @@
-//! RDF/XML.
+//! RDF/XML, as of RDF 1.2.
 
 use super::elements::{Tag, XML_BASE, XML_LANG, Xml};
 use crate::error::Result;
 use crate::read::iri::{self, Base};
+use crate::read::limits::{self, NESTING};
 use crate::read::literal;
 use crate::read::sink::Sink;
-use crate::term::vocabulary::{self as v, RDF};
+use crate::term::encode_triple;
+use crate::term::vocabulary::{self as v, RDF, REIFIES};
+
+const RDF_VERSION: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#version";
+const ITS_DIR: &str = "http://www.w3.org/2005/11/itsdir";
+const ITS_VERSION: &str = "http://www.w3.org/2005/11/itsversion";
 
 /// The root's start tag has been read.
 pub fn parse(xml: &mut Xml<'_>, sink: &mut Sink<'_>) -> Result<()> {
     let base = Base::new(xml.document.base());
-    let (bases, languages) = (Vec::new(), Vec::new());
-    let mut parser =
-        Parser { xml, sink, open: Vec::new(), base, bases, language: String::new(), languages };
+    let (open, bases, scope, scopes, terms) = Default::default();
+    let mut parser = Parser { xml, sink, open, base, bases, scope, scopes, terms };
     parser.start()?;
     while parser.xml.depth > 0 {
         match parser.xml.next()? {
@@ -28,10 +33,21 @@ struct Parser<'a, 'x, 's> {
     sink: &'a mut Sink<'s>,
     open: Vec<Element>,
     base: Base,
-    /// The bases and languages to return to, each with the depth at which it was replaced.
+    /// The bases and scopes to return to, each with the depth at which it was replaced.
     bases: Vec<(usize, Base)>,
+    scope: Scope,
+    scopes: Vec<(usize, Scope)>,
+    /// The triples within each open triple term.
+    terms: Vec<Vec<String>>,
+}
+
+/// What an element hands down to those within it.
+#[derive(Clone, Default)]
+struct Scope {
     language: String,
-    languages: Vec<(usize, String)>,
+    direction: String,
+    /// Base directions and triple terms count only under an `rdf:version`.
+    has_version: bool,
 }
 
 /// An open element. Terms are canonical texts.
@@ -49,6 +65,10 @@ enum Element {
     },
     /// A property that has its object.
     Done,
+    /// A property whose object is a triple term.
+    Term {
+        link: Link,
+    },
     /// `link` leads to the next cell of the list.
     Collection {
         link: Link,
@@ -62,6 +82,7 @@ struct Link {
     predicate: String,
     /// The name under which `rdf:ID` reifies the triple.
     statement: Option<String>,
+    reifier: Option<String>,
     line: u64,
 }
 
@@ -73,6 +94,8 @@ struct Attributes {
     node: Option<String>,
     datatype: Option<String>,
     parse_type: Option<String>,
+    /// From `rdf:annotation` or `rdf:annotationNodeID`.
+    reifier: Option<String>,
     properties: Vec<(String, String)>,
 }
 
@@ -83,9 +106,15 @@ impl Parser<'_, '_, '_> {
             let base = self.base.join(base).map_err(|cause| self.xml.error(cause))?;
             self.bases.push((self.xml.depth, std::mem::replace(&mut self.base, base)));
         }
-        if let Some(language) = self.xml.attribute(XML_LANG) {
-            self.languages
-                .push((self.xml.depth, std::mem::replace(&mut self.language, language.into())));
+        let handed_down = [XML_LANG, ITS_DIR, RDF_VERSION].map(|name| self.xml.attribute(name));
+        if handed_down != [None; 3] {
+            let [language, direction, version] = handed_down;
+            let scope = Scope {
+                language: language.unwrap_or(&self.scope.language).into(),
+                direction: direction.unwrap_or(&self.scope.direction).into(),
+                has_version: self.scope.has_version || version.is_some(),
+            };
+            self.scopes.push((self.xml.depth, std::mem::replace(&mut self.scope, scope)));
         }
         match self.open.last() {
             None if self.xml.name.strip_prefix(RDF) == Some("RDF") => self.open.push(Element::Root),
@@ -108,6 +137,14 @@ impl Parser<'_, '_, '_> {
                 self.xml.expect_no_text()?;
                 self.complete(&link, v::text(v::NIL))?;
             }
+            Some(Element::Term { link }) => {
+                self.xml.expect_no_text()?;
+                match &self.terms.pop().unwrap_or_default()[..] {
+                    _ if !self.scope.has_version => {}
+                    [term] => self.complete(&link, term)?,
+                    _ => return Err(self.xml.error("a triple term holds exactly one triple")),
+                }
+            }
             _ => self.xml.expect_no_text()?,
         }
         self.leave_scope();
@@ -118,14 +155,15 @@ impl Parser<'_, '_, '_> {
         if let Some((_, base)) = self.bases.pop_if(|(depth, _)| *depth > self.xml.depth) {
             self.base = base;
         }
-        if let Some((_, language)) = self.languages.pop_if(|(depth, _)| *depth > self.xml.depth) {
-            self.language = language;
+        if let Some((_, scope)) = self.scopes.pop_if(|(depth, _)| *depth > self.xml.depth) {
+            self.scope = scope;
         }
     }
 
     fn node(&mut self) -> Result<()> {
-        let Attributes { id, node, datatype, parse_type, properties } = self.attributes("about")?;
-        if datatype.is_some() || parse_type.is_some() || id.is_some() && node.is_some() {
+        let Attributes { id, node, datatype, parse_type, reifier, properties } =
+            self.attributes("about")?;
+        if datatype.or(parse_type).or(reifier).is_some() || id.is_some() && node.is_some() {
             return Err(self.xml.error("these attributes do not go together on a node element"));
         }
         let (subject, line) =
@@ -138,11 +176,12 @@ impl Parser<'_, '_, '_> {
             Some(Element::Collection { link }) => {
                 let cell = self.sink.fresh_blank();
                 self.complete(&link, &cell)?;
-                self.sink.triple(&cell, v::text(v::FIRST), &subject, line)?;
+                self.put([&cell, v::text(v::FIRST), &subject], line)?;
                 let link = Link {
                     subject: Some(cell),
                     predicate: v::text(v::REST).into(),
                     statement: None,
+                    reifier: None,
                     line,
                 };
                 self.open.push(Element::Collection { link });
@@ -151,7 +190,7 @@ impl Parser<'_, '_, '_> {
         }
         if self.xml.name.strip_prefix(RDF) != Some("Description") {
             let class = self.name(&self.xml.name)?;
-            self.sink.triple(&subject, v::text(v::TYPE), &class, line)?;
+            self.put([&subject, v::text(v::TYPE), &class], line)?;
         }
         self.describe(&subject, &properties)?;
         self.open.push(Element::Node { subject, members: 0 });
@@ -159,7 +198,7 @@ impl Parser<'_, '_, '_> {
     }
 
     fn property(&mut self) -> Result<()> {
-        let Attributes { id, node, datatype, parse_type, properties } =
+        let Attributes { id, node, datatype, parse_type, reifier, properties } =
             self.attributes("resource")?;
         let predicate = match (self.xml.name.strip_prefix(RDF), self.open.last_mut()) {
             (Some("li"), Some(Element::Node { members, .. })) => {
@@ -171,13 +210,20 @@ impl Parser<'_, '_, '_> {
             }
             _ => self.name(&self.xml.name)?,
         };
-        let link = Link { subject: None, predicate, statement: id, line: self.xml.line() };
+        let link = Link { subject: None, predicate, statement: id, reifier, line: self.xml.line() };
         let has_object = node.is_some() || !properties.is_empty();
         let element = match parse_type.as_deref() {
             Some(_) if has_object => {
                 return Err(self.xml.error("rdf:parseType allows no other attribute but rdf:ID"));
             }
             Some("Collection") => Element::Collection { link },
+            Some("Triple") if self.terms.len() >= NESTING => {
+                return Err(limits::too_deep(self.xml.document.place(link.line)));
+            }
+            Some("Triple") => {
+                self.terms.push(Vec::new());
+                Element::Term { link }
+            }
             Some("Resource") => {
                 let subject = self.sink.fresh_blank();
                 self.complete(&link, &subject)?;
@@ -213,6 +259,9 @@ impl Parser<'_, '_, '_> {
                 Some("ID") => all.id.replace(self.iri(&format!("#{value}"))?),
                 Some("datatype") => all.datatype.replace(self.iri(value)?),
                 Some("parseType") => all.parse_type.replace(value.into()),
+                Some("annotation") if !is_bare => all.reifier.replace(self.iri(value)?),
+                Some("annotationNodeID") if !is_bare => all.reifier.replace(self.sink.blank(value)),
+                _ if matches!(name, RDF_VERSION | ITS_DIR | ITS_VERSION) => None,
                 Some("type") => {
                     all.properties.push((v::text(v::TYPE).into(), self.iri(value)?));
                     None
@@ -236,8 +285,12 @@ impl Parser<'_, '_, '_> {
 
     fn describe(&mut self, subject: &str, properties: &[(String, String)]) -> Result<()> {
         properties.iter().try_for_each(|(predicate, object)| {
-            self.sink.triple(subject, predicate, object, self.xml.line())
+            self.put([subject, predicate, object], self.xml.line())
         })
+    }
+
+    fn put(&mut self, triple: [&str; 3], line: u64) -> Result<()> {
+        put(triple, line, &mut self.terms, self.sink)
     }
 
     fn complete(&mut self, link: &Link, object: &str) -> Result<()> {
@@ -246,7 +299,11 @@ impl Parser<'_, '_, '_> {
         else {
             return Err(self.xml.error("a property stands outside any node"));
         };
-        self.sink.triple(subject, &link.predicate, object, link.line)?;
+        let mut put = |triple: [&str; 3]| put(triple, link.line, &mut self.terms, self.sink);
+        put([subject, &link.predicate, object])?;
+        if let Some(reifier) = &link.reifier {
+            put([reifier, REIFIES, &encode_triple([subject, &link.predicate, object])])?;
+        }
         if let Some(statement) = &link.statement {
             let class = format!("<{RDF}Statement>");
             let parts = [
@@ -256,7 +313,7 @@ impl Parser<'_, '_, '_> {
                 ("object", object),
             ];
             for (part, term) in parts {
-                self.sink.triple(statement, &format!("<{RDF}{part}>"), term, link.line)?;
+                put([statement, &format!("<{RDF}{part}>"), term])?;
             }
         }
         Ok(())
@@ -291,6 +348,21 @@ impl Parser<'_, '_, '_> {
     }
 
     fn literal(&self, value: &str, datatype: Option<&str>) -> Result<String> {
-        literal::text(value, &self.language, datatype).map_err(|cause| self.xml.error(cause))
+        let Scope { language, direction, has_version } = &self.scope;
+        let text =
+            literal::text(value, language, datatype).map_err(|cause| self.xml.error(cause))?;
+        match &**direction {
+            _ if !has_version || language.is_empty() || datatype.is_some() => Ok(text),
+            "" => Ok(text),
+            "ltr" | "rtl" => Ok(text + "--" + direction),
+            _ => Err(self.xml.error("a base direction is ltr or rtl")),
+        }
     }
+}
+
+/// States a triple, unless it stands within a triple term.
+fn put(triple: [&str; 3], line: u64, terms: &mut [Vec<String>], sink: &mut Sink<'_>) -> Result<()> {
+    let Some(inner) = terms.last_mut() else { return sink.quad(triple, None, line) };
+    inner.push(encode_triple(triple));
+    Ok(())
 }

@@ -1,34 +1,46 @@
 //! Forms to triples, after "OWL 2 Mapping to RDF Graphs", section 2.
 
+mod triples;
+
 use super::keyword::{Keyword as K, Sort};
 use super::{Form, Node};
 use crate::error::{Error, Result};
 use crate::hash::HashSet;
 use crate::read::iri::unbracket;
-use crate::read::literal;
 use crate::read::sink::Sink;
 use crate::read::source::Document;
+use crate::read::{IMPLIED, literal};
 use crate::term::TermId;
 use crate::term::vocabulary::{self as v, text};
 
 pub struct Emitter<'a, 's> {
     document: &'a Document,
     sink: &'a mut Sink<'s>,
-    ontology: String,
-    /// Inner forms and their blank nodes. A list instead of recursion keeps the stack flat.
-    waiting: Vec<(String, Node)>,
+    /// The subject of the header, once there is one.
+    ontology: Option<String>,
+    /// Inner forms, their blank nodes, and whether they are data ranges. A list instead of
+    /// recursion keeps the stack flat.
+    waiting: Vec<(String, Node, bool)>,
     /// Using a name as a property or a datatype declares it, once.
     declared: HashSet<(TermId, String)>,
+    /// The data properties and datatypes, in a syntax that does not tell them from others in use.
+    pub data_names: HashSet<String>,
+    /// Whether the operands at hand are those of a data range, or of a data property's restriction.
+    is_in_data: bool,
+    /// Those of the axiom at hand.
+    annotations: Vec<Node>,
     line: u64,
 }
 
 impl<'a, 's> Emitter<'a, 's> {
     pub fn new(document: &'a Document, sink: &'a mut Sink<'s>) -> Self {
-        let ontology = sink.fresh_blank();
         Self {
             document,
             sink,
-            ontology,
+            ontology: None,
+            data_names: HashSet::default(),
+            is_in_data: false,
+            annotations: Vec::new(),
             waiting: Vec::new(),
             declared: HashSet::default(),
             line: 1,
@@ -37,22 +49,28 @@ impl<'a, 's> Emitter<'a, 's> {
 
     pub fn ontology(&mut self, iri: Option<Form>, version: Option<Form>, line: u64) -> Result<()> {
         self.line = line;
-        let Some(iri) = iri else { return Ok(()) };
+        let Some(iri) = iri else { return self.header().map(drop) };
         let iri = self.term(iri, Sort::Iri)?;
         self.class(&iri, v::ONTOLOGY)?;
         if let Some(version) = version {
             let version = self.term(version, Sort::Iri)?;
             self.put(&iri, v::VERSION_IRI, &version)?;
         }
-        self.ontology = iri;
+        self.ontology = Some(iri);
         Ok(())
+    }
+
+    fn header(&mut self) -> Result<String> {
+        let subject = self.ontology.take().map_or_else(|| self.instance(v::ONTOLOGY), Ok)?;
+        Ok(self.ontology.insert(subject).clone())
     }
 
     /// `line` serves if the form has none of its own.
     pub fn axiom(&mut self, form: Form, line: u64) -> Result<()> {
         self.line = line;
         self.term(form, Sort::Axiom)?;
-        while let Some((this, node)) = self.waiting.pop() {
+        while let Some((this, node, is_data)) = self.waiting.pop() {
+            self.is_in_data = is_data;
             self.node(&this, node)?;
         }
         Ok(())
@@ -67,15 +85,25 @@ impl<'a, 's> Emitter<'a, 's> {
         use Sort::*;
         match (form, sort) {
             (Form::Node(mut node), _) if sort.takes(node.keyword.signature().gives) => {
-                node.operands.retain(|operand| !operand.is(K::Annotation));
+                let annotations = node.take_annotations();
+                if sort == Axiom {
+                    self.annotations = annotations;
+                }
                 match (node.keyword, &node.operands[..]) {
                     (K::Body | K::Head, []) => Ok(text(v::NIL).into()),
                     (K::Variable, [Form::Iri(iri)]) => self.variable(iri),
                     _ => {
                         // An axiom needs a node of its own only now and then.
-                        let this =
-                            if sort == Axiom { String::new() } else { self.sink.fresh_blank() };
-                        self.waiting.push((this.clone(), node));
+                        let this = match sort {
+                            Axiom | Entity => String::new(),
+                            _ => self.sink.fresh_blank(),
+                        };
+                        let is_data = match (sort, node.keyword.signature().gives) {
+                            (_, Range) | (Range, Filler) => true,
+                            (Filler, Filler) => self.is_in_data || self.starts_with_data(&node),
+                            _ => false,
+                        };
+                        self.waiting.push((this.clone(), node, is_data));
                         Ok(this)
                     }
                 }
@@ -111,6 +139,25 @@ impl<'a, 's> Emitter<'a, 's> {
         }
     }
 
+    /// Whether the first name or value of an expression shows it to be a data range.
+    fn starts_with_data<'n>(&self, mut node: &'n Node) -> bool {
+        loop {
+            match (node.keyword.signature().gives, node.operands.first()) {
+                (Sort::Filler, Some(Form::Node(inner))) => node = inner,
+                (Sort::Filler, Some(first)) => return self.is_data(first),
+                (sort, _) => return sort == Sort::Range,
+            }
+        }
+    }
+
+    fn is_data(&self, form: &Form) -> bool {
+        match form {
+            Form::Iri(iri) => v::is_datatype(iri) || self.data_names.contains(iri),
+            Form::Node(node) => self.starts_with_data(node),
+            other => matches!(other, Form::Literal(_)),
+        }
+    }
+
     /// In RDF a variable cannot share its IRI with an individual, so it gets one of its own.
     fn variable(&mut self, iri: &str) -> Result<String> {
         let is_apart = iri.starts_with("<urn:swrl");
@@ -120,7 +167,8 @@ impl<'a, 's> Emitter<'a, 's> {
 
     fn declare(&mut self, iri: String, class: TermId) -> Result<String> {
         if self.declared.insert((class, iri.clone())) {
-            self.class(&iri, class)?;
+            let graph = (class != v::SWRL_VARIABLE).then_some(IMPLIED);
+            self.sink.quad([&iri, text(v::TYPE), text(class)], graph, self.line)?;
         }
         Ok(iri)
     }
@@ -155,27 +203,51 @@ impl<'a, 's> Emitter<'a, 's> {
         self.line = node.line;
         let keyword = node.keyword;
         let is_chain = node.operands.first().is_some_and(|first| first.is(K::ObjectPropertyChain));
+        if keyword.signature().required.contains(&Sort::Property) {
+            self.is_in_data = node.operands.iter().any(|operand| self.is_data(operand));
+        }
         let terms = self.operands(node)?;
         match keyword.signature().gives {
-            Sort::Axiom if is_chain => self.put(&terms[1], v::PROPERTY_CHAIN_AXIOM, &terms[0]),
+            Sort::Axiom if is_chain => self.state(&terms[1], v::PROPERTY_CHAIN_AXIOM, &terms[0]),
             Sort::Axiom => self.statement(keyword, &terms),
-            Sort::Chain | Sort::Atoms => self.cells(this.into(), &terms),
+            Sort::Entity => self.declaration(keyword, &terms[0]),
+            Sort::Chain => self.cells(this.into(), &terms, None),
+            Sort::Atoms => self.cells(this.into(), &terms, Some(v::SWRL_ATOM_LIST)),
             Sort::Atom => self.atom(this, keyword, &terms),
             _ => self.expression(this, keyword, &terms),
         }
     }
 
+    fn declaration(&mut self, keyword: K, name: &str) -> Result<()> {
+        let class = match keyword {
+            K::Class => v::CLASS,
+            K::Datatype => v::DATATYPE,
+            K::ObjectProperty => v::OBJECT_PROPERTY,
+            K::DataProperty => v::DATATYPE_PROPERTY,
+            K::AnnotationProperty => v::ANNOTATION_PROPERTY,
+            _ => v::NAMED_INDIVIDUAL,
+        };
+        self.state(name, v::TYPE, text(class))
+    }
+
     fn expression(&mut self, this: &str, keyword: K, terms: &[String]) -> Result<()> {
-        if keyword.signature().gives == Sort::Range {
-            self.class(this, v::DATATYPE)?;
+        let signature = keyword.signature();
+        let is_restriction = signature
+            .required
+            .iter()
+            .any(|it| matches!(it, Sort::Object | Sort::Data | Sort::Property));
+        match signature.gives {
+            Sort::Object => {}
+            _ if is_restriction => self.class(this, v::RESTRICTION)?,
+            _ => self.class(this, if self.is_in_data { v::DATATYPE } else { v::CLASS })?,
         }
+        let is_data = self.is_in_data || signature.required.contains(&Sort::Data);
+        let mut counting = |plain, qualified| {
+            let bound = if terms.len() > 2 { qualified } else { plain };
+            let filler = if is_data { v::ON_DATA_RANGE } else { v::ON_CLASS };
+            self.parts(this, &[bound, v::ON_PROPERTY, filler], terms)
+        };
         match keyword {
-            K::Class => self.class(&terms[0], v::CLASS),
-            K::Datatype => self.class(&terms[0], v::DATATYPE),
-            K::ObjectProperty => self.class(&terms[0], v::OBJECT_PROPERTY),
-            K::DataProperty => self.class(&terms[0], v::DATATYPE_PROPERTY),
-            K::AnnotationProperty => self.class(&terms[0], v::ANNOTATION_PROPERTY),
-            K::NamedIndividual => self.class(&terms[0], v::NAMED_INDIVIDUAL),
             K::ObjectInverseOf => self.put(this, v::INVERSE_OF, &terms[0]),
             K::ObjectIntersectionOf | K::DataIntersectionOf | K::IntersectionOf => {
                 self.list(this, v::INTERSECTION_OF, terms)
@@ -183,7 +255,8 @@ impl<'a, 's> Emitter<'a, 's> {
             K::ObjectUnionOf | K::DataUnionOf | K::UnionOf => self.list(this, v::UNION_OF, terms),
             K::ObjectOneOf | K::DataOneOf | K::OneOf => self.list(this, v::ONE_OF, terms),
             K::ObjectComplementOf | K::DataComplementOf | K::ComplementOf => {
-                self.put(this, v::COMPLEMENT_OF, &terms[0])
+                let predicate = if is_data { v::DATATYPE_COMPLEMENT_OF } else { v::COMPLEMENT_OF };
+                self.put(this, predicate, &terms[0])
             }
             K::ObjectSomeValuesFrom | K::DataSomeValuesFrom | K::SomeValuesFrom => {
                 self.parts(this, &[v::ON_PROPERTY, v::SOME_VALUES_FROM], terms)
@@ -199,22 +272,17 @@ impl<'a, 's> Emitter<'a, 's> {
                 self.put(this, v::HAS_SELF, &literal::typed("true", "boolean"))
             }
             K::ObjectMinCardinality | K::DataMinCardinality | K::MinCardinality => {
-                self.counting(this, v::MIN_CARDINALITY, terms)
+                counting(v::MIN_CARDINALITY, v::MIN_QUALIFIED_CARDINALITY)
             }
             K::ObjectMaxCardinality | K::DataMaxCardinality | K::MaxCardinality => {
-                self.counting(this, v::MAX_CARDINALITY, terms)
+                counting(v::MAX_CARDINALITY, v::MAX_QUALIFIED_CARDINALITY)
             }
             K::ObjectExactCardinality | K::DataExactCardinality | K::ExactCardinality => {
-                self.counting(this, v::CARDINALITY, terms)
+                counting(v::CARDINALITY, v::QUALIFIED_CARDINALITY)
             }
             K::DatatypeRestriction => self.facets(this, terms),
             other => Err(self.error(format!("{other:?} takes one IRI"))),
         }
-    }
-
-    /// The mapping reads the qualified and the unqualified forms alike.
-    fn counting(&mut self, this: &str, bound: TermId, terms: &[String]) -> Result<()> {
-        self.parts(this, &[bound, v::ON_PROPERTY, v::ON_CLASS], terms)
     }
 
     fn facets(&mut self, this: &str, terms: &[String]) -> Result<()> {
@@ -238,14 +306,16 @@ impl<'a, 's> Emitter<'a, 's> {
 
     fn statement(&mut self, keyword: K, terms: &[String]) -> Result<()> {
         let first = &terms[0];
-        let ontology = |this: &Self| this.ontology.clone();
         match keyword {
-            K::Import => self.put(&ontology(self), v::IMPORTS, first),
-            K::Annotation => self.sink.triple(&ontology(self), first, &terms[1], self.line),
+            K::Import => self.header().and_then(|header| self.put(&header, v::IMPORTS, first)),
+            K::Annotation => {
+                let header = self.header()?;
+                self.annotated([&header, first, &terms[1]], v::ANNOTATION)
+            }
             K::SubClassOf => self.links(v::SUB_CLASS_OF, terms),
             K::EquivalentClasses | K::DatatypeDefinition => self.links(v::EQUIVALENT_CLASS, terms),
             K::DisjointClasses => self.group(v::DISJOINT_WITH, v::ALL_DISJOINT_CLASSES, terms),
-            K::DisjointUnion => self.list(first, v::DISJOINT_UNION_OF, &terms[1..]),
+            K::DisjointUnion => self.state_list(v::DISJOINT_UNION_OF, terms),
             K::SubObjectPropertyOf | K::SubDataPropertyOf | K::SubAnnotationPropertyOf => {
                 self.links(v::SUB_PROPERTY_OF, terms)
             }
@@ -263,34 +333,36 @@ impl<'a, 's> Emitter<'a, 's> {
                 self.links(v::RANGE, terms)
             }
             K::FunctionalObjectProperty | K::FunctionalDataProperty => {
-                self.class(first, v::FUNCTIONAL_PROPERTY)
+                self.state(first, v::TYPE, text(v::FUNCTIONAL_PROPERTY))
             }
-            K::InverseFunctionalObjectProperty => self.class(first, v::INVERSE_FUNCTIONAL_PROPERTY),
-            K::ReflexiveObjectProperty => self.class(first, v::REFLEXIVE_PROPERTY),
-            K::IrreflexiveObjectProperty => self.class(first, v::IRREFLEXIVE_PROPERTY),
-            K::SymmetricObjectProperty => self.class(first, v::SYMMETRIC_PROPERTY),
-            K::AsymmetricObjectProperty => self.class(first, v::ASYMMETRIC_PROPERTY),
-            K::TransitiveObjectProperty => self.class(first, v::TRANSITIVE_PROPERTY),
-            K::HasKey => self.list(first, v::HAS_KEY, &terms[1..]),
+            K::InverseFunctionalObjectProperty => {
+                self.state(first, v::TYPE, text(v::INVERSE_FUNCTIONAL_PROPERTY))
+            }
+            K::ReflexiveObjectProperty => self.state(first, v::TYPE, text(v::REFLEXIVE_PROPERTY)),
+            K::IrreflexiveObjectProperty => {
+                self.state(first, v::TYPE, text(v::IRREFLEXIVE_PROPERTY))
+            }
+            K::SymmetricObjectProperty => self.state(first, v::TYPE, text(v::SYMMETRIC_PROPERTY)),
+            K::AsymmetricObjectProperty => self.state(first, v::TYPE, text(v::ASYMMETRIC_PROPERTY)),
+            K::TransitiveObjectProperty => self.state(first, v::TYPE, text(v::TRANSITIVE_PROPERTY)),
+            K::HasKey => self.state_list(v::HAS_KEY, terms),
             K::SameIndividual => self.links(v::SAME_AS, terms),
             K::DifferentIndividuals => self.group(v::DIFFERENT_FROM, v::ALL_DIFFERENT, terms),
-            K::ClassAssertion => self.put(&terms[1], v::TYPE, first),
+            K::ClassAssertion => self.state(&terms[1], v::TYPE, first),
             K::ObjectPropertyAssertion
             | K::DataPropertyAssertion
             | K::AnnotationAssertion
-            | K::PropertyAssertion => self.sink.triple(&terms[1], first, &terms[2], self.line),
+            | K::PropertyAssertion => self.annotated([&terms[1], first, &terms[2]], v::AXIOM),
             K::NegativeObjectPropertyAssertion
             | K::NegativeDataPropertyAssertion
             | K::NegativePropertyAssertion => {
-                let this = self.instance(v::NEGATIVE_PROPERTY_ASSERTION)?;
-                self.parts(
-                    &this,
-                    &[v::ASSERTION_PROPERTY, v::SOURCE_INDIVIDUAL, v::TARGET_INDIVIDUAL],
-                    terms,
-                )
+                let this = self.axiom_node(v::NEGATIVE_PROPERTY_ASSERTION)?;
+                let target =
+                    if terms[2].starts_with('"') { v::TARGET_VALUE } else { v::TARGET_INDIVIDUAL };
+                self.parts(&this, &[v::ASSERTION_PROPERTY, v::SOURCE_INDIVIDUAL, target], terms)
             }
             K::DLSafeRule => {
-                let this = self.instance(v::SWRL_IMP)?;
+                let this = self.axiom_node(v::SWRL_IMP)?;
                 self.parts(&this, &[v::SWRL_BODY, v::SWRL_HEAD], terms)
             }
             // A declaration's entity declares itself.
@@ -306,6 +378,9 @@ impl<'a, 's> Emitter<'a, 's> {
             K::SameIndividualAtom => (v::SWRL_SAME_INDIVIDUAL_ATOM, None),
             K::DifferentIndividualsAtom => (v::SWRL_DIFFERENT_INDIVIDUALS_ATOM, None),
             K::BuiltInAtom => (v::SWRL_BUILTIN_ATOM, Some(v::SWRL_BUILTIN)),
+            _ if keyword == K::DataPropertyAtom || self.is_in_data => {
+                (v::SWRL_DATAVALUED_PROPERTY_ATOM, Some(v::SWRL_PROPERTY_PREDICATE))
+            }
             _ => (v::SWRL_INDIVIDUAL_PROPERTY_ATOM, Some(v::SWRL_PROPERTY_PREDICATE)),
         };
         self.class(this, class)?;
@@ -315,58 +390,5 @@ impl<'a, 's> Emitter<'a, 's> {
             K::BuiltInAtom => self.list(this, v::SWRL_ARGUMENTS, arguments),
             _ => self.parts(this, &ARGUMENTS, arguments),
         }
-    }
-
-    fn put(&mut self, subject: &str, predicate: TermId, object: &str) -> Result<()> {
-        self.sink.triple(subject, text(predicate), object, self.line)
-    }
-
-    fn class(&mut self, subject: &str, class: TermId) -> Result<()> {
-        self.put(subject, v::TYPE, text(class))
-    }
-
-    fn instance(&mut self, class: TermId) -> Result<String> {
-        let this = self.sink.fresh_blank();
-        self.class(&this, class).map(|()| this)
-    }
-
-    fn parts(&mut self, this: &str, predicates: &[TermId], terms: &[String]) -> Result<()> {
-        predicates
-            .iter()
-            .zip(terms)
-            .try_for_each(|(&predicate, term)| self.put(this, predicate, term))
-    }
-
-    /// Links each term to the next.
-    fn links(&mut self, predicate: TermId, terms: &[String]) -> Result<()> {
-        terms.windows(2).try_for_each(|pair| self.put(&pair[0], predicate, &pair[1]))
-    }
-
-    fn group(&mut self, of_two: TermId, of_many: TermId, terms: &[String]) -> Result<()> {
-        if terms.len() == 2 {
-            return self.links(of_two, terms);
-        }
-        let this = self.instance(of_many)?;
-        self.list(&this, v::MEMBERS, terms)
-    }
-
-    fn list(&mut self, subject: &str, predicate: TermId, members: &[String]) -> Result<()> {
-        let head = self.cell(members);
-        self.put(subject, predicate, &head)?;
-        self.cells(head, members)
-    }
-
-    fn cells(&mut self, mut cell: String, mut members: &[String]) -> Result<()> {
-        while let [first, rest @ ..] = members {
-            let next = self.cell(rest);
-            self.put(&cell, v::FIRST, first)?;
-            self.put(&cell, v::REST, &next)?;
-            (cell, members) = (next, rest);
-        }
-        Ok(())
-    }
-
-    fn cell(&mut self, members: &[String]) -> String {
-        if members.is_empty() { text(v::NIL).into() } else { self.sink.fresh_blank() }
     }
 }
