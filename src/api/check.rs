@@ -2,7 +2,6 @@
 
 use super::Reasoner;
 use crate::error::Result;
-use crate::read::class_expression;
 use crate::reasoner;
 use crate::sparql::Store;
 use crate::verdict::{Reason, Verdict};
@@ -31,7 +30,7 @@ impl Reasoner {
 
     /// Whether a class expression, in the Manchester or functional syntax, can have a member.
     ///
-    /// Names take the input's prefixes, or none.
+    /// Names are given as for [`Self::relatives`].
     ///
     /// ```
     /// use hornpipe::{Options, Reasoner, Satisfiability};
@@ -43,22 +42,7 @@ impl Reasoner {
     /// ```
     pub fn satisfiability(&self, expression: &str) -> Result<Satisfiability> {
         self.run(|Store { knowledge, .. }| {
-            let (vocabulary, mut terms) = (knowledge.vocabulary(), knowledge.terms());
-            let classes = vocabulary.classes.iter().map(|class| class.0);
-            let properties = vocabulary.properties.iter().map(|property| property.0);
-            let individuals = vocabulary.declarations.named_individuals.iter().copied();
-            let iri = |name| terms.text(name).trim_matches(['<', '>']).to_owned();
-            let iris: Vec<_> = classes.chain(properties).chain(individuals).map(iri).collect();
-            let by_local_name = |name: &str, _| {
-                Ok(iris.iter().find(|iri| iri.rsplit(['#', '/']).next() == Some(name)).cloned())
-            };
-            let class = class_expression(
-                expression,
-                &vocabulary.prefixes,
-                &vocabulary.declarations,
-                &by_local_name,
-                &mut terms,
-            )?;
+            let (class, terms) = self.class_expression(expression)?;
             Ok(match knowledge.is_satisfiable(class, terms, &self.options.budget())? {
                 Ok(true) => Satisfiability::Satisfiable,
                 Ok(false) => Satisfiability::Unsatisfiable,

@@ -2,13 +2,16 @@
 
 mod answer;
 mod check;
+mod dump;
 mod explain;
 mod export;
 #[cfg(feature = "internals")]
 pub mod internals;
+mod labels;
 mod options;
 mod query;
 mod reasoner;
+mod relatives;
 mod rewriting;
 #[cfg(feature = "cli")]
 pub(crate) mod shell;

@@ -17,6 +17,10 @@ pub struct Options {
     /// Every variable and blank node binds to a term of the input, with SPARQL's usual duplicates:
     /// the OWL 2 Direct Semantics entailment regime.
     pub named_only: bool,
+    /// No reasoning: queries match the stated triples, as in any triple store. No import is followed.
+    pub plain: bool,
+    /// Without reasoning, the default graph holds the triples of the named graphs too.
+    pub union_graph: bool,
     /// Different IRIs are different individuals, so a forced merge is an inconsistency.
     pub unique_names: bool,
     /// Answer over an inconsistent input, from everything but the violated constraints.

@@ -9,6 +9,7 @@ use crate::sparql::{STACK_BYTES, Selection, Solver, Store};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::fmt;
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// Ontologies and data, loaded and ready for queries.
 ///
@@ -17,6 +18,8 @@ use std::path::Path;
 pub struct Reasoner {
     pub(super) store: Store,
     pub(super) options: Options,
+    /// Names and their labels, sorted.
+    pub(super) label_pairs: OnceLock<Vec<[crate::term::TermId; 2]>>,
     /// Its threads have stacks for deeply nested input, which a caller's may lack.
     pool: ThreadPool,
 }
@@ -64,6 +67,7 @@ impl Reasoner {
     ) -> Result<Self> {
         let budget = options.budget();
         reading.skip_invalid = options.skip_invalid;
+        reading.plain = options.plain;
         let settings = Settings {
             unique_names: options.unique_names,
             allow_inconsistent: options.allow_inconsistent,
@@ -77,7 +81,7 @@ impl Reasoner {
             on_read(&input);
             Store::new(input, settings, &budget)
         })?;
-        Ok(Self { store, options: options.clone(), pool })
+        Ok(Self { store, options: options.clone(), label_pairs: OnceLock::new(), pool })
     }
 
     /// The certain answers to a query. An inconsistent input is an error, unless the options allow it.
@@ -125,7 +129,8 @@ impl Reasoner {
     }
 
     pub(super) fn solver<'a>(&'a self, budget: &'a Budget) -> Solver<'a> {
-        Solver::new(&self.store, self.options.named_only, budget)
+        let solver = Solver::new(&self.store, self.options.named_only, budget);
+        if self.options.plain { solver.plain(self.options.union_graph) } else { solver }
     }
 
     /// Does `work` on this reasoner's threads.

@@ -43,7 +43,8 @@ impl Arguments {
         }
         output::print(&printable_lines(&text))?;
         if let Consistency::Inconsistent(clash) = check.consistency {
-            report::say(format!("error: {}", with_flags(Error::Inconsistent(clash))).trim_end());
+            let error = shared.with_labels(with_flags(Error::Inconsistent(clash)).into());
+            report::say(format!("error: {error}").trim_end());
         }
         Ok(status)
     }

@@ -47,8 +47,14 @@ impl Arguments {
         };
         let reasoner = shared.load(&self.files.sources())?;
         let classify = || reasoner.on_own_threads(|| reasoner.classify_within(&Budget::default()));
-        let (tree, triples) = shared.timed("classify", classify)?;
+        let (mut tree, triples) = shared.timed("classify", classify)?;
         let (triples, verdict) = triples.with_verdict();
+        if let Some(labels) =
+            format.is_none().then(|| shared.labels(output.is_terminal())).flatten()
+        {
+            let names = tree.nodes.iter_mut().flat_map(|node| &mut node.names);
+            names.chain(&mut tree.unsatisfiable).for_each(|name| *name = labels.beside(name));
+        }
         let written = output.write(|out| match format {
             Some(format) => triples.write_with_prefixes(format, reasoner.prefixes(), out),
             None => write_tree(tree, out),

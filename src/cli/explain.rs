@@ -63,7 +63,11 @@ impl Arguments {
             (proof, "the input is consistent")
         };
         output::print(&match (proof, self.format) {
-            (Some(proof), Layout::Text) => printable_lines(&proof.to_string()),
+            (Some(mut proof), Layout::Text) => {
+                let labels = shared.labels(output::Output::STANDARD.is_terminal());
+                labels.inspect(|labels| labels.add_to(&mut proof));
+                printable_lines(&proof.to_string())
+            }
             (Some(proof), Layout::Json) => proof.to_json() + "\n",
             (None, Layout::Text) => format!("no proof: {lack}\n"),
             (None, Layout::Json) => "null\n".into(),

@@ -5,8 +5,10 @@ mod bench;
 mod check;
 mod classify;
 mod completions;
+mod dump;
 mod explain;
 mod export;
+mod find;
 mod generate;
 mod inputs;
 mod materialize;
@@ -41,7 +43,9 @@ enum Command {
     Query(query::Arguments),
     Check(check::Arguments),
     Classify(classify::Arguments),
+    Find(find::Arguments),
     Materialize(materialize::Arguments),
+    Dump(dump::Arguments),
     Explain(explain::Arguments),
     Rewrite(rewrite::Arguments),
     Serve(serve::Arguments),
@@ -73,11 +77,21 @@ pub fn main() -> ExitCode {
     // A server holds each request to the limits instead.
     let limited =
         if matches!(command, Command::Serve(_)) { Ok(()) } else { shared.limit_process() };
+    let may_be_plain = matches!(
+        command,
+        Command::Query(_) | Command::Serve(_) | Command::Bench(_) | Command::Dump(_)
+    );
     let outcome = limited.and_then(|()| match command {
+        _ if shared.plain && !may_be_plain => Err(Usage(
+            "--plain turns reasoning off, so it is only for query, serve and bench".into(),
+        )
+        .into()),
         Command::Query(arguments) => arguments.run(&shared),
         Command::Check(arguments) => arguments.run(&shared),
         Command::Classify(arguments) => arguments.run(&shared),
         Command::Materialize(arguments) => arguments.run(&shared),
+        Command::Find(arguments) => arguments.run(&shared),
+        Command::Dump(arguments) => arguments.run(&shared),
         Command::Explain(arguments) => arguments.run(&shared),
         Command::Rewrite(arguments) => arguments.run(&shared),
         Command::Serve(arguments) => arguments.run(&shared),
@@ -86,5 +100,5 @@ pub fn main() -> ExitCode {
         Command::Generate(arguments) => arguments.run(&shared),
         Command::Completions(arguments) => arguments.run(),
     });
-    ExitCode::from(outcome.unwrap_or_else(report::failure) as u8)
+    ExitCode::from(outcome.unwrap_or_else(|error| report::failure(shared.with_labels(error))) as u8)
 }

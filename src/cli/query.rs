@@ -82,10 +82,11 @@ impl Printer {
         let Self(output, format) = self;
         let (results, verdict) = answer.with_verdict();
         let prefixes = reasoner.prefixes();
+        let labels = format.is_none().then(|| shared.labels(output.is_terminal())).flatten();
         let written = shared.timed("write", || {
             output.write(|out| match format {
                 Some(format) => results.write_with_prefixes(format, prefixes, out),
-                None => table::write_results(&results, prefixes, out),
+                None => table::write_results(&results, prefixes, labels.as_ref(), out),
             })
         });
         if format == Some(Format::Csv) && results.has_formula() {

@@ -1,12 +1,13 @@
 //! The flags of every command, and the steps that commands have in common.
 
 use super::{Status, allocator, process, report};
-use crate::api::shell::{LoadReport, Source, reason_lines};
-use crate::{Options, Reasoner, Verdict};
+use crate::api::shell::{Labels, LoadReport, Source, reason_lines};
+use crate::{Error, Options, Reasoner, Verdict};
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 /// Lists on standard error stop after this many lines, except with `-v`.
@@ -22,6 +23,21 @@ pub struct Shared {
     /// Bind every variable and blank node to a term of the input, with SPARQL's usual duplicates
     #[arg(long, global = true)]
     named_only: bool,
+    /// Do no reasoning: match the stated triples, as any triple store does
+    #[arg(long, global = true)]
+    pub plain: bool,
+    /// Without reasoning, let the default graph hold the named graphs too
+    #[arg(long, global = true)]
+    union_graph: bool,
+    /// Show labels beside names in tables, trees, proofs and clashes [default: on a terminal]
+    #[arg(long, global = true, overrides_with = "no_labels")]
+    labels: bool,
+    /// Show no labels
+    #[arg(long, global = true)]
+    no_labels: bool,
+    /// The languages of labels, the best first, such as de,en [default: from the locale]
+    #[arg(long, global = true, value_name = "TAGS", value_delimiter = ',')]
+    language: Vec<String>,
     /// Take different IRIs for different individuals
     #[arg(long, global = true)]
     unique_names: bool,
@@ -52,6 +68,9 @@ pub struct Shared {
     /// Print the time of each stage, and long lists in full
     #[arg(short, long, global = true)]
     verbose: bool,
+    /// Kept for the labels of an error.
+    #[arg(skip)]
+    loaded: OnceLock<&'static Reasoner>,
 }
 
 impl Shared {
@@ -68,6 +87,8 @@ impl Shared {
     pub fn options(&self) -> Options {
         Options {
             named_only: self.named_only,
+            plain: self.plain,
+            union_graph: self.union_graph,
             unique_names: self.unique_names,
             allow_inconsistent: self.allow_inconsistent,
             ignore_rules: self.ignore_rules,
@@ -99,7 +120,27 @@ impl Shared {
         }
         self.timing(&format!("read {} statements", report.statements), report.read_time);
         self.timing("normalise", report.normalize_time);
-        Ok((Box::leak(Box::new(reasoner)), report))
+        let reasoner: &Reasoner = Box::leak(Box::new(reasoner));
+        self.loaded.get_or_init(|| reasoner);
+        Ok((reasoner, report))
+    }
+
+    /// The labels to show on an output, if any.
+    pub fn labels(&self, is_terminal: bool) -> Option<Labels<'static>> {
+        let reasoner =
+            self.loaded.get().filter(|_| self.labels || is_terminal && !self.no_labels)?;
+        let languages = if self.language.is_empty() { &locale_languages() } else { &self.language };
+        Some(reasoner.labels(languages))
+    }
+
+    /// The error, with labels if it tells of a clash.
+    pub fn with_labels(&self, mut error: anyhow::Error) -> anyhow::Error {
+        if let Some(Error::Inconsistent(clash)) = error.downcast_mut()
+            && let Some(labels) = self.labels(io::stderr().is_terminal())
+        {
+            *clash = labels.beside(clash);
+        }
+        error
     }
 
     pub fn progress(&self, template: &str) -> Option<Progress> {
@@ -169,6 +210,15 @@ impl Progress {
     pub fn finish(&self) {
         self.0.finish_and_clear();
     }
+}
+
+/// Those of `LANGUAGE`, then that of the locale for messages, as gettext takes them.
+fn locale_languages() -> Vec<String> {
+    let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+    let locale = ["LC_ALL", "LC_MESSAGES", "LANG"].into_iter().find_map(variable);
+    let lists = Vec::from_iter(variable("LANGUAGE").into_iter().chain(locale)).join(":");
+    let tags = lists.split(':').filter_map(|locale| locale.split(['.', '@']).next());
+    tags.filter(|tag| !matches!(*tag, "" | "C" | "POSIX")).map(String::from).collect()
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -2,6 +2,7 @@
 
 use super::report::printable;
 use crate::Results;
+use crate::api::shell::Labels;
 use std::io::{self, BufWriter, Write};
 
 /// Column widths are taken from this many rows, and a longer cell than this pushes its row out.
@@ -11,15 +12,17 @@ const MAX_WIDTH: usize = 80;
 pub fn write_results(
     results: &Results,
     prefixes: &[(String, String)],
+    labels: Option<&Labels<'_>>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     if let Some(holds) = results.boolean() {
         return writeln!(out, "{holds}");
     }
     let header: Vec<_> = results.variables().iter().map(ToString::to_string).collect();
-    let rows = results
-        .shown_rows(prefixes)
-        .map(|row| row.map(|cell| cell.map(|term| term.short()).unwrap_or_default()).collect());
+    let labelled = |name: String| labels.map(|labels| labels.beside(&name)).unwrap_or(name);
+    let rows = results.shown_rows(prefixes).map(|row| {
+        row.map(|cell| cell.map(|term| labelled(term.short())).unwrap_or_default()).collect()
+    });
     write(&header, rows, out)?;
     writeln!(out, "{} row{}", results.len(), if results.len() == 1 { "" } else { "s" })
 }

@@ -5,7 +5,7 @@ use super::parameters::Parameters;
 use super::protocol::keyword;
 use super::reply::{self, Refusal, Reply};
 use crate::api::shell::{Budget, ShownTerm, reason_lines};
-use crate::{Stage, Verdict};
+use crate::{Answer, Relatives, Stage, Verdict};
 use oxrdf::Term;
 use serde_json::{Value, json};
 use std::time::Instant;
@@ -24,6 +24,7 @@ pub fn asset(path: &str) -> Option<Reply> {
         "/page/common.js" => (SCRIPT, include_str!("assets/common.js")),
         "/page/editor.js" => (SCRIPT, include_str!("assets/editor.js")),
         "/page/results.js" => (SCRIPT, include_str!("assets/results.js")),
+        "/page/relatives.js" => (SCRIPT, include_str!("assets/relatives.js")),
         "/page/tree.js" => (SCRIPT, include_str!("assets/tree.js")),
         _ => return None,
     };
@@ -38,6 +39,7 @@ pub fn view(path: &str) -> Option<View> {
         "/page/vocabulary" => vocabulary,
         "/page/classes" => classes,
         "/page/rows" => rows,
+        "/page/relatives" => relatives,
         "/page/program" => program,
         "/page/proof" => proof,
         _ => return None,
@@ -54,10 +56,14 @@ fn vocabulary(dataset: Dataset, _: &Parameters, budget: &Budget) -> Result<Reply
     send(vocabulary, budget)
 }
 
-fn classes(dataset: Dataset, _: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+fn classes(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
     let (tree, triples) = dataset.reasoner.classify_within(budget)?;
     let nodes = tree.nodes.iter().map(|n| json!({ "names": n.names, "children": n.children }));
+    let labels = dataset.reasoner.labels(&parameters.languages());
+    let names = tree.nodes.iter().flat_map(|node| &node.names).chain(&tree.unsatisfiable);
+    let labelled = names.filter_map(|name| Some((name.clone(), labels.of_name(name)?)));
     let tree = json!({
+        "labels": Value::from_iter(labelled),
         "nodes": Value::from_iter(nodes),
         "unsatisfiable": tree.unsatisfiable,
         "verdict": verdict(triples.verdict()),
@@ -66,33 +72,59 @@ fn classes(dataset: Dataset, _: &Parameters, budget: &Budget) -> Result<Reply, R
 }
 
 fn rows(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
-    let (start, reasoner) = (Instant::now(), dataset.reasoner);
-    let query = parameters.query()?;
-    let (results, proved) = reasoner.query_within(&query, budget)?.with_verdict();
+    let (start, query) = (Instant::now(), parameters.query()?);
+    let answer = dataset.reasoner.query_in(&query, &parameters.scope()?, budget)?;
+    let mut table = table(answer, start, dataset, parameters, budget)?;
+    table["warnings"] = dataset.reasoner.unknown_names(&query).into();
+    send(table, budget)
+}
+
+fn relatives(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+    let kind = match parameters.all("kind")?.concat().as_str() {
+        "instances" => Relatives::Instances,
+        "subclasses" => Relatives::Subclasses,
+        "superclasses" => Relatives::Superclasses,
+        "equivalents" => Relatives::Equivalents,
+        _ => return Err(Refusal::bad_request("`kind` names no question about a class")),
+    };
+    let (start, class) = (Instant::now(), parameters.all("class")?.concat());
+    let answer =
+        dataset.reasoner.relatives_within(&class, kind, parameters.flag("direct")?, budget)?;
+    send(table(answer, start, dataset, parameters, budget)?, budget)
+}
+
+/// The first rows of an answer that was asked for at `start`.
+fn table(
+    answer: Answer,
+    start: Instant,
+    Dataset { reasoner, .. }: Dataset,
+    parameters: &Parameters,
+    budget: &Budget,
+) -> Result<Value, Refusal> {
     let milliseconds = start.elapsed().as_secs_f64() * 1e3;
+    let ((results, proved), labels) =
+        (answer.with_verdict(), reasoner.labels(&parameters.languages()));
     let cell = |term: Option<ShownTerm>| -> crate::Result<Value> {
         let Some(term) = term else { return Ok(Value::Null) };
         let full = term.full();
         budget.charge(2 * full.len() + size_of::<[Value; 8]>())?;
-        Ok(json!({ "short": term.short(), "term": full }))
+        Ok(json!({ "short": term.short(), "label": labels.of_name(&full), "term": full }))
     };
     let rows = results.shown_rows(reasoner.prefixes()).take(ROWS_SHOWN);
     let rows = rows.map(|row| row.map(cell).collect::<crate::Result<Value>>());
     let form = match results.boolean() {
         Some(_) => "boolean",
-        None if query.gives_triples() => "triples",
+        None if parameters.query().is_ok_and(|it| it.gives_triples()) => "triples",
         None => "table",
     };
-    let answer = json!({
+    Ok(json!({
         "form": form,
         "columns": Value::from_iter(results.variables().iter().map(ToString::to_string)),
         "rows": rows.collect::<crate::Result<Value>>()?,
         "count": results.len(),
         "milliseconds": milliseconds,
         "verdict": verdict(&proved),
-        "warnings": reasoner.unknown_names(&query),
-    });
-    send(answer, budget)
+    }))
 }
 
 fn program(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
@@ -106,7 +138,7 @@ fn proof(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<R
     let parse = |text: &String| (!text.is_empty()).then(|| text.parse::<Term>()).transpose();
     let row: Result<Vec<_>, _> = parameters.all("term")?.iter().map(parse).collect();
     let row = row.map_err(|error| Refusal::bad_request(format!("a term is malformed: {error}")))?;
-    let proof = match &row[..] {
+    let mut proof = match &row[..] {
         [Some(subject), Some(predicate), Some(object)] if parameters.all("query")?.is_empty() => {
             dataset
                 .reasoner
@@ -114,6 +146,7 @@ fn proof(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<R
         }
         _ => dataset.reasoner.explain_within(&parameters.query()?, &row, budget)?,
     };
+    proof.iter_mut().for_each(|it| dataset.reasoner.labels(&parameters.languages()).add_to(it));
     send(proof.map_or(Value::Null.to_string(), |proof| proof.to_json()), budget)
 }
 

@@ -4,6 +4,7 @@ use super::Limits;
 use super::negotiate::{essence, parameter};
 use super::reply::Refusal;
 use crate::Query;
+use crate::api::shell::Scope;
 use bytes::Bytes;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
@@ -30,6 +31,8 @@ pub struct Parameters {
     forms: [Bytes; 2],
     /// A query that was posted as it is.
     direct: Option<Bytes>,
+    /// The header `Accept-Language`.
+    accept_language: Option<header::HeaderValue>,
 }
 
 impl Parameters {
@@ -38,8 +41,10 @@ impl Parameters {
         if url.len() > limits.body_bytes {
             return Err(too_large(StatusCode::URI_TOO_LONG, limits.body_bytes));
         }
+        let accept_language = head.headers.get(header::ACCEPT_LANGUAGE).cloned();
+        let with = |form, direct| Ok(Self { forms: [url, form], direct, accept_language });
         if head.method != Method::POST {
-            return Ok(Self { forms: [url, Bytes::new()], direct: None });
+            return with(Bytes::new(), None);
         }
         let late = |_| Refusal::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly");
         let body = tokio::time::timeout(BODY_TIME, collect(body, limits.body_bytes));
@@ -52,10 +57,8 @@ impl Parameters {
             _ if parameter(&media_type, "charset").is_some_and(|charset| charset != "utf-8") => {
                 unsupported("the charset must be UTF-8")
             }
-            "application/x-www-form-urlencoded" => Ok(Self { forms: [url, body], direct: None }),
-            "application/sparql-query" => {
-                Ok(Self { forms: [url, Bytes::new()], direct: Some(body) })
-            }
+            "application/x-www-form-urlencoded" => with(body, None),
+            "application/sparql-query" => with(Bytes::new(), Some(body)),
             _ => unsupported("post application/sparql-query or application/x-www-form-urlencoded"),
         }
     }
@@ -74,17 +77,43 @@ impl Parameters {
         values.map(decode).collect()
     }
 
+    pub fn flag(&self, name: &str) -> Result<bool, Refusal> {
+        match self.all(name)?.last().map_or("", String::as_str) {
+            "true" | "1" => Ok(true),
+            "false" | "0" | "" => Ok(false),
+            _ => Err(Refusal::bad_request(format!("`{name}` takes true or false"))),
+        }
+    }
+
+    pub fn scope(&self) -> Result<Scope, Refusal> {
+        let graphs = |name: &str| -> Result<Vec<_>, Refusal> {
+            let fault = |error| Refusal::bad_request(format!("`{name}` is not an IRI: {error}"));
+            // Forms send the field even when it is left blank.
+            let given = self.all(name)?.into_iter().filter(|graph| !graph.is_empty());
+            given.map(|graph| oxrdf::NamedNode::new(graph).map_err(fault)).collect()
+        };
+        Ok(Scope {
+            plain: self.flag("plain")?,
+            default_graphs: graphs("default-graph-uri")?,
+            named_graphs: graphs("named-graph-uri")?,
+        })
+    }
+
+    /// The languages that the client reads, the best first.
+    pub fn languages(&self) -> Vec<&str> {
+        const MOST: usize = 16;
+        let header = self.accept_language.as_ref().and_then(|value| value.to_str().ok());
+        let weight = |range| parameter(range, "q").map_or(1.0, |it| it.parse().unwrap_or(0.0_f32));
+        let ranges = header.into_iter().flat_map(|it| it.split(',')).take(MOST);
+        let mut ranges: Vec<_> = ranges.filter(|range| weight(*range) > 0.0).collect();
+        ranges.sort_by(|left, right| weight(*right).total_cmp(&weight(*left)));
+        ranges.into_iter().map(essence).collect()
+    }
+
     /// Only for the thread of a pool, whose stack has room for the parser.
     pub fn query(&self) -> Result<Query, Refusal> {
         if !self.all("update")?.is_empty() {
             return Err(Refusal::bad_request(NO_UPDATES));
-        }
-        for name in ["default-graph-uri", "named-graph-uri"] {
-            // Forms send the field even when it is left blank.
-            if self.all(name)?.iter().any(|graph| !graph.is_empty()) {
-                let message = format!("{name} is not supported: all inputs form one default graph");
-                return Err(Refusal::bad_request(message));
-            }
         }
         let mut queries = self.all("query")?;
         queries.extend(self.direct.as_ref().map(|body| text(body.to_vec(), "query")).transpose()?);

@@ -36,7 +36,8 @@ pub fn answer(
     if format == Format::Csv && parameters.all("guarded")?.iter().any(|value| value != "false") {
         format = Format::GuardedCsv;
     }
-    let (results, verdict) = reasoner.query_within(&query, budget)?.with_verdict();
+    let (results, verdict) =
+        reasoner.query_in(&query, &parameters.scope()?, budget)?.with_verdict();
     let time = format!("query;dur={:.3}", start.elapsed().as_secs_f64() * 1e3);
     let prefixes = reasoner.prefixes();
     if let Some(message) = results.obstacle_to(format) {

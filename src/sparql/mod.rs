@@ -14,6 +14,7 @@ mod meter;
 mod order;
 mod parse;
 mod patterns;
+mod relatives;
 mod scope;
 mod stack;
 mod tidy;

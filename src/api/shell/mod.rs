@@ -4,10 +4,12 @@
 //! takes its limits from the caller, not from the options, and works on the caller's thread pool.
 
 mod flags;
+mod labelled;
 mod loading;
 mod names;
 mod spelling;
 
+pub(crate) use super::labels::Labels;
 pub use super::write::write_triples;
 pub use crate::budget::Budget;
 pub use crate::read::{Source, heads, read_text};
@@ -19,10 +21,18 @@ use super::{Answer, Export, Query, Reasoner};
 use crate::error::Result;
 use crate::reasoner::Proof;
 use crate::sparql::Parsed;
-use oxrdf::Term;
+use oxrdf::{NamedNode, Term};
 use std::io::{self, Write};
 use std::path::Path;
 use std::time::Duration;
+
+/// What one request of the protocol may set.
+pub struct Scope {
+    pub plain: bool,
+    /// If either list has a graph, the two replace the query's FROM and FROM NAMED.
+    pub default_graphs: Vec<NamedNode>,
+    pub named_graphs: Vec<NamedNode>,
+}
 
 impl Reasoner {
     /// Does `work` on this reasoner's thread pool.
@@ -32,6 +42,15 @@ impl Reasoner {
 
     pub(crate) fn query_within(&self, query: &Query, budget: &Budget) -> Result<Answer> {
         self.solver(budget).evaluate(&query.0).map(Answer)
+    }
+
+    pub(crate) fn query_in(&self, query: &Query, scope: &Scope, budget: &Budget) -> Result<Answer> {
+        let solver = self.solver(budget);
+        let mut solver = if scope.plain { solver.plain(self.options.union_graph) } else { solver };
+        if !scope.default_graphs.is_empty() || !scope.named_graphs.is_empty() {
+            solver.with_dataset(&scope.default_graphs, &scope.named_graphs)?;
+        }
+        solver.evaluate(&query.0).map(Answer)
     }
 
     pub(crate) fn explain_within(

@@ -6,6 +6,7 @@ mod xml;
 
 use super::Results;
 use crate::sparql::{Form, UNBOUND};
+use crate::store::{Graph, Quad};
 use crate::term::{TermId, TermKind, decode};
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, Term, TermRef, Triple, Variable};
 use oxttl::TurtleSerializer;
@@ -31,6 +32,12 @@ pub enum Format {
     NTriples,
     /// Triples in Turtle.
     Turtle,
+    /// Triples and their graphs in N-Quads.
+    NQuads,
+    /// Triples and their graphs in TriG.
+    TriG,
+    /// Triples and their graphs in JSON-LD.
+    JsonLd,
 }
 
 impl Results {
@@ -65,6 +72,12 @@ impl Results {
             (Format::Turtle, true) => return write_turtle(self.triples(), prefixes, out),
             (Format::Xml, true) => {
                 return xml::write_rdf(self.triples(), prefixes, KeepReturns(out));
+            }
+            (Format::NQuads | Format::TriG | Format::JsonLd, true) => {
+                let quad =
+                    |it: &[TermId]| Quad { graph: Graph::Default, triple: [it[0], it[1], it[2]] };
+                let quads: Vec<_> = self.cells().map(quad).collect();
+                return super::dump::write(&quads, &self.terms, format, prefixes, &mut out);
             }
             (Format::Tsv, false) => QueryResultsFormat::Tsv,
             (Format::Csv | Format::GuardedCsv, false) => QueryResultsFormat::Csv,

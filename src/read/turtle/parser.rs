@@ -3,6 +3,7 @@
 use super::piece::{Context, Output, Span, Stop};
 use crate::read::limits::{NESTING, STATEMENT_BYTES};
 use crate::read::sink::Sink;
+use crate::read::stream::{NOT_UTF8, first_line};
 use std::borrow::Cow;
 
 /// The levels that an axiom may add around an expression.
@@ -18,6 +19,8 @@ pub enum Bracket {
 /// The input ends with a line end.
 pub struct Parser<'a, 's> {
     pub input: &'a str,
+    /// The input as it was written, if that is not UTF-8.
+    pub damaged: Option<&'a [u8]>,
     pub at: usize,
     pub line: u32,
     offset: u64,
@@ -49,6 +52,7 @@ impl<'a, 's> Parser<'a, 's> {
         }
         Self {
             input,
+            damaged: None,
             at: 0,
             line: 1,
             offset,
@@ -108,7 +112,10 @@ impl<'a, 's> Parser<'a, 's> {
 
     #[cold]
     pub fn fail<T>(&mut self, at: usize, cause: impl Into<Cow<'static, str>>) -> Option<T> {
-        self.halt(Stop::Fault(at, cause.into()))
+        let line =
+            self.damaged.and_then(|bytes| bytes.get(at..)).map(|rest| &rest[..first_line(rest).0]);
+        let is_damaged = line.is_some_and(|line| str::from_utf8(line).is_err());
+        self.halt(Stop::Fault(at, if is_damaged { NOT_UTF8.into() } else { cause.into() }))
     }
 
     #[cold]

@@ -5,7 +5,6 @@ use crate::error::Result;
 use crate::hash::HashMap;
 use crate::read::sink::Sink;
 use crate::read::source::Document;
-use crate::read::stream::NOT_UTF8;
 use oxiri::Iri;
 use std::borrow::Cow;
 
@@ -60,6 +59,14 @@ pub enum Stop {
     None,
 }
 
+/// The text with a NUL for each byte that is not UTF-8. Only a comment may hold such a byte.
+fn patched(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
+        let chunks = bytes.utf8_chunks();
+        chunks.map(|it| it.valid().to_owned() + &"\0".repeat(it.invalid().len())).collect()
+    })
+}
+
 #[derive(Default)]
 pub struct Piece {
     output: Output,
@@ -75,11 +82,9 @@ pub struct Piece {
 impl Piece {
     /// `offset` is that of `bytes` in the document, and names the nodes that have no label.
     pub fn parse(&mut self, bytes: &[u8], offset: u64, context: &Context, sink: &Sink<'_>) {
-        let valid = str::from_utf8(bytes)
-            .unwrap_or_else(|_| bytes.utf8_chunks().next().map_or("", |it| it.valid()));
-        // Without this, an invalid byte could pass for the end of a token or a comment.
-        let input = &valid[..valid.rfind(['\n', '\r']).map_or(0, |end| end + 1)];
-        let mut parser = Parser::new(input, offset, context, Some(sink), &mut self.output);
+        let input = patched(bytes);
+        let mut parser = Parser::new(&input, offset, context, Some(sink), &mut self.output);
+        parser.damaged = matches!(input, Cow::Owned(_)).then_some(bytes);
         let mut done = (0, 1, 0);
         while parser.out.text.len() < TEXT_BYTES {
             let has_ended = parser.peek().is_none();
@@ -91,13 +96,7 @@ impl Piece {
                 break;
             }
         }
-        let is_at_end = done.0 == input.len() || matches!(parser.stop, Stop::Cut(_));
-        self.stop = match parser.stop {
-            _ if is_at_end && valid.len() < bytes.len() => {
-                Stop::Fault(valid.len(), NOT_UTF8.into())
-            }
-            stop => stop,
-        };
+        self.stop = parser.stop;
         self.context = match parser.context {
             Cow::Owned(changed) => Some(changed),
             Cow::Borrowed(_) => None,
@@ -110,12 +109,9 @@ impl Piece {
     /// Parses one line of N-Triples or N-Quads, which has no line end. Blank nodes have their labels
     /// only with a sink.
     pub fn parse_line(&mut self, line: &[u8], quads: bool, sink: Option<&Sink<'_>>) -> Stop {
-        let line = match str::from_utf8(line) {
-            Ok(line) => [line, "\n"].concat(),
-            Err(error) => return Stop::Fault(error.valid_up_to(), NOT_UTF8.into()),
-        };
-        let context = Context::empty();
-        let mut parser = Parser::new(&line, 0, &context, sink, &mut self.output);
+        let (input, context) = (patched(line) + "\n", Context::empty());
+        let mut parser = Parser::new(&input, 0, &context, sink, &mut self.output);
+        parser.damaged = str::from_utf8(line).is_err().then_some(line);
         if parser.quad_line(quads).is_some() { Stop::None } else { parser.stop }
     }
 

@@ -2,7 +2,7 @@
 
 use super::parser::Parser;
 use super::piece::{Span, Stop};
-use crate::read::stream::line_ends;
+use crate::read::stream::{NOT_UTF8, line_ends};
 use crate::read::{iri, literal};
 use crate::term::vocabulary::XSD;
 use oxrdf::Literal;
@@ -266,6 +266,10 @@ impl<'a> Parser<'a, '_> {
             }
         }
         let written = &rest[delimiter..end];
+        if let Some(Err(error)) = self.damaged.map(|bytes| str::from_utf8(&bytes[self.at..][..end]))
+        {
+            return self.fail(self.at + error.valid_up_to(), NOT_UTF8);
+        }
         if written.bytes().fold(u8::MAX, u8::min) <= b'\r' {
             let lines = line_ends(written.as_bytes());
             if lines > 0 && !is_long {

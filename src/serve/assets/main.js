@@ -2,6 +2,7 @@
 
 import { byId, counted, element, failure, note, view } from "./common.js";
 import { Editor } from "./editor.js";
+import { askRelatives } from "./relatives.js";
 import { downloads, program, results, status } from "./results.js";
 import { tree } from "./tree.js";
 
@@ -21,6 +22,7 @@ async function run() {
   byId("status").replaceChildren(element("span", { className: "quiet" }, "Running…"));
   byId("results").ariaBusy = true;
   byId("downloads").replaceChildren();
+  if (!byId("dl-query").hidden) select("results");
   showProgram();
   try {
     const answer = await view("rows", { query }, controller.signal);
@@ -49,14 +51,20 @@ async function showProgram() {
 }
 
 function select(chosen) {
-  for (const panel of ["results", "program"]) {
+  for (const panel of ["results", "program", "dl-query"]) {
     byId(panel).hidden = panel !== chosen;
     byId(`${panel}-tab`).ariaSelected = panel === chosen;
   }
+  byId("downloads").hidden = chosen === "dl-query";
   showProgram();
 }
 
+/** Lists the members of a class, or asks about it where the DL Query tab is open. */
 function showMembers(name) {
+  if (!byId("dl-query").hidden) {
+    byId("expression").value = name;
+    return askRelatives();
+  }
   const query = `SELECT ?member {\n  ?member a ${name} .\n}`;
   editor.text = editor.missingPrefixes(query) + query;
   select("results");
@@ -91,6 +99,9 @@ byId("run").onclick = run;
 byId("stop").onclick = () => current.controller.abort();
 byId("results-tab").onclick = () => select("results");
 byId("program-tab").onclick = () => select("program");
+byId("dl-query-tab").onclick = () => select("dl-query");
+byId("ask").onclick = byId("kind").onchange = byId("direct").onchange = askRelatives;
+byId("expression").onkeydown = (event) => event.key === "Enter" && askRelatives();
 byId("endpoint").textContent = new URL("sparql", location.href).href;
 addEventListener("hashchange", followLink);
 followLink();

@@ -53,10 +53,11 @@ function table(query, { form, columns, rows, count }, signal) {
   return element("table", {}, element("thead", {}, element("tr", {}, head)), element("tbody", {}, body));
 }
 
-function cell(value) {
+export function cell(value) {
   if (!value) return element("td");
+  const label = value.label && [" ", element("span", { className: "label" }, value.label)];
   const className = value.term.startsWith('"') ? "literal" : "name";
-  return element("td", { className, title: printable(value.term) }, value.short);
+  return element("td", { className, title: printable(value.term) }, value.short, label);
 }
 
 function why(line, question, signal) {

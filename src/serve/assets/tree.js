@@ -6,13 +6,18 @@ import { counted, element, reasons } from "./common.js";
 const UNFOLDED = 30;
 const MAX_FOUND = 200;
 
+/** The label of each name that has one. */
+let labels = new Map();
+const shown = (name) => labels.get(name) ?? name;
+
 function label(names, pick) {
   const button = (name) => {
     const onclick = (event) => {
       event.preventDefault();
       pick(name);
     };
-    return element("button", { className: "class", title: "Show its members", onclick }, name);
+    const beside = labels.has(name) && element("small", { className: "quiet" }, ` ${name}`);
+    return element("button", { className: "class", title: "Show its members", onclick }, shown(name), beside);
   };
   return names.toSorted().flatMap((name, at) => [at > 0 && " ≡ ", button(name)]);
 }
@@ -20,8 +25,8 @@ function label(names, pick) {
 const leaf = (names, pick) => element("div", { className: "leaf" }, label(names, pick));
 
 function openDepth(nodes) {
-  let [level, shown, depth] = [nodes[0].children, 0, 0];
-  while (level.length > 0 && (shown += level.length) <= UNFOLDED) {
+  let [level, count, depth] = [nodes[0].children, 0, 0];
+  while (level.length > 0 && (count += level.length) <= UNFOLDED) {
     level = level.flatMap((at) => nodes[at].children);
     depth += 1;
   }
@@ -35,7 +40,7 @@ function branch(nodes, { names, children }, levelsOpen, pick) {
   details.ontoggle = () => {
     if (details.children.length > 1) return;
     const below = children.map((at) => nodes[at]);
-    below.sort((one, other) => one.names[0].localeCompare(other.names[0]));
+    below.sort((one, other) => shown(one.names[0]).localeCompare(shown(other.names[0])));
     const branches = below.map((node) => branch(nodes, node, levelsOpen - 1, pick));
     details.append(element("div", { className: "branch" }, branches));
   };
@@ -43,11 +48,13 @@ function branch(nodes, { names, children }, levelsOpen, pick) {
   return details;
 }
 
-/** The whole tree, or the classes whose names hold `wanted`. */
-export function tree({ nodes, unsatisfiable, verdict }, wanted, pick) {
+/** The whole tree, or the classes whose names or labels hold `wanted`. */
+export function tree({ nodes, unsatisfiable, verdict, labels: given }, wanted, pick) {
+  if (labels.size === 0) labels = new Map(Object.entries(given));
   if (wanted) {
-    const fits = (name) => name.toLowerCase().includes(wanted.toLowerCase());
-    const found = [...nodes.flatMap((node) => node.names), ...unsatisfiable].filter(fits).sort();
+    const fits = (name) => `${name}\n${shown(name)}`.toLowerCase().includes(wanted.toLowerCase());
+    const found = [...nodes.flatMap((node) => node.names), ...unsatisfiable].filter(fits);
+    found.sort((one, other) => shown(one).length - shown(other).length || one.localeCompare(other));
     const count = element("p", { className: "quiet" }, counted(found.length, "match", "matches"));
     return [...found.slice(0, MAX_FOUND).map((name) => leaf([name], pick)), count];
   }

@@ -68,12 +68,16 @@ impl<'a> Solver<'a> {
         self.is_plain
     }
 
-    /// Takes the graphs of FROM and FROM NAMED. It must come before any pattern is matched.
+    /// Takes the graphs of FROM and FROM NAMED. It must come before any pattern is matched. The first
+    /// call stands, since the protocol's graphs come before the query's.
     pub fn with_dataset(
         &mut self,
         default: &[oxrdf::NamedNode],
         named: &[oxrdf::NamedNode],
     ) -> Result<()> {
+        if self.named_graphs.is_some() {
+            return Ok(());
+        }
         let ids = |names: &[oxrdf::NamedNode]| -> BTreeSet<_> {
             names.iter().filter_map(|name| self.terms.find(&name.to_string())).collect()
         };
