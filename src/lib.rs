@@ -60,4 +60,4 @@ pub use verdict::{Reason, ReasonKind, Verdict};
 struct LibraryGuide;
 
 #[cfg(fuzzing)]
-pub use read::checks;
+pub use {read::checks, sparql::sparql_survives};

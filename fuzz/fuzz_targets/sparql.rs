@@ -2,5 +2,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    hornpipe::checks::sparql_survives(text);
+    hornpipe::sparql_survives(text);
 });

@@ -78,7 +78,7 @@ impl Results {
     /// The rows of a SELECT; none for other queries.
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         let rows = self.cells().take_while(|_| matches!(self.form, Form::Table(_)));
-        rows.map(|cells| Row { results: self, cells })
+        rows.map(|cells| Row { variables: self.variables(), terms: &self.terms, cells })
     }
 
     /// The triples of a CONSTRUCT or DESCRIBE; none for other queries.
@@ -106,16 +106,20 @@ impl fmt::Debug for Results {
 }
 
 /// One row of a SELECT.
+///
+/// A triple term, or a string with a base direction, is a literal of the datatype
+/// `urn:hornpipe:rdf-1.2-term` whose value is the term in N-Triples.
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
-    results: &'a Results,
-    cells: &'a [TermId],
+    pub(super) variables: &'a [Variable],
+    pub(super) terms: &'a Terms,
+    pub(super) cells: &'a [TermId],
 }
 
 impl<'a> Row<'a> {
     /// The value of the variable with this name, which is given without its `?`.
     pub fn get(&self, variable: &str) -> Option<Term> {
-        let mut variables = self.results.variables().iter();
+        let mut variables = self.variables.iter();
         self.term(self.cells[variables.position(|name| name.as_str() == variable)?])
     }
 
@@ -125,7 +129,7 @@ impl<'a> Row<'a> {
     }
 
     fn term(&self, cell: TermId) -> Option<Term> {
-        (cell != UNBOUND).then(|| self.results.terms.term(cell))
+        (cell != UNBOUND).then(|| self.terms.term(cell))
     }
 }
 

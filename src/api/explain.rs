@@ -10,7 +10,7 @@ impl Reasoner {
     ///
     /// The row has an entry for each selected variable. See [`Proof`] for an example.
     pub fn explain(&self, query: &Query, row: &[Option<Term>]) -> Result<Option<Proof>> {
-        self.run(|_| self.solver(&self.options.budget()).explain(&query.0, row))
+        self.run(|_| self.solver(&self.options.budget()).explain(&*self.parsed(query)?, row))
     }
 
     /// Why the triple is entailed; `None` if it is not found to be.

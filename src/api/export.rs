@@ -30,7 +30,8 @@ impl Reasoner {
     pub fn export(&self, query: Option<&Query>, options: &ExportOptions) -> Result<Export<'_>> {
         let budget = self.options.budget();
         self.run(|_| {
-            let query = query.map(|query| self.solver(&budget).union(&query.0)).transpose()?;
+            let query =
+                query.map(|query| self.solver(&budget).union(&*self.parsed(query)?)).transpose()?;
             ExportFiles::new(&self.store.knowledge, query, options, &budget).map(Export)
         })
     }

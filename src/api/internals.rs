@@ -36,7 +36,8 @@ pub fn saturate(reasoner: &Reasoner) -> Result<usize> {
 
 impl<'a> Compiled<'a> {
     pub fn new(reasoner: &'a Reasoner, query: &Query) -> Result<Self> {
-        let (queries, terms) = reasoner.solver(&Budget::default()).conjunctive_queries(&query.0)?;
+        let (queries, terms) =
+            reasoner.solver(&Budget::default()).conjunctive_queries(&*reasoner.parsed(query)?)?;
         let query =
             queries.first().ok_or_else(|| Error::Unsupported("the query has no pattern".into()))?;
         let (program, answer) = stages::compile(&reasoner.store.knowledge, query, &terms)?;

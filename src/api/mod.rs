@@ -15,6 +15,7 @@ mod relatives;
 mod rewriting;
 #[cfg(feature = "cli")]
 pub(crate) mod shell;
+mod stream;
 mod write;
 
 pub use answer::{Answer, Results, Row};

@@ -86,7 +86,8 @@ impl Reasoner {
 
     /// The certain answers to a query. An inconsistent input is an error, unless the options allow it.
     pub fn query(&self, query: &Query) -> Result<Answer> {
-        self.run(|_| self.solver(&self.options.budget()).evaluate(&query.0)).map(Answer)
+        self.run(|_| self.solver(&self.options.budget()).evaluate(&*self.parsed(query)?))
+            .map(Answer)
     }
 
     /// Every entailed class and property fact about the terms of the input, as triples.

@@ -54,7 +54,7 @@ impl Reasoner {
         budget: &Budget,
     ) -> Result<String> {
         let (queries, terms) = match query {
-            Some(query) => self.solver(budget).conjunctive_queries(&query.0)?,
+            Some(query) => self.solver(budget).conjunctive_queries(&*self.parsed(query)?)?,
             None => (Vec::new(), self.store.knowledge.terms()),
         };
         let stage = match stage {

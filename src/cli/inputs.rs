@@ -3,6 +3,7 @@
 use super::Usage;
 use crate::Query;
 use crate::api::shell::Source;
+use crate::api::shell::read_text;
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
 
@@ -51,8 +52,10 @@ impl FilesAndQuery {
             Some(path) if is_stdin(&path) && files.iter().any(is_stdin) => {
                 bail!(Usage("standard input cannot hold both the query and data".into()))
             }
-            Some(path) => Some(Query::read(path)?),
-            None => expression.as_deref().map(Query::parse).transpose()?,
+            Some(path) => Some(Query::with_open_prefixes(&read_text(&path)?, &path)?),
+            None => expression
+                .map(|text| Query::with_open_prefixes(&text, Path::new("query")))
+                .transpose()?,
         };
         Ok((Files { files }.sources(), query))
     }

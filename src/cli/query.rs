@@ -1,11 +1,12 @@
 //! `hornpipe query`.
 
 use super::inputs::FilesAndQuery;
-use super::output::Output;
+use super::output::{self, Output};
 use super::shared::Shared;
 use super::{Status, Usage, table};
-use crate::{Answer, Format, Options, Reasoner};
+use crate::{Answer, Format, Options, Query, Reasoner};
 use anyhow::{Result, bail};
+use std::io;
 use std::path::PathBuf;
 
 /// Answer a SPARQL query
@@ -18,6 +19,9 @@ pub struct Arguments {
     /// List the rows that are neither proved nor refuted, instead of the answers
     #[arg(long)]
     possible: bool,
+    /// Print the steps of the query, with their estimated and actual rows and times, instead of its answers
+    #[arg(long, conflicts_with_all = ["format", "output"])]
+    plan: bool,
 }
 
 #[derive(clap::Args)]
@@ -89,11 +93,40 @@ impl Printer {
                 None => table::write_results(&results, prefixes, labels.as_ref(), out),
             })
         });
-        if format == Some(Format::Csv) && results.has_formula() {
-            shared.warn("a spreadsheet would run some cells as formulas; use --format guarded-csv");
-        }
         // One who reads only the first rows still needs the verdict.
         let status = shared.conclude(&verdict);
+        written.map(|()| status)
+    }
+
+    /// Writes the rows as they are found, where the format allows that.
+    fn answer(self, query: &Query, reasoner: &Reasoner, shared: &Shared) -> Result<Status> {
+        let note_rewriting = |answer: &Answer| {
+            shared.timing(
+                &format!("of that, rewrite to {} rules", answer.rules()),
+                answer.rewrite_time(),
+            )
+        };
+        let Some(format) = self.1.filter(|format| format.can_stream()) else {
+            let answer = shared.timed("answer", || reasoner.query(query))?;
+            note_rewriting(&answer);
+            return self.print(answer, reasoner, shared);
+        };
+        let mut outcome = None;
+        let write = |out: &mut dyn io::Write| match outcome
+            .insert(reasoner.write_streaming(query, format, out))
+        {
+            Ok(streamed) => std::mem::replace(&mut streamed.written, Ok(())),
+            // This keeps a file from being replaced.
+            Err(_) => Err(io::ErrorKind::Interrupted.into()),
+        };
+        let written =
+            shared.timed("answer and write", || reasoner.on_own_threads(|| self.0.write(write)));
+        let Some(streamed) = outcome.transpose()? else { return written.map(|()| Status::Done) };
+        note_rewriting(&streamed.answer);
+        if streamed.has_formula {
+            shared.warn("a spreadsheet would run some cells as formulas; use --format guarded-csv");
+        }
+        let status = shared.conclude(streamed.answer.verdict());
         written.map(|()| status)
     }
 }
@@ -115,11 +148,10 @@ impl Arguments {
             let unknown = reasoner.on_own_threads(|| reasoner.unknown_names(&query));
             unknown.iter().for_each(|warning| shared.warn(warning));
         }
-        let answer = shared.timed("answer", || reasoner.query(&query))?;
-        shared.timing(
-            &format!("of that, rewrite to {} rules", answer.rules()),
-            answer.rewrite_time(),
-        );
-        printer.print(answer, reasoner, shared)
+        if self.plan {
+            let (answer, plan) = reasoner.query_with_plan(&query)?;
+            return output::print(&plan).map(|()| shared.conclude(answer.verdict()));
+        }
+        printer.answer(&query, reasoner, shared)
     }
 }

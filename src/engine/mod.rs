@@ -23,6 +23,7 @@ mod tests;
 
 pub use crate::term::Rows;
 use crate::term::rows;
+pub use adjacency::{Adjacency, Keys};
 pub use database::{Database, Host};
 pub use equality::settle_equality;
 pub use partition::Partition;

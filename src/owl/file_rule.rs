@@ -1,5 +1,6 @@
 //! The rules of `*.rules` files.
 
+use super::Formula;
 use crate::term::TermId;
 use std::sync::Arc;
 
@@ -51,13 +52,6 @@ pub enum RuleLiteral {
         arguments: Vec<RuleTerm>,
         result: Option<RuleTerm>,
     },
-}
-
-/// A SPARQL expression as a function of the variables that are its parameters.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Formula {
-    pub expression: spargebra::algebra::Expression,
-    pub parameters: Vec<String>,
 }
 
 impl FileRule {

@@ -7,6 +7,7 @@ mod datatype;
 mod declarations;
 mod expression;
 mod file_rule;
+mod formula;
 mod print;
 mod property_hierarchy;
 mod query;
@@ -19,11 +20,15 @@ pub use core::{CoreAxiom, around_a_name};
 pub use datatype::{Datatypes, Extent, ValueSpace};
 pub use declarations::Declarations;
 pub use expression::{ClassExpression, ClassName, DataRange, Facet, PropertyName, Role};
-pub use file_rule::{FileRule, Formula, RuleAtom, RuleLiteral, RulePredicate, RuleTerm};
+pub use file_rule::{FileRule, RuleAtom, RuleLiteral, RulePredicate, RuleTerm};
+pub use formula::{Bindings, Datum, Environment, Expression, Formula, Function, Operand, SortKey};
 pub use print::Names;
 #[cfg(feature = "cli")]
 pub use print::WELL_KNOWN;
 pub use property_hierarchy::PropertyHierarchy;
 pub use query::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 pub use rule::{SwrlAtom, SwrlRule, SwrlTerm};
-pub use value::{Datatype, Mode, StringKind, SwrlBuiltin, Value};
+pub use value::{
+    Datatype, Mode, MomentKind, NAME_REST, NAME_START, Number, Numeric, Operator, StringKind,
+    SwrlBuiltin, Value,
+};

@@ -15,9 +15,6 @@ use std::collections::{BTreeSet, HashMap};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::Read;
 
-#[cfg(fuzzing)]
-pub use super::sparql_text::checks::sparql_survives;
-
 pub(super) type Triples = BTreeSet<[String; 3]>;
 
 /// Reading gives an input or an error, and never panics. Returns whether it gave an input.

@@ -25,7 +25,7 @@ mod recent;
 mod rules;
 mod sink;
 mod source;
-pub mod sparql_text;
+pub mod sparql;
 mod store;
 mod stream;
 mod syntax;

@@ -33,19 +33,19 @@ pub struct Matches {
 }
 
 pub(super) struct Prepared {
-    program: Program,
+    pub program: Program,
     /// One for each query.
-    answers: Vec<PredicateId>,
-    verdicts: Verdicts,
+    pub answers: Vec<PredicateId>,
+    pub verdicts: Verdicts,
     rewrite_time: Duration,
 }
 
 #[derive(Clone)]
 pub(super) struct Verdicts {
     /// What the Horn rules leave out, and reasoning by cases may settle.
-    horn: Verdict,
+    pub horn: Verdict,
     /// What unknown datatypes leave open.
-    values: Verdict,
+    pub values: Verdict,
 }
 
 /// Fails on an inconsistent input, unless the settings allow one. With `limit`, it may stop
@@ -154,7 +154,7 @@ pub fn answer_all(
     queries.iter().zip(relations).map(matches).collect()
 }
 
-fn prepare(
+pub(super) fn prepare(
     knowledge: &KnowledgeBase,
     theory: &HornTheory,
     queries: &[ConjunctiveQuery],
@@ -268,7 +268,11 @@ fn derived_class<'a>(
 
 /// Data that gives an object property a literal makes it a subject or a member by the rules; no
 /// answer shows it as one.
-fn without_misplaced_literals(mut rows: Rows, query: &ConjunctiveQuery, terms: &Terms) -> Rows {
+pub(super) fn without_misplaced_literals(
+    mut rows: Rows,
+    query: &ConjunctiveQuery,
+    terms: &Terms,
+) -> Rows {
     for (column, &variable) in query.answer.iter().enumerate() {
         let is_literal = |row: &[TermId]| terms.kind(row[column]) == TermKind::Literal;
         let cells = rows.cells.par_chunks_exact(rows.width).with_min_len(1 << 14);

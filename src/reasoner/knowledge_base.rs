@@ -77,6 +77,7 @@ pub struct KnowledgeBase {
     pub(super) characteristics: OnceLock<Arc<Judged<Characteristics>>>,
     /// The properties that some axiom mentions.
     pub(super) in_axioms: OnceLock<BTreeSet<PropertyName>>,
+    pub(super) extensions: super::extension::Extensions,
     pub(super) prepared: Mutex<HashMap<Vec<ConjunctiveQuery>, Arc<Prepared>>>,
 }
 
@@ -146,6 +147,7 @@ impl KnowledgeBase {
             property_hierarchy: OnceLock::new(),
             characteristics: OnceLock::new(),
             in_axioms: OnceLock::new(),
+            extensions: Default::default(),
             prepared: Mutex::default(),
         }
     }

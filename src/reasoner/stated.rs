@@ -100,6 +100,21 @@ impl StatedTriples {
             .into_distinct_rows(budget)
     }
 
+    /// The pairs of a property in some graphs.
+    pub fn pairs(
+        &self,
+        property: PropertyName,
+        graphs: &Graphs,
+        budget: &Budget,
+    ) -> Result<Arc<Relation>> {
+        self.relation(
+            Shape::One(RelationName::Property(property)),
+            &Scope::Merged(graphs.clone()),
+            2,
+            budget,
+        )
+    }
+
     fn relation(
         &self,
         shape: Shape,

@@ -110,7 +110,6 @@ impl Parameters {
         ranges.into_iter().map(essence).collect()
     }
 
-    /// Only for the thread of a pool, whose stack has room for the parser.
     pub fn query(&self) -> Result<Query, Refusal> {
         if !self.all("update")?.is_empty() {
             return Err(Refusal::bad_request(NO_UPDATES));
@@ -131,7 +130,7 @@ fn parse(text: &str) -> crate::Result<Query> {
     if let Some(query) = RECENT.with_borrow(|recent| recent.get(text).cloned()) {
         return Ok(query);
     }
-    let query = Query::parse_on_pool(text)?;
+    let query = Query::with_open_prefixes(text, std::path::Path::new("query"))?;
     if text.len() <= KEPT_BYTES {
         RECENT.with_borrow_mut(|recent| {
             if recent.len() == QUERIES_KEPT {

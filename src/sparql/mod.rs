@@ -1,33 +1,28 @@
-//! SPARQL to conjunctive queries, and the algebra above them.
+//! SPARQL: a query's syntax, the matching of its basic graph patterns, and the algebra above them.
 //!
-//! The knowledge base answers each basic graph pattern whole (`solve`), which is what lets a
-//! variable match an unnamed individual. A query that is one such pattern ends there. In any other,
-//! each pattern is replaced by its table of rows (`lower`), and `spareval` does the rest (`dataset`).
+//! `parse` gives the tree of `syntax`, and `scope` tells which of its variables are existential.
+//! `patterns` finds the certain answers of each basic graph pattern, and `algebra` does the rest.
 
-mod dataset;
+mod algebra;
+mod construct;
 mod evaluate;
 mod explain;
-mod gauge;
-mod limits;
-mod lower;
-mod meter;
-mod order;
 mod parse;
 mod patterns;
 mod relatives;
 mod scope;
-mod stack;
-mod tidy;
+mod syntax;
 mod union;
-mod walk;
 
 pub use evaluate::{Evaluation, Form};
-pub use parse::Parsed;
+#[cfg(fuzzing)]
+pub use parse::checks::sparql_survives;
 pub use patterns::facts::Selection;
-#[cfg(feature = "cli")]
 pub use patterns::reserved::is_reserved;
 pub use patterns::solver::Solver;
 pub use patterns::table::UNBOUND;
+
+pub use syntax::Query as Parsed;
 pub use union::Union;
 
 use crate::budget::Budget;
@@ -43,6 +38,7 @@ pub const STACK_BYTES: usize = 64 << 20;
 pub struct Store {
     pub knowledge: std::sync::Arc<KnowledgeBase>,
     stated: StatedSchema,
+    values: algebra::TermValues,
     allow_inconsistent: bool,
 }
 
@@ -51,6 +47,6 @@ impl Store {
         let stated = StatedSchema::new(&input);
         let allow_inconsistent = settings.allow_inconsistent;
         let knowledge = KnowledgeBase::new(input, settings, budget)?.into();
-        Ok(Self { knowledge, stated, allow_inconsistent })
+        Ok(Self { knowledge, stated, values: Default::default(), allow_inconsistent })
     }
 }

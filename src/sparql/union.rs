@@ -1,16 +1,15 @@
-//! The queries that are Datalog: unions of basic graph patterns.
+//! The parts of a query that are Datalog: basic graph patterns, and unions of them.
 
-use super::lower::Context;
-use super::parse::Parsed;
+use super::algebra::{BasicPattern, Context};
+use super::patterns::solver::Solver;
 use super::scope::Scope;
+use super::syntax::{GraphPattern, Query, Select, TriplePattern};
 use crate::error::{Error, Result};
 use crate::owl::ConjunctiveQuery;
-use crate::sparql::patterns::{solver::Solver, triple_kind::TripleKind};
 use crate::term::Terms;
 use crate::verdict::Verdict;
-use spargebra::Query;
-use spargebra::algebra::GraphPattern;
-use spargebra::term::{TriplePattern, Variable};
+
+const OPEN_PATTERN: &str = "a schema pattern, or a variable as class or property,";
 
 pub struct Union {
     /// The selected variables; none for ASK.
@@ -28,50 +27,85 @@ pub struct Branch {
 }
 
 impl Solver<'_> {
-    pub fn union(mut self, query: &Parsed) -> Result<Union> {
-        use GraphPattern::{Distinct, Project, Reduced};
-        let mut pattern = query.pattern();
-        while let Distinct { inner } | Reduced { inner } = pattern {
-            pattern = inner;
+    pub fn union(mut self, query: &Query) -> Result<Union> {
+        let Select { pattern, variables, .. } = &query.select;
+        let obstacles = [
+            (query.gives_triples(), "CONSTRUCT or DESCRIBE"),
+            (query.dataset.is_some(), "FROM"),
+            (query.select.is_sliced(), "LIMIT or OFFSET"),
+            (!query.select.order.is_empty(), "ORDER BY"),
+        ];
+        if let Some((_, construct)) = obstacles.iter().find(|it| it.0) {
+            return Err(refusal(construct));
         }
-        let (pattern, selected): (_, &[Variable]) = match (&query.query, pattern) {
-            (Query::Select { .. }, Project { inner, variables }) => (&**inner, variables),
-            (Query::Ask { .. }, Project { inner, .. }) => (&**inner, &[]),
-            (Query::Select { .. } | Query::Ask { .. }, other) => (other, &[]),
-            _ => return Err(refusal("CONSTRUCT or DESCRIBE")),
-        };
-        let scope = Scope::new(pattern, selected);
-        let mut branches = Vec::new();
+        let (scope, mut branches) = (Scope::of(&query.select), Vec::new());
         for written in patterns(pattern)? {
-            let (pattern, observed, answer) = self.prepare(written, Context::new(&scope));
-            let atoms = pattern.triples.iter().map(|&triple| {
-                let atom = TripleKind::of(triple, &pattern.expressions, &self).into_atom(&mut self);
-                atom.ok_or_else(|| refusal("a schema pattern, or a variable as class or property,"))
+            let basic = BasicPattern::new(&mut self, written, Context::new(&scope));
+            let column = |variable| {
+                basic
+                    .named
+                    .iter()
+                    .position(|&it| basic.pattern.name(it).variable() == Some(variable))
+            };
+            let columns = variables.iter().map(column).collect();
+            branches.push(Branch {
+                query: basic.into_query(&mut self).ok_or_else(|| refusal(OPEN_PATTERN))?,
+                columns,
             });
-            let query = ConjunctiveQuery { answer, atoms: atoms.collect::<Result<_>>()? };
-            let column = |variable| observed.iter().position(|other| other == variable);
-            branches.push(Branch { query, columns: selected.iter().map(column).collect() });
         }
-        let columns = selected.iter().map(|variable| variable.as_str().into()).collect();
+        let columns = variables.iter().map(|variable| variable.as_str().into()).collect();
         Ok(Union { columns, branches, terms: self.terms, verdict: self.verdict })
+    }
+
+    /// The conjunctive query of each basic graph pattern, and the terms that they use.
+    pub fn conjunctive_queries(mut self, query: &Query) -> Result<(Vec<ConjunctiveQuery>, Terms)> {
+        let mut queries = Vec::new();
+        gather(&mut self, &query.select.pattern, &Scope::of(&query.select), &mut queries)?;
+        Ok((queries, self.terms))
+    }
+}
+
+fn gather(
+    solver: &mut Solver<'_>,
+    pattern: &GraphPattern,
+    scope: &Scope,
+    queries: &mut Vec<ConjunctiveQuery>,
+) -> Result<()> {
+    match pattern {
+        GraphPattern::Bgp(triples) if !triples.is_empty() => {
+            let query = BasicPattern::new(solver, triples, Context::new(scope)).into_query(solver);
+            query.map(|query| queries.push(query)).ok_or_else(|| no_program(OPEN_PATTERN))
+        }
+        GraphPattern::Path(..) => Err(no_program("a property path")),
+        GraphPattern::Graph(..) => Err(no_program("GRAPH")),
+        GraphPattern::Select(select) => {
+            gather(solver, &select.pattern, &Scope::of(select), queries)
+        }
+        _ => {
+            pattern.nested().into_iter().try_for_each(|inner| gather(solver, inner, scope, queries))
+        }
     }
 }
 
 fn patterns(pattern: &GraphPattern) -> Result<Vec<&[TriplePattern]>> {
     use GraphPattern::*;
     Err(refusal(match pattern {
-        Bgp { patterns } => return Ok(vec![patterns]),
-        Union { left, right } => return Ok([patterns(left)?, patterns(right)?].concat()),
-        Slice { .. } => "LIMIT or OFFSET",
-        OrderBy { .. } => "ORDER BY",
-        Filter { .. } => "FILTER",
-        LeftJoin { .. } => "OPTIONAL",
-        Minus { .. } => "MINUS",
-        Extend { .. } | Group { .. } => "an expression or an aggregate",
-        Values { .. } => "VALUES",
-        Path { .. } => "a property path",
-        Join { .. } => "a join with a path, VALUES, a UNION or a subquery",
-        _ => "a subquery",
+        Bgp(triples) => return Ok(vec![triples]),
+        Union(parts) => {
+            return parts.iter().map(patterns).collect::<Result<Vec<_>>>().map(|it| it.concat());
+        }
+        Filter(..) => "FILTER",
+        LeftJoin(..) => "OPTIONAL",
+        Minus(..) => "MINUS",
+        Extend(..) | Group(..) => "an expression or an aggregate",
+        Values(..) => "VALUES",
+        Path(..) => "a property path",
+        Graph(..) => "GRAPH",
+        Join(parts) if parts.iter().any(|it| matches!(it, TripleTerm(_))) => {
+            "a triple term with variables"
+        }
+        Join(_) | TripleTerm(_) => "a join with a path, VALUES, a UNION or a subquery",
+        Select(_) => "a subquery",
     }))
 }
 
@@ -79,5 +113,11 @@ fn refusal(construct: &str) -> Error {
     Error::Unsupported(format!(
         "{construct} cannot be exported, only SELECT or ASK of a basic graph pattern or a UNION of \
          them; export the pattern and do the rest in the other engine, or use `query`"
+    ))
+}
+
+fn no_program(construct: &str) -> Error {
+    Error::Unsupported(format!(
+        "{construct} has no Datalog program of its own, though queries may hold one"
     ))
 }

@@ -140,6 +140,11 @@ impl Dictionary {
         }
     }
 
+    /// Whether it is an IRI, a blank node or a string, with or without a tag.
+    pub fn is_name_or_string(&self, id: TermId) -> bool {
+        !matches!(self.entries[id.index()].shape(), Shape::Typed | Shape::Triple)
+    }
+
     /// The literals that have a datatype other than `xsd:string`.
     pub fn typed_literals(&self) -> Vec<TermId> {
         let typed = (0..).zip(&self.entries).filter(|(_, entry)| entry.shape() == Shape::Typed);

@@ -24,13 +24,22 @@ impl Terms {
     }
 
     pub fn intern(&mut self, text: &str) -> TermId {
-        self.find(text).unwrap_or_else(|| {
-            let id = TermId((self.shared.len() + self.texts.len()) as u32);
-            let text: Arc<str> = text.into();
-            self.texts.push(text.clone());
-            self.ids.insert(text, id);
-            id
-        })
+        self.shared.find(text).unwrap_or_else(|| self.intern_own(text).0)
+    }
+
+    /// The id of a term that the dictionary lacks, and whether it is new.
+    pub fn intern_own(&mut self, text: &str) -> (TermId, bool) {
+        if let Some(&id) = self.ids.get(text) {
+            return (id, false);
+        }
+        let (id, text) = (TermId(self.len() as u32), Arc::<str>::from(text));
+        self.texts.push(text.clone());
+        self.ids.insert(text, id);
+        (id, true)
+    }
+
+    pub fn dictionary(&self) -> &Arc<Dictionary> {
+        &self.shared
     }
 
     pub fn intern_term(&mut self, term: TermRef<'_>) -> TermId {

@@ -15,8 +15,8 @@ pub use dictionary::{Dictionary, TermHasher};
 pub use local::Terms;
 pub use rows::Rows;
 pub use text::{
-    LiteralParts, TermKind, decode, encode, encode_iri, encode_literal, encode_triple, split_tag,
-    split_triple,
+    LiteralParts, RDF_12_TERM, TermKind, decode, encode, encode_iri, encode_literal, encode_triple,
+    split_tag, split_triple,
 };
 
 /// A term's number in its [`Dictionary`]. Numbers are dense and start at 0.

@@ -1,6 +1,7 @@
 //! The integration tests, as one program.
 
 mod aggregates;
+mod algebra;
 mod bench;
 mod cases;
 mod classes;
@@ -8,6 +9,7 @@ mod command_line;
 mod determinism;
 mod explain;
 mod export;
+mod expressions;
 mod generate;
 mod layers;
 mod manual;

@@ -194,9 +194,6 @@ fn an_inconsistent_input_answers_no_query() {
 #[test]
 fn what_is_not_offered_is_refused_by_name() {
     for (query, name) in [
-        ("ASK { GRAPH ?g { ?s ?p ?o } }", "GRAPH"),
-        ("ASK { ?s ?p ?o.GRAPH?g{} }", "GRAPH"),
-        ("ASK FROM <x:g> {}", "FROM"),
         ("ASK { FILTER EXISTS { service <x:s> {} } }", "SERVICE"),
         ("INSERT DATA { <x:s> <x:p> 1 }", "INSERT"),
         ("ASK { ?s ub:p 1 }", "prefix ub:"),
@@ -234,7 +231,8 @@ fn a_budget_stops_products_and_sorts() {
     };
     let mut brief = Options::default();
     brief.timeout = Some(Duration::from_millis(300));
-    for pattern in [&product, &"{ {} UNION {} } ".repeat(60)] {
+    let sum = (0..8).map(|n| format!("?v{n}")).collect::<Vec<_>>().join(" + ");
+    for pattern in [&format!("{product} FILTER({sum} = 1)"), &"{ {} UNION {} } ".repeat(60)] {
         assert_eq!(limit(&brief, &format!("SELECT (COUNT(*) AS ?n) {{ {pattern} }}")), Limit::Time);
     }
     let mut small = Options::default();

@@ -7,7 +7,9 @@ mod flags;
 mod labelled;
 mod loading;
 mod names;
+mod prefixes;
 mod spelling;
+mod streaming;
 
 pub(crate) use super::labels::Labels;
 pub use super::write::write_triples;
@@ -20,10 +22,8 @@ pub use names::{ClassTree, ShownTerm};
 use super::{Answer, Export, Query, Reasoner};
 use crate::error::Result;
 use crate::reasoner::Proof;
-use crate::sparql::Parsed;
 use oxrdf::{NamedNode, Term};
 use std::io::{self, Write};
-use std::path::Path;
 use std::time::Duration;
 
 /// What one request of the protocol may set.
@@ -41,7 +41,7 @@ impl Reasoner {
     }
 
     pub(crate) fn query_within(&self, query: &Query, budget: &Budget) -> Result<Answer> {
-        self.solver(budget).evaluate(&query.0).map(Answer)
+        self.solver(budget).evaluate(&*self.parsed(query)?).map(Answer)
     }
 
     pub(crate) fn query_in(&self, query: &Query, scope: &Scope, budget: &Budget) -> Result<Answer> {
@@ -50,7 +50,7 @@ impl Reasoner {
         if !scope.default_graphs.is_empty() || !scope.named_graphs.is_empty() {
             solver.with_dataset(&scope.default_graphs, &scope.named_graphs)?;
         }
-        solver.evaluate(&query.0).map(Answer)
+        solver.evaluate(&*self.parsed(query)?).map(Answer)
     }
 
     pub(crate) fn explain_within(
@@ -59,7 +59,7 @@ impl Reasoner {
         row: &[Option<Term>],
         budget: &Budget,
     ) -> Result<Option<Proof>> {
-        self.solver(budget).explain(&query.0, row)
+        self.solver(budget).explain(&*self.parsed(query)?, row)
     }
 
     pub(crate) fn explain_fact_within(
@@ -72,14 +72,9 @@ impl Reasoner {
 }
 
 impl Query {
-    /// Parses on the caller's thread, which must be one of a pool: others may lack the stack.
-    pub(crate) fn parse_on_pool(text: &str) -> Result<Self> {
-        Ok(Self(Parsed::on_this_stack(text, Path::new("query"))?.into()))
-    }
-
     /// The number of selected variables.
     pub(crate) fn width(&self) -> usize {
-        self.0.width()
+        self.0.select.variables.len()
     }
 
     /// Whether it has one basic graph pattern and nothing else.

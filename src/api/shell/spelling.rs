@@ -13,7 +13,8 @@ impl Reasoner {
     pub(crate) fn unknown_names(&self, query: &Query) -> Vec<String> {
         let knowledge = &self.store.knowledge;
         let terms = knowledge.terms();
-        let mut unknown: Vec<_> = query.0.names().into_iter().map(|name| name.as_str()).collect();
+        let Ok(query) = self.parsed(query) else { return Vec::new() };
+        let mut unknown: Vec<_> = query.names().into_iter().map(|name| name.as_str()).collect();
         unknown.retain(|iri| !is_reserved(iri) && terms.find(&format!("<{iri}>")).is_none());
         if unknown.is_empty() {
             return Vec::new();

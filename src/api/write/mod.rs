@@ -1,5 +1,6 @@
 //! Writing results in the standard formats.
 
+mod rows;
 #[cfg(test)]
 mod tests;
 mod xml;
@@ -7,10 +8,10 @@ mod xml;
 use super::Results;
 use crate::sparql::{Form, UNBOUND};
 use crate::store::{Graph, Quad};
-use crate::term::{TermId, TermKind, decode};
-use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, Term, TermRef, Triple, Variable};
+use crate::term::{RDF_12_TERM, TermId, TermKind};
+use oxrdf::{Term, Triple};
 use oxttl::TurtleSerializer;
-use sparesults::{QueryResultsFormat, QueryResultsSerializer};
+pub(super) use rows::RowWriter;
 use std::io::{self, BufWriter, Write};
 use xml::KeepReturns;
 
@@ -67,9 +68,11 @@ impl Results {
             return Err(io::Error::new(io::ErrorKind::InvalidData, message));
         }
         let mut out = BufWriter::with_capacity(1 << 16, out);
-        let syntax = match (format, self.form == Form::Triples) {
-            (Format::NTriples, true) => return self.write_lines(out),
-            (Format::Turtle, true) => return write_turtle(self.triples(), prefixes, out),
+        match (format, self.form == Form::Triples) {
+            // Lines of N-Triples are Turtle too, and `oxttl` has no syntax for the terms of RDF 1.2.
+            (Format::Turtle, true) if !self.has_rdf_12() => {
+                return write_turtle(self.triples(), prefixes, out);
+            }
             (Format::Xml, true) => {
                 return xml::write_rdf(self.triples(), prefixes, KeepReturns(out));
             }
@@ -79,68 +82,31 @@ impl Results {
                 let quads: Vec<_> = self.cells().map(quad).collect();
                 return super::dump::write(&quads, &self.terms, format, prefixes, &mut out);
             }
-            (Format::Tsv, false) => QueryResultsFormat::Tsv,
-            (Format::Csv | Format::GuardedCsv, false) => QueryResultsFormat::Csv,
-            (Format::Json, false) => QueryResultsFormat::Json,
-            (Format::Xml, false) => QueryResultsFormat::Xml,
+            (Format::NTriples | Format::Turtle, true) => {}
+            (
+                Format::Tsv | Format::Csv | Format::GuardedCsv | Format::Json | Format::Xml,
+                false,
+            ) => {}
             _ => {
                 let message = format!("{format:?} cannot hold the results of this kind of query");
                 return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
             }
-        };
-        let serializer = QueryResultsSerializer::from_format(syntax);
-        match self.boolean() {
-            Some(holds) => drop(serializer.serialize_boolean_to_writer(&mut out, holds)?),
-            None if format == Format::Xml => {
-                self.write_rows(serializer, format, KeepReturns(&mut out))?
-            }
-            None => self.write_rows(serializer, format, &mut out)?,
         }
-        if self.boolean().is_some() || matches!(format, Format::Json | Format::Xml) {
-            out.write_all(b"\n")?;
-        }
-        out.flush()
-    }
-
-    fn write_rows(
-        &self,
-        serializer: QueryResultsSerializer,
-        format: Format,
-        out: impl Write,
-    ) -> io::Result<()> {
-        let variables = self.variables();
-        let mut writer = serializer.serialize_solutions_to_writer(out, variables.to_vec())?;
-        let mut cells = vec![Cell::default(); variables.len()];
-        let is_csv = matches!(format, Format::Csv | Format::GuardedCsv);
-        for row in self.cells() {
-            for (cell, &id) in cells.iter_mut().zip(row) {
-                cell.load(id, self, format == Format::GuardedCsv);
-            }
-            let bound = variables.iter().zip(&cells).filter(|(_, cell)| !cell.text.is_empty());
-            writer
-                .serialize(bound.map(|(name, cell)| (Variable::as_ref(name), cell.term(is_csv))))?;
-        }
-        writer.finish().map(drop)
-    }
-
-    fn write_lines(&self, mut out: impl Write) -> io::Result<()> {
-        let mut line = String::new();
-        for triple in self.cells() {
-            line.clear();
-            for &term in triple {
-                self.terms.write(term, &mut line);
-                line.push(' ');
-            }
-            line.push_str(".\n");
-            out.write_all(line.as_bytes())?;
-        }
-        out.flush()
+        let mut writer = RowWriter::new(format, &self.form);
+        writer.write(&self.rows, &self.terms, &mut out)?;
+        writer.finish(&mut out)
     }
 
     /// Whether a spreadsheet would run a cell of the CSV form as a formula.
     #[cfg(feature = "cli")]
     pub(crate) fn has_formula(&self) -> bool {
-        self.literals().any(|literal| formula(&literal).is_some())
+        self.literals()
+            .any(|term| matches!(term, Term::Literal(it) if rows::is_formula(it.value())))
+    }
+
+    fn has_rdf_12(&self) -> bool {
+        self.literals()
+            .any(|term| matches!(term, Term::Literal(it) if it.datatype() == RDF_12_TERM))
     }
 
     /// Why the format cannot hold these results, if it cannot.
@@ -155,6 +121,9 @@ impl Results {
                 "XML cannot hold a control character of this result; ask for another format".into(),
             );
         }
+        if self.form == Form::Triples && self.has_rdf_12() {
+            return Some("triple terms and base directions are not written as RDF/XML; ask for another format".into());
+        }
         let mut seen = crate::hash::HashSet::default();
         let predicates = self.cells().take_while(|_| self.form == Form::Triples).map(|it| it[1]);
         let mut predicates = predicates.filter(|&id| seen.insert(id)).map(|id| self.terms.term(id));
@@ -166,54 +135,9 @@ impl Results {
 
     fn literals(&self) -> impl Iterator<Item = Term> {
         let bound = self.rows.cells.iter().filter(|&&id| id != UNBOUND);
-        bound.filter(|&&id| self.terms.kind(id) == TermKind::Literal).map(|&id| self.terms.term(id))
-    }
-}
-
-fn formula(term: &Term) -> Option<&str> {
-    let Term::Literal(literal) = term else { return None };
-    let text = literal.value();
-    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    (text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number)
-        .then_some(text)
-}
-
-/// One column's current term. Most terms are lent from its text, with no allocation.
-#[derive(Clone, Default)]
-struct Cell {
-    /// Empty where the variable is unbound.
-    text: String,
-    decoded: Option<Term>,
-}
-
-impl Cell {
-    fn load(&mut self, id: TermId, results: &Results, guarded: bool) {
-        self.text.clear();
-        self.decoded = None;
-        if id == UNBOUND {
-            return;
-        }
-        results.terms.write(id, &mut self.text);
-        let is_plain = !guarded && self.text.ends_with('"') && !self.text.contains('\\');
-        if TermKind::of(&self.text) == TermKind::Literal && !is_plain {
-            let term = decode(&self.text);
-            let guard = formula(&term).filter(|_| guarded).map(|text| format!("'{text}"));
-            self.decoded = Some(guard.map_or(term, |text| oxrdf::Literal::from(text).into()));
-        }
-    }
-
-    fn term(&self, is_csv: bool) -> TermRef<'_> {
-        let inner = || &self.text[1..self.text.len() - 1];
-        match (&self.decoded, TermKind::of(&self.text)) {
-            (Some(term), _) => term.as_ref(),
-            // `sparesults` quotes the commas of a literal, but not those of an IRI.
-            (None, TermKind::Iri) if is_csv => LiteralRef::new_simple_literal(inner()).into(),
-            (None, TermKind::Iri) => NamedNodeRef::new_unchecked(inner()).into(),
-            (None, TermKind::Blank) => BlankNodeRef::new_unchecked(&self.text[2..]).into(),
-            (None, TermKind::Literal | TermKind::Triple) => {
-                LiteralRef::new_simple_literal(inner()).into()
-            }
-        }
+        bound
+            .filter(|&&id| matches!(self.terms.kind(id), TermKind::Literal | TermKind::Triple))
+            .map(|&id| self.terms.term(id))
     }
 }
 

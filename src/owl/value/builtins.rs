@@ -1,13 +1,16 @@
 //! SWRL's built-ins (W3C Member Submission, section 8), on values.
 
-use super::{Moment, MomentKind, Number, Numeric, Operator, Rounding, Value, XPathRegex, collapse};
+use super::{
+    LatestRegex, Moment, MomentKind, Number, Numeric, Operator, Rounding, Value, XPathRegex,
+    collapse, substring,
+};
+use crate::term::vocabulary::SWRLB;
 use oxrdf::vocab::xsd;
-use oxrdf::{Literal, NamedNode, Term};
+use oxrdf::{Literal, Term};
 use oxsdatatypes::{DateTime, DayTimeDuration, Decimal, Duration, YearMonthDuration};
 use std::cmp::Ordering;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use crate::term::vocabulary::{SWRLB, XSD};
 const MAX_ARGUMENTS: usize = 64;
 
 /// How a built-in relates its arguments.
@@ -25,8 +28,7 @@ pub enum Mode {
 pub struct SwrlBuiltin {
     pub name: String,
     pub mode: Mode,
-    /// The latest pattern with its flags, compiled.
-    regex: Mutex<Option<([String; 2], Arc<XPathRegex>)>>,
+    regex: LatestRegex,
 }
 
 impl SwrlBuiltin {
@@ -59,7 +61,7 @@ impl SwrlBuiltin {
             | ("dateTime", 7 | 8) => Mode::Fields,
             _ => return None,
         };
-        Some(Self { name: name.into(), mode, regex: Mutex::default() })
+        Some(Self { name: name.into(), mode, regex: LatestRegex::default() })
     }
 
     /// Whether it holds of all its arguments.
@@ -154,11 +156,10 @@ impl SwrlBuiltin {
             "substringAfter" => text.split_once(&text_at(1)?).map_or("", |parts| parts.1).into(),
             "replace" => self.regex(&operands[1], operands.get(3))?.replace(&text, &text_at(2)?)?,
             "substring" => {
-                let number = |term| Some((numeric(term)?.to_double() + 0.5).floor());
-                let start = number(&operands[1])?;
-                let end = start + operands.get(2).map_or(Some(f64::INFINITY), number)?;
-                let kept = text.chars().zip(1..).filter(|it| (start..end).contains(&it.1.into()));
-                kept.map(|it: (char, u32)| it.0).collect()
+                let number = |term| numeric(term).map(|number| number.to_double());
+                let length =
+                    if let Some(term) = operands.get(2) { Some(number(term)?) } else { None };
+                text[substring(&text, number(&operands[1])?, length)].into()
             }
             "translate" => {
                 let (from, to) = (text_at(1)?, text_at(2)?);
@@ -176,13 +177,7 @@ impl SwrlBuiltin {
     }
 
     fn regex(&self, pattern: &Term, flags: Option<&Term>) -> Option<Arc<XPathRegex>> {
-        let key = [string(pattern)?, flags.map_or(Some(String::new()), string)?];
-        let mut latest = self.regex.lock().unwrap_or_else(PoisonError::into_inner);
-        if latest.as_ref().is_none_or(|latest| latest.0 != key) {
-            let regex = XPathRegex::new(&key[0], &key[1])?;
-            *latest = Some((key, Arc::new(regex)));
-        }
-        latest.as_ref().map(|latest| latest.1.clone())
+        self.regex.get(&string(pattern)?, &flags.map_or(Some(String::new()), string)?)
     }
 
     fn on_times(&self, operands: &[Term]) -> Option<Literal> {
@@ -230,7 +225,7 @@ impl SwrlBuiltin {
                 _ => {
                     let shift = duration(&operands[1])?;
                     let shift = if verb == "add" { shift } else { shift.checked_neg()? };
-                    Some(moment_literal(Moment::at(
+                    Some(Literal::from(Moment::at(
                         moment.kind,
                         moment.start.checked_add_duration(shift)?,
                     )?))
@@ -273,7 +268,7 @@ impl SwrlBuiltin {
             text.extend([if position > 0 { before } else { "" }, sign, &zeros, digits]);
         }
         text += &fields.get(count).map_or(Some(String::new()), string)?;
-        Moment::parse(kind, &text).map(moment_literal)
+        Moment::parse(kind, &text).map(Literal::from)
     }
 
     /// The argument at this position, from the first.
@@ -395,14 +390,11 @@ fn months_between(from: DateTime, to: DateTime) -> Option<i64> {
     Some(if overshoots { months - months.signum() } else { months })
 }
 
-fn moment_literal(moment: Moment) -> Literal {
-    let datatype = format!("{}{}", XSD, moment.kind.name());
-    Literal::new_typed_literal(moment.to_string(), NamedNode::new_unchecked(datatype))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::term::vocabulary::XSD;
+    use oxrdf::NamedNode;
 
     /// `text^datatype`, or an integer, or else a string.
     fn term(spelling: &str) -> Term {

@@ -10,12 +10,12 @@ mod pattern;
 mod text;
 
 pub use builtins::{Mode, SwrlBuiltin};
-pub use datatype::{Datatype, Encoding, NumberKind};
+pub use datatype::{Datatype, DurationKind, Encoding, NumberKind};
 pub use moment::{Moment, MomentKind};
 pub use number::{Number, Rounding};
 pub use numeric::{Numeric, Operator};
-pub use pattern::{SchemaPattern, XPathRegex};
-pub use text::{StringKind, collapse};
+pub use pattern::{LatestRegex, SchemaPattern, XPathRegex};
+pub use text::{NAME_REST, NAME_START, StringKind, collapse, substring};
 
 use crate::term::{TermKind, decode};
 use oxrdf::LiteralRef;

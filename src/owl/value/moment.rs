@@ -1,9 +1,12 @@
 //! Dates and times.
 
-use oxsdatatypes::DateTime;
+use crate::term::vocabulary::XSD;
+use oxrdf::{Literal, NamedNode};
+use oxsdatatypes::{DateTime, Decimal};
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::sync::LazyLock;
 
 /// A value of one of XML Schema's date and time datatypes.
 ///
@@ -97,6 +100,26 @@ impl Moment {
         self.start.timezone_offset().is_some()
     }
 
+    pub fn zone_minutes(&self) -> Option<i16> {
+        self.start.timezone().map(|zone| (zone.hours() * 60 + zone.minutes()) as i16)
+    }
+
+    /// With UTC for no time zone.
+    pub fn seconds_since_1970(&self) -> Option<Decimal> {
+        static EPOCHS: LazyLock<[Option<DateTime>; 2]> = LazyLock::new(|| {
+            ["1970-01-01T00:00:00", "1970-01-01T00:00:00Z"].map(|it| it.parse().ok())
+        });
+        Some(self.start.checked_sub(EPOCHS[usize::from(self.has_zone())]?)?.as_seconds())
+    }
+
+    /// Likewise, where it is a whole number that fits.
+    pub fn micros_since_1970(&self) -> Option<i64> {
+        // A decimal counts in units of 10^-18.
+        const UNITS: i128 = 1_000_000_000_000;
+        let units = i128::from_be_bytes(self.seconds_since_1970()?.to_be_bytes());
+        (units / UNITS).try_into().ok().filter(|_| units % UNITS == 0)
+    }
+
     /// `None` for different kinds, and within 14 hours where only one has a time zone.
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
         self.start.partial_cmp(&other.start).filter(|_| self.kind == other.kind)
@@ -121,5 +144,12 @@ impl fmt::Display for Moment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (local, zone) = self.fields();
         write!(f, "{}{local}{zone}", self.kind.frame()[0])
+    }
+}
+
+impl From<Moment> for Literal {
+    fn from(moment: Moment) -> Self {
+        let datatype = NamedNode::new_unchecked(format!("{XSD}{}", moment.kind.name()));
+        Self::new_typed_literal(moment.to_string(), datatype)
     }
 }

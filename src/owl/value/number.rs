@@ -65,7 +65,8 @@ impl Number {
         BigRational::from_float(number).map(Self::from)
     }
 
-    fn scaled(mut units: i128, mut scale: u8) -> Self {
+    /// `units / 10^scale`.
+    pub fn scaled(mut units: i128, mut scale: u8) -> Self {
         while scale > 0 && units % 10 == 0 {
             (units, scale) = (units / 10, scale - 1);
         }
@@ -93,6 +94,17 @@ impl Number {
         };
         let scale = s.max(t);
         Some((i128::from(a) * ten_to(scale - s), i128::from(b) * ten_to(scale - t), scale))
+    }
+
+    /// What [`Self::scaled`] makes it of, if those are small.
+    pub fn units_and_scale(&self) -> Option<(i64, u8)> {
+        if let Form::Small { units, scale } = self.0 { Some((units, scale)) } else { None }
+    }
+
+    /// Whether it has no more than about [`Self::MAX_DIGITS`] digits.
+    pub fn is_within_limit(&self) -> bool {
+        let Form::Large(ratio) = &self.0 else { return true };
+        ratio.numer().bits().max(ratio.denom().bits()) <= 4 * Self::MAX_DIGITS as u64
     }
 
     pub fn is_integer(&self) -> bool {

@@ -2,8 +2,9 @@
 
 use super::{Datatype, Number, NumberKind, Rounding, Value};
 use oxrdf::vocab::xsd;
-use oxrdf::{Literal, LiteralRef};
+use oxrdf::{Literal, LiteralRef, NamedNodeRef};
 use std::cmp::Ordering;
+use std::fmt;
 
 /// A number with the type that arithmetic gives it. An operation promotes its operands to the later
 /// of their types.
@@ -41,6 +42,19 @@ impl Numeric {
             (_, Value::Double(bits)) => Self::Double(f64::from_bits(bits)),
             _ => return None,
         })
+    }
+
+    pub fn datatype(&self) -> NamedNodeRef<'static> {
+        match self {
+            Self::Integer(_) => xsd::INTEGER,
+            Self::Decimal(_) => xsd::DECIMAL,
+            Self::Float(_) => xsd::FLOAT,
+            Self::Double(_) => xsd::DOUBLE,
+        }
+    }
+
+    pub fn is_within_limit(&self) -> bool {
+        !matches!(self, Self::Integer(number) | Self::Decimal(number) if !number.is_within_limit())
     }
 
     /// The exact value; `None` for NaN and the infinities.
@@ -146,16 +160,18 @@ impl From<i128> for Numeric {
     }
 }
 
+impl fmt::Display for Numeric {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(number) | Self::Decimal(number) => number.fmt(f),
+            Self::Float(number) => oxsdatatypes::Float::from(*number).fmt(f),
+            Self::Double(number) => oxsdatatypes::Double::from(*number).fmt(f),
+        }
+    }
+}
+
 impl From<Numeric> for Literal {
     fn from(number: Numeric) -> Self {
-        let (text, datatype) = match number {
-            Numeric::Integer(number) => (number.to_string(), xsd::INTEGER),
-            Numeric::Decimal(number) => (number.to_string(), xsd::DECIMAL),
-            Numeric::Float(number) => (oxsdatatypes::Float::from(number).to_string(), xsd::FLOAT),
-            Numeric::Double(number) => {
-                (oxsdatatypes::Double::from(number).to_string(), xsd::DOUBLE)
-            }
-        };
-        Self::new_typed_literal(text, datatype)
+        Self::new_typed_literal(number.to_string(), number.datatype())
     }
 }

@@ -5,6 +5,7 @@ use super::text::{NAME_REST, NAME_START};
 use std::iter::Peekable;
 use std::ops::RangeInclusive;
 use std::str::Chars;
+use std::sync::{Arc, Mutex, PoisonError};
 
 const MAX_NESTING: usize = 64;
 const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe Pi Pf Po Z Zs Zl Zp \
@@ -88,6 +89,21 @@ impl XPathRegex {
             }
         }
         Some(result + &text[end..])
+    }
+}
+
+/// The latest pattern with its flags, compiled.
+#[derive(Debug, Default)]
+pub struct LatestRegex(Mutex<Option<([String; 2], Arc<XPathRegex>)>>);
+
+impl LatestRegex {
+    pub fn get(&self, pattern: &str, flags: &str) -> Option<Arc<XPathRegex>> {
+        let mut latest = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if latest.as_ref().is_none_or(|latest| latest.0 != [pattern, flags]) {
+            *latest =
+                Some(([pattern.into(), flags.into()], Arc::new(XPathRegex::new(pattern, flags)?)));
+        }
+        latest.as_ref().map(|latest| latest.1.clone())
     }
 }
 

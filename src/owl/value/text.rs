@@ -75,6 +75,16 @@ pub fn collapse(text: &str) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
+/// The bytes of XPath's `fn:substring`, which counts characters from 1 and rounds its arguments.
+pub fn substring(text: &str, start: f64, length: Option<f64>) -> std::ops::Range<usize> {
+    let start = (start + 0.5).floor();
+    let end = length.map_or(f64::INFINITY, |length| start + (length + 0.5).floor());
+    let offset = |position: f64| {
+        text.char_indices().nth((position - 1.0) as usize).map_or(text.len(), |(offset, _)| offset)
+    };
+    if start < end { offset(start)..offset(end) } else { 0..0 }
+}
+
 /// With attributes in order, and empty elements written out.
 pub fn canonical_xml(text: &str) -> Option<String> {
     use quick_xml::events::Event;

@@ -1,6 +1,7 @@
 //! The tokens of a rule file.
 
-use crate::read::sparql_text::{self, string_length};
+use super::formula;
+use crate::read::sparql::{self, string_length};
 
 const SIGNS: [&str; 10] = [":-", "+=", "^^", "(", ")", "[", "]", ",", ";", "."];
 
@@ -21,8 +22,7 @@ pub enum Token<'a> {
     Number(&'a str),
 }
 
-/// An offset, and what is wrong there.
-pub type Fault = (usize, String);
+pub use sparql::Fault;
 
 pub fn tokens(text: &str) -> impl Iterator<Item = Result<(usize, Token<'_>, usize), Fault>> {
     let mut rest = text;
@@ -32,7 +32,16 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Result<(usize, Token<'_>, usiz
         }
         rest = Some(rest.trim_start()).filter(|rest| !rest.is_empty())?;
         let start = text.len() - rest.len();
-        let scanned = scan(rest).map_err(|cause| (start, cause.into()));
+        let scanned = match &rest[..run(rest, "_")] {
+            word if is_formula(word, &rest[word.len()..]) => {
+                formula::length(rest).map_err(|fault| fault.after(start)).map(|length| {
+                    let token =
+                        if word.len() == "BIND".len() { Token::Bind } else { Token::Filter };
+                    (token(&rest[..length]), length)
+                })
+            }
+            _ => scan(rest).map_err(|cause| Fault::Syntax(start, cause.into())),
+        };
         Some(scanned.map(|(token, length)| {
             rest = &rest[length..];
             (start, token, start + length)
@@ -101,10 +110,6 @@ fn scan(rest: &str) -> Result<(Token<'_>, usize), &'static str> {
     let next = rest[word.len()..].trim_start();
     Ok(match word.to_ascii_uppercase().as_str() {
         "" => return Err("this character is not expected"),
-        "FILTER" => {
-            expression_length(rest).map(|length| (Token::Filter(&rest[..length]), length))?
-        }
-        "BIND" => expression_length(rest).map(|length| (Token::Bind(&rest[..length]), length))?,
         "DL" if next.starts_with('[') => (Token::Keyword("DL"), word.len()),
         "NOT" => (Token::Keyword("NOT"), word.len()),
         "PREFIX" if !next.starts_with('(') => (Token::Keyword("PREFIX"), word.len()),
@@ -113,15 +118,8 @@ fn scan(rest: &str) -> Result<(Token<'_>, usize), &'static str> {
     })
 }
 
-fn expression_length(text: &str) -> Result<usize, &'static str> {
-    let mut depth = 0;
-    for (offset, token) in sparql_text::tokens(text) {
-        match token {
-            sparql_text::Token::Sign(b'(') => depth += 1,
-            sparql_text::Token::Sign(b')') if depth == 1 => return Ok(offset + 1),
-            sparql_text::Token::Sign(b')') => depth -= 1,
-            _ => {}
-        }
-    }
-    Err("the expression's parenthesis is not closed")
+/// `filter:a` and `bind-x:a` are prefixed names.
+fn is_formula(word: &str, after: &str) -> bool {
+    ["FILTER", "BIND"].iter().any(|it| it.eq_ignore_ascii_case(word))
+        && !after.starts_with([':', '-'])
 }

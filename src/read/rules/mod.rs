@@ -1,6 +1,7 @@
 //! `*.rules` files.
 
 mod checks;
+mod formula;
 pub mod lexer;
 pub mod syntax;
 
@@ -9,28 +10,23 @@ use super::iri::Base;
 use super::mapping::{MEANING_LOST, reserved_in_rule};
 use super::stream::line_ends;
 
-use super::{Input, fault, literal, sparql_text};
-use crate::error::{Error, InputError, Place, Result};
+use super::sparql::Prologue;
+use super::{Input, literal};
+use crate::error::{Error, Result};
 use crate::hash::HashMap;
 use crate::owl::{
-    Axiom, FileId, FileRule, Formula, Origin, RuleAtom, RuleLiteral, RulePredicate, RuleTerm,
-    SourcedAxiom,
+    Axiom, FileId, FileRule, Origin, RuleAtom, RuleLiteral, RulePredicate, RuleTerm, SourcedAxiom,
 };
 use crate::term::{Dictionary, TermId};
 use checks::Arities;
 use lalrpop_util::{ParseError, lalrpop_mod};
 use lexer::Fault;
-use spargebra::algebra::GraphPattern;
-use spargebra::{Query, SparqlParser};
 use syntax::{Atom, Literal, Name, Statement, Term};
 
 lalrpop_mod!(
     #[allow(clippy::all)]
     rules
 );
-
-/// These would make a rule's result differ from one run to the next, or query the data.
-const REFUSED_FUNCTIONS: [&str; 6] = ["RAND", "UUID", "STRUUID", "BNODE", "NOW", "EXISTS"];
 
 /// A `*.rules` file, decoded.
 pub struct RuleFile {
@@ -44,19 +40,12 @@ pub fn add(files: &[RuleFile], input: &mut Input) -> Result<()> {
     let mut arities = Arities::default();
     for RuleFile { file, base, text } in files {
         let path = input.files[file.0 as usize].clone();
-        let error = |(offset, cause): Fault| {
-            let start = text[..offset].rfind(['\n', '\r']).map_or(0, |end| end + 1);
-            let (line, column) = (
-                line_ends(&text.as_bytes()[..offset]) + 1,
-                text[start..offset].chars().count() as u64 + 1,
-            );
-            let source_line =
-                text[start..].lines().next().and_then(|line| fault::excerpt(line.as_bytes()));
-            Error::from(InputError {
-                place: Place { file: path.clone(), line: Some(line), column: Some(column) },
-                cause,
-                source_line,
-            })
+        let error = |fault| match fault {
+            Fault::Limit(offset, limit, message) => {
+                let line = line_ends(&text.as_bytes()[..offset]) + 1;
+                Error::limit(limit, format!("{}:{line}: an expression {message}", path.display()))
+            }
+            fault => fault.into_error(text, &path),
         };
         let statements = rules::FileParser::new()
             .parse(lexer::tokens(text))
@@ -70,7 +59,7 @@ pub fn add(files: &[RuleFile], input: &mut Input) -> Result<()> {
         let (mut line, mut counted) = (1, 0);
         for (start, statement, end) in statements {
             line += line_ends(&text.as_bytes()[std::mem::replace(&mut counted, start)..start]);
-            let at = |cause| error((start, cause));
+            let at = |cause| error(Fault::Syntax(start, cause));
             match statement {
                 Statement::Base(iri) => reader.base = reader.base.join(iri).map_err(at)?,
                 Statement::Prefix(name, iri) => {
@@ -84,20 +73,6 @@ pub fn add(files: &[RuleFile], input: &mut Input) -> Result<()> {
                     reader.prefixes.insert(name, namespace);
                 }
                 Statement::Rule(head, body) => {
-                    for literal in &body {
-                        if let Literal::Filter(_, text) | Literal::Bind(_, text) = literal {
-                            sparql_text::check(text).map_err(|mut error| {
-                                if let Error::Limit(reached) = &mut error {
-                                    let place = input.files[file.0 as usize].display();
-                                    reached.message = format!(
-                                        "{place}:{line}: {}",
-                                        reached.message.replace("the query", "an expression")
-                                    );
-                                }
-                                error
-                            })?;
-                        }
-                    }
                     let rule = reader.rule(&head, &body, &text[start..end]).map_err(error)?;
                     checks::check_safety(&rule)
                         .and_then(|()| arities.check(&rule, &input.declarations))
@@ -123,8 +98,8 @@ fn describe(error: ParseError<usize, lexer::Token<'_>, Fault>, text: &str) -> Fa
             .map(|name| if name.contains(' ') { name.trim_matches('"') } else { name });
         names.collect::<Vec<_>>().join(" or ")
     };
-    match error {
-        ParseError::User { error } => error,
+    let (offset, cause) = match error {
+        ParseError::User { error } => return error,
         ParseError::UnrecognizedEof { location, expected } => {
             (location, format!("the file ends where {} should follow", wanted(expected)))
         }
@@ -133,7 +108,8 @@ fn describe(error: ParseError<usize, lexer::Token<'_>, Fault>, text: &str) -> Fa
         }
         ParseError::ExtraToken { token: (location, ..) }
         | ParseError::InvalidToken { location } => (location, "this is not expected".into()),
-    }
+    };
+    Fault::Syntax(offset, cause)
 }
 
 struct Reader<'a> {
@@ -164,7 +140,10 @@ impl Reader<'_> {
             }
             Literal::Dl { negated, ref inputs, ref query } => {
                 let input = |&(name, own): &(Name<'_>, &str)| {
-                    Ok((self.intern(name).map_err(|cause| (query.at, cause))?, own.into()))
+                    Ok((
+                        self.intern(name).map_err(|cause| Fault::Syntax(query.at, cause))?,
+                        own.into(),
+                    ))
                 };
                 RuleLiteral::Dl {
                     negated,
@@ -173,58 +152,33 @@ impl Reader<'_> {
                 }
             }
             Literal::Filter(at, text) | Literal::Bind(at, text) => {
-                self.formula(text).map_err(|cause| (at, cause))?
+                self.formula(text).map_err(|fault| fault.after(at))?
             }
         })
     }
 
-    fn formula(&mut self, text: &str) -> Result<RuleLiteral, String> {
-        for (_, token) in sparql_text::tokens(text) {
-            if let sparql_text::Token::Word(word) = token
-                && REFUSED_FUNCTIONS.iter().any(|name| name.eq_ignore_ascii_case(word))
-            {
-                return Err(format!("{word} cannot be used in a rule"));
-            }
-        }
-        let base = self.iri(Name::Iri(""))?;
-        let parser = self
-            .prefixes
-            .iter()
-            .try_fold(SparqlParser::new(), |parser, (name, iri)| parser.with_prefix(*name, iri));
-        let parser = parser
-            .and_then(|parser| parser.with_base_iri(base))
-            .map_err(|error| error.to_string())?;
-        let Ok(Query::Select { pattern: GraphPattern::Project { inner, .. }, .. }) = parser
-            .parse_query(&format!("SELECT * {{ {} }}", sparql_text::Respelled::new(text).text))
-        else {
-            return Err(
-                "this is no SPARQL expression, or one of its prefixes is not declared".into()
-            );
-        };
-        let (expression, result) = match *inner {
-            GraphPattern::Filter { expr, .. } => (expr, None),
-            GraphPattern::Extend { expression, variable, .. } => {
-                (expression, Some(self.variable(variable.as_str())))
-            }
-            _ => return Err("this is no SPARQL expression".into()),
-        };
-        let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
-        for name in sparql_text::variables(&expression.to_string()).map(|(_, name)| name) {
-            if !parameters.iter().any(|known: &String| known == name) {
-                arguments.push(self.variable(name));
-                parameters.push(name.into());
-            }
-        }
-        Ok(RuleLiteral::Formula { formula: Formula { expression, parameters }, arguments, result })
+    fn formula(&mut self, text: &str) -> Result<RuleLiteral, Fault> {
+        let base = self.iri(Name::Iri("")).map_err(|cause| Fault::Syntax(0, cause))?;
+        let base = Some(oxiri::Iri::parse_unchecked(base));
+        let prologue = Prologue { base, prefixes: self.prefixes.clone(), undeclared: None };
+        let formula::Written { formula, result, .. } =
+            formula::parse(text, prologue).map_err(|it| *it)?;
+        let result = result.map(|name| self.variable(name));
+        let arguments = formula.parameters.iter().map(|name| self.variable(name)).collect();
+        Ok(RuleLiteral::Formula { formula, arguments, result })
     }
 
     fn atom(&mut self, atom: &Atom<'_>) -> Result<RuleAtom, Fault> {
         let predicate = match atom.name {
             Name::Own(name) => RulePredicate::Own(name.into()),
-            name => RulePredicate::Iri(self.intern(name).map_err(|cause| (atom.at, cause))?),
+            name => RulePredicate::Iri(
+                self.intern(name).map_err(|cause| Fault::Syntax(atom.at, cause))?,
+            ),
         };
-        let terms =
-            atom.terms.iter().map(|(at, term)| self.term(term).map_err(|cause| (*at, cause)));
+        let terms = atom
+            .terms
+            .iter()
+            .map(|(at, term)| self.term(term).map_err(|cause| Fault::Syntax(*at, cause)));
         Ok(RuleAtom { predicate, terms: terms.collect::<Result<_, _>>()? })
     }
 

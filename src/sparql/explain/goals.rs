@@ -115,14 +115,14 @@ impl Solver<'_> {
         Ok(proofs)
     }
 
-    pub(super) fn show(&self, triples: &[Triple], pattern: &Pattern) -> String {
+    pub(in crate::sparql) fn show(&self, triples: &[Triple], pattern: &Pattern) -> String {
         let names = self.store.knowledge.names(&self.terms);
         let node = |node| match node {
             Node::Constant(term) => names.term(term),
             Node::Variable(variable) => {
                 match (pattern.expressions.class(node, self), pattern.name(variable)) {
                     (Some(class), _) => names.operand(&class),
-                    (None, spargebra::term::TermPattern::Variable(name)) => name.to_string(),
+                    (None, crate::sparql::syntax::TermPattern::Variable(name)) => name.to_string(),
                     (None, _) => "[]".into(),
                 }
             }

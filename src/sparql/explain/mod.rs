@@ -3,10 +3,9 @@
 mod goals;
 mod paths;
 
-use super::evaluate::projected;
-use super::lower::Context;
-use super::scope::{self, Scope};
-use super::{Form, Parsed, walk};
+use super::algebra::Resolver;
+use super::scope::Scope;
+use super::syntax::{GraphPattern, Query, Select, TermPattern, TriplePattern};
 use crate::error::{Error, Result};
 use crate::hash::HashMap;
 use crate::reasoner::{Ground, Proof};
@@ -14,54 +13,23 @@ use crate::sparql::patterns::pattern::{Pattern, Triple};
 use crate::sparql::patterns::solver::Solver;
 use crate::sparql::patterns::table::UNBOUND;
 use crate::term::TermId;
-use oxrdf::Term;
-use spargebra::Query;
-use spargebra::algebra::GraphPattern;
-use spargebra::term::{TermPattern, TriplePattern, Variable};
+use oxrdf::{Term, Variable};
 
-/// One solution of a pattern, by the names under which the query observes its terms.
-type Solution = HashMap<Variable, TermId>;
+/// One solution of a pattern, by the variables and blank nodes that the query observes.
+type Solution = HashMap<TermPattern, TermId>;
 
-/// The variables of a SELECT under its modifiers, and the pattern below them.
-fn selection(pattern: &GraphPattern) -> (&[Variable], &GraphPattern) {
-    match pattern {
-        GraphPattern::Project { inner, variables } => (variables, inner),
-        GraphPattern::Slice { inner, .. }
-        | GraphPattern::Distinct { inner }
-        | GraphPattern::Reduced { inner } => selection(inner),
-        other => (&[], other),
-    }
-}
-
-#[cfg(feature = "cli")]
-impl Parsed {
-    /// The number of terms in a row of a SELECT or an ASK.
-    pub fn width(&self) -> usize {
-        selection(&projected(self)).0.len()
-    }
-}
-
-/// The variables and blank nodes of a basic graph pattern or a path.
-fn names(pattern: &GraphPattern) -> Vec<TermPattern> {
-    let all = match pattern {
-        GraphPattern::Bgp { patterns } => {
-            let ends = patterns.iter().flat_map(|it| [it.subject.clone(), it.object.clone()]);
-            ends.chain(patterns.iter().flat_map(scope::variables).cloned().map(Into::into))
-                .collect()
-        }
-        GraphPattern::Path { subject, object, .. } => vec![subject.clone(), object.clone()],
-        _ => Vec::new(),
-    };
-    all.into_iter()
-        .filter(|name| matches!(name, TermPattern::Variable(_) | TermPattern::BlankNode(_)))
-        .collect()
+fn as_terms(variables: &[Variable]) -> Vec<TermPattern> {
+    variables.iter().cloned().map(TermPattern::Variable).collect()
 }
 
 impl Solver<'_> {
     /// `None` where the row is not among the query's results, LIMIT and OFFSET aside.
-    pub fn explain(mut self, query: &Parsed, row: &[Option<Term>]) -> Result<Option<Proof>> {
-        let pattern = projected(query);
-        let (selected, inner) = selection(&pattern);
+    pub fn explain(mut self, query: &Query, row: &[Option<Term>]) -> Result<Option<Proof>> {
+        let Select { pattern: inner, variables, .. } = &query.select;
+        let (selected, scope) = (as_terms(variables), Scope::of(&query.select));
+        if let Some(dataset) = &query.dataset {
+            self.with_dataset(&dataset.default, &dataset.named)?;
+        }
         if query.gives_triples() {
             return Err(Error::Unsupported(
                 "only the rows of SELECT and ASK have proofs; ask for the proof of one fact".into(),
@@ -76,16 +44,15 @@ impl Solver<'_> {
             .iter()
             .map(|term| term.as_ref().map_or(UNBOUND, |it| self.terms.intern_term(it.as_ref())));
         let given: Solution = selected.iter().cloned().zip(row).collect();
-        let premises = if let GraphPattern::Bgp { .. } = inner {
-            let scope = Scope::new(inner, selected);
-            let stands_in = |variable: &Variable| names(inner).contains(&variable.clone().into());
-            let is_shaped =
-                given.iter().all(|(variable, &term)| stands_in(variable) == (term != UNBOUND));
+        let premises = if let GraphPattern::Bgp(_) = inner {
+            let is_shaped = given
+                .iter()
+                .all(|(name, &term)| inner.terms().contains(&name) == (term != UNBOUND));
             self.support(inner, &scope, &given)?.filter(|_| is_shaped)
         } else {
-            self.support_of_select(inner, selected, &given)?
+            self.support_of_select(inner, &scope, &given)?
         };
-        let knowledge = &self.store.knowledge;
+        let knowledge = &self.knowledge;
         let names = knowledge.names(&self.terms);
         let bound = selected.iter().filter(|&variable| given[variable] != UNBOUND);
         let bound: Vec<_> = bound.map(|it| format!("{it} = {}", names.term(given[it]))).collect();
@@ -98,7 +65,9 @@ impl Solver<'_> {
     /// `None` where the triple is not entailed. A blank node that the input lacks is existential.
     pub fn explain_fact(mut self, fact: [Term; 3]) -> Result<Option<Proof>> {
         let [subject, predicate, object] = fact;
-        let Term::NamedNode(predicate) = predicate else { return Ok(None) };
+        if !predicate.is_named_node() {
+            return Ok(None);
+        }
         let written = TriplePattern {
             subject: subject.into(),
             predicate: predicate.into(),
@@ -123,33 +92,26 @@ impl Solver<'_> {
     fn support_of_select(
         &mut self,
         inner: &GraphPattern,
-        selected: &[Variable],
+        scope: &Scope,
         given: &Solution,
     ) -> Result<Option<Vec<Proof>>> {
-        let scope = Scope::new(inner, selected);
-        let mut variables = selected.to_vec();
-        let mut pending = vec![inner];
+        let (mut names, mut pending): (Vec<_>, _) = (given.keys().cloned().collect(), vec![inner]);
         while let Some(pattern) = pending.pop() {
-            variables.extend(
-                names(pattern).iter().filter_map(|name| Context::new(&scope).observed(name)),
-            );
+            names.extend(pattern.terms().into_iter().filter(|name| scope.observes(name)).cloned());
             match pattern {
-                GraphPattern::Project { variables: own, .. } => variables.extend_from_slice(own),
-                _ => pending.extend(walk::children(pattern)),
+                GraphPattern::Select(select) => names.extend(as_terms(&select.variables)),
+                _ => pending.extend(pattern.children()),
             }
         }
-        variables.sort_unstable();
-        variables.dedup();
-        let pattern = GraphPattern::Project { inner: Box::new(inner.clone()), variables };
-        let select =
-            Query::Select { dataset: None, pattern: GraphPattern::default(), base_iri: None };
-        let (Form::Table(columns), rows) = self.algebra(&select, pattern)? else { return Ok(None) };
-        let fits = |row: &&[TermId]| {
-            columns.iter().zip(*row).all(|(name, term)| given.get(name).is_none_or(|it| it == term))
+        let fits = |row: &[TermId]| {
+            names.iter().zip(row).all(|(name, term)| given.get(name).is_none_or(|it| it == term))
         };
-        let Some(row) = rows.iter().find(fits) else { return Ok(None) };
-        let solution = columns.iter().cloned().zip(row.iter().copied()).collect();
-        Ok(Some(self.support(inner, &scope, &solution)?.unwrap_or_default()))
+        let Some(row) = Resolver::new(self, false).find(inner, scope, &names, fits)? else {
+            return Ok(None);
+        };
+        Ok(Some(
+            self.support(inner, scope, &names.into_iter().zip(row).collect())?.unwrap_or_default(),
+        ))
     }
 
     /// The proofs of the triples that the solution matches; `None` if it is none of this pattern.
@@ -159,16 +121,21 @@ impl Solver<'_> {
         scope: &Scope,
         solution: &Solution,
     ) -> Result<Option<Vec<Proof>>> {
-        let value =
-            |name: &TermPattern| solution.get(&Context::new(scope).observed(name)?).copied();
-        if names(pattern).iter().any(|name| value(name) == Some(UNBOUND)) {
+        let value = |name: &TermPattern| solution.get(name).copied();
+        if pattern.terms().into_iter().any(|name| value(name) == Some(UNBOUND)) {
             return Ok(None);
         }
+        let only = |variables| {
+            as_terms(variables)
+                .into_iter()
+                .filter_map(|it| Some((it.clone(), value(&it)?)))
+                .collect()
+        };
         let mut support = |pattern| self.support(pattern, scope, solution);
         Ok(match pattern {
-            GraphPattern::Bgp { patterns } => {
+            GraphPattern::Bgp(triples) => {
                 let declarations = &self.store.knowledge.vocabulary().declarations;
-                let mut pattern = Pattern::new(patterns, Some(declarations), &mut self.terms);
+                let mut pattern = Pattern::new(triples, Some(declarations), &mut self.terms);
                 for variable in pattern.variables() {
                     value(pattern.name(variable))
                         .into_iter()
@@ -176,41 +143,33 @@ impl Solver<'_> {
                 }
                 self.prove(pattern)?
             }
-            GraphPattern::Path { subject, path, object } => {
-                let [from, to] = [subject, object].map(|end| match end {
-                    TermPattern::NamedNode(iri) => Some(self.terms.intern_term(iri.into())),
-                    TermPattern::Literal(literal) => Some(self.terms.intern_term(literal.into())),
-                    _ => value(end),
-                });
+            GraphPattern::Path(subject, path, object) => {
+                let [from, to] = [subject, object]
+                    .map(|end| end.constant().map(|it| self.terms.intern_term(it)).or(value(end)));
                 let Some((from, to)) = from.zip(to) else { return Ok(Some(Vec::new())) };
                 let route: Option<Vec<Triple>> = self.routes(path, from, false)?.remove(&to);
                 route.map_or(Ok(None), |route| self.prove(Pattern::of_constants(route)))?
             }
-            GraphPattern::Join { left, right } => {
-                support(left)?.zip(support(right)?).map(|(a, b)| [a, b].concat())
+            GraphPattern::Join(parts) => {
+                parts.iter().map(support).collect::<Result<Option<Vec<_>>>>()?.map(|it| it.concat())
             }
-            GraphPattern::LeftJoin { left, right, .. } => {
+            GraphPattern::LeftJoin(left, right, _) => {
                 let optional = support(right)?.unwrap_or_default();
                 support(left)?.map(|required| [required, optional].concat())
             }
-            GraphPattern::Union { left, right } => match support(left)? {
-                None => support(right)?,
-                found => found,
-            },
-            GraphPattern::Project { inner, variables } => {
-                let mut given = solution.clone();
-                given.retain(|name, _| variables.contains(name));
-                self.support_of_select(inner, variables, &given)?
+            GraphPattern::Union(parts) => {
+                parts.iter().find_map(|it| support(it).transpose()).transpose()?
             }
-            GraphPattern::Group { inner, variables, .. } => {
-                let mut keys = solution.clone();
-                keys.retain(|name, _| variables.contains(name));
-                self.support_of_select(inner, variables, &keys)?
+            GraphPattern::Select(select) => self.support_of_select(
+                &select.pattern,
+                &Scope::of(select),
+                &only(&select.variables),
+            )?,
+            GraphPattern::Group(inner, keys, _) => {
+                self.support_of_select(inner, &Scope::new(inner, keys), &only(keys))?
             }
             // Of MINUS only the left side is matched.
-            _ => {
-                walk::children(pattern).into_iter().next().map_or(Ok(Some(Vec::new())), support)?
-            }
+            _ => pattern.children().into_iter().next().map_or(Ok(Some(Vec::new())), support)?,
         })
     }
 }

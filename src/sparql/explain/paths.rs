@@ -4,8 +4,8 @@ use crate::error::Result;
 use crate::owl::{Node, QueryVariable};
 use crate::sparql::patterns::pattern::{Expressions, Triple};
 use crate::sparql::patterns::solver::Solver;
+use crate::sparql::syntax::Path;
 use crate::term::TermId;
-use spargebra::algebra::PropertyPathExpression as Path;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, VecDeque};
 
@@ -16,27 +16,31 @@ impl Solver<'_> {
     pub(super) fn routes(&mut self, path: &Path, start: TermId, reversed: bool) -> Result<Routes> {
         let mut routes = Routes::new();
         match path {
-            Path::NamedNode(name) => {
+            Path::Property(name) => {
                 let property = self.terms.intern_term(name.into());
                 routes = self.steps(property, start, reversed)?;
             }
-            Path::NegatedPropertySet(excluded) => {
+            Path::Negated(excluded) => {
                 let excluded: Vec<_> =
                     excluded.iter().map(|it| self.terms.intern_term(it.into())).collect();
                 for property in self.predicates().into_iter().filter(|it| !excluded.contains(it)) {
                     routes.extend(self.steps(property, start, reversed)?);
                 }
             }
-            Path::Reverse(inner) => routes = self.routes(inner, start, !reversed)?,
-            Path::Alternative(first, second) => {
-                routes = self.routes(second, start, reversed)?;
-                routes.extend(self.routes(first, start, reversed)?);
+            Path::Inverse(inner) => routes = self.routes(inner, start, !reversed)?,
+            Path::Alternative(parts) => {
+                for part in parts.iter().rev() {
+                    routes.extend(self.routes(part, start, reversed)?);
+                }
             }
-            Path::Sequence(first, second) => {
-                let (first, second) = if reversed { (second, first) } else { (first, second) };
-                for (middle, before) in self.routes(first, start, reversed)? {
-                    for (end, after) in self.routes(second, middle, reversed)? {
-                        routes.entry(end).or_insert_with(|| [&before[..], &after].concat());
+            Path::Sequence(steps) => {
+                routes.insert(start, Vec::new());
+                for position in 0..steps.len() {
+                    let step = &steps[if reversed { steps.len() - 1 - position } else { position }];
+                    for (middle, before) in std::mem::take(&mut routes) {
+                        for (end, after) in self.routes(step, middle, reversed)? {
+                            routes.entry(end).or_insert_with(|| [&before[..], &after].concat());
+                        }
                     }
                 }
             }

@@ -4,8 +4,8 @@ use crate::hash::HashMap;
 
 use crate::owl::Declarations;
 use crate::owl::{Node, QueryVariable};
+use crate::sparql::syntax::{TermPattern, TriplePattern};
 use crate::term::{TermId, Terms};
-use spargebra::term::{TermPattern, TriplePattern};
 
 pub type Triple = [Node; 3];
 
@@ -38,13 +38,7 @@ impl Pattern {
         };
         let mut triples: Vec<Triple> = written
             .iter()
-            .map(|triple| {
-                [
-                    node(&triple.subject),
-                    node(&triple.predicate.clone().into()),
-                    node(&triple.object),
-                ]
-            })
+            .map(|triple| [node(&triple.subject), node(&triple.predicate), node(&triple.object)])
             .collect();
         let is_blank = |variable: QueryVariable| {
             matches!(names[variable.0 as usize], TermPattern::BlankNode(_))

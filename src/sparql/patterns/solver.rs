@@ -5,9 +5,9 @@ use super::table::{self, Table};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::owl::{ClassHierarchy, ConjunctiveQuery, Node, QueryAtom, QueryVariable};
-use crate::reasoner::{Consistency, KnowledgeBase, Matches, Rows, Scope};
+use crate::reasoner::{Consistency, Extension, KnowledgeBase, Matches, Rows, Scope};
 use crate::sparql::Store;
-use crate::store::{Graph, Graphs};
+use crate::store::{Graph, Graphs, RelationName};
 use crate::term::{TermId, Terms};
 use crate::verdict::{Judged, Reason, ReasonKind, Verdict};
 use std::collections::BTreeSet;
@@ -169,6 +169,21 @@ impl<'a> Solver<'a> {
         self.rules += matches.rules;
         self.rewrite_time += matches.rewrite_time;
         matches.rows
+    }
+
+    /// All facts of a class or a property, where they can be had as one relation.
+    pub fn extension(&mut self, name: RelationName) -> Result<Option<Extension>> {
+        let extension = match name {
+            _ if !self.is_plain => self.knowledge.extension(name, &self.terms, self.budget)?,
+            RelationName::Property(it) => {
+                Some(self.knowledge.stated_extension(it, &self.graphs, self.budget)?)
+            }
+            RelationName::Class(_) => None,
+        };
+        Ok(extension.inspect(|extension| {
+            self.note(&extension.verdict);
+            self.rules += extension.rules;
+        }))
     }
 
     /// Notes its verdict. One that a clock has cut short still serves the whole query.

@@ -1,0 +1,197 @@
+//! ORDER BY. Each term becomes an integer in the same order, and rows are sorted by those.
+
+use super::batch::{Batch, Slot};
+use super::numbering::{Numbering, first_rows};
+use super::runtime::Runtime;
+use super::scalar::{Scalar, rescaled};
+use crate::error::Result;
+use crate::owl::SortKey;
+use crate::sparql::UNBOUND;
+use crate::term::TermId;
+use rayon::prelude::*;
+use std::cmp::Ordering;
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// All texts of the dictionary are ranked once queries have sorted this share of its size.
+const SHARE_BEFORE_RANKING: usize = 4;
+const PARALLEL_ROWS: usize = 1 << 13;
+
+/// The rows at these positions of the order. Ties stay as they came.
+pub fn sorted_rows(
+    runtime: &Runtime<'_>,
+    table: &Batch,
+    order: &[(Slot, bool)],
+    wanted: Range<usize>,
+) -> Result<Vec<u32>> {
+    let (mut start, mut end) = (wanted.start.min(table.len), wanted.end.min(table.len));
+    let (mut rows, mut columns) = (table.rows_where(|_| start < end), Vec::<Vec<u64>>::new());
+    let bytes = rows.len() * (16 + 8 * order.len());
+    runtime.budget.charge(bytes)?;
+    for &(slot, descends) in order {
+        let terms: Vec<_> = rows.iter().map(|&row| table.get(slot, row as usize)).collect();
+        let mut keys = integer_keys(runtime, &terms)?;
+        let (least, greatest) =
+            keys.iter().fold((u64::MAX, 0), |(a, b), &key| (key.min(a), key.max(b)));
+        keys.iter_mut()
+            .for_each(|key| *key = if descends { greatest - *key } else { *key - least });
+        if columns.is_empty() && (end - start) * 2 < rows.len() {
+            // Only the rows between the first keys of the two borders can be among the wanted ones.
+            let mut scratch = keys.clone();
+            let last = *scratch.select_nth_unstable(end - 1).1;
+            let first = *scratch[..end].select_nth_unstable(start).1;
+            let skipped = keys.iter().filter(|&&key| key < first).count();
+            (start, end) = (start - skipped, end - skipped);
+            (rows, keys) =
+                rows.iter().zip(&keys).filter(|(_, key)| (first..=last).contains(key)).unzip();
+        }
+        columns.push(keys);
+    }
+    let positions = sorted_positions(&columns, rows.len());
+    runtime.budget.refund(bytes);
+    Ok(positions.get(start..end).unwrap_or_default().iter().map(|&it| rows[it as usize]).collect())
+}
+
+fn sorted_positions(columns: &[Vec<u64>], len: usize) -> Vec<u32> {
+    let width = |greatest: u64| u64::BITS - greatest.leading_zeros();
+    let widths: Vec<_> =
+        columns.iter().map(|keys| width(keys.iter().copied().max().unwrap_or(0))).collect();
+    let position_width = width(len as u64);
+    if widths.iter().sum::<u32>() + position_width >= u64::BITS {
+        let mut positions: Vec<_> = (0..len as u32).collect();
+        let keys = |position: u32| columns.iter().map(move |keys| keys[position as usize]);
+        positions.par_sort_unstable_by(|&a, &b| keys(a).cmp(keys(b)).then(a.cmp(&b)));
+        return positions;
+    }
+    let mut packed = vec![0; len];
+    for (keys, width) in columns.iter().zip(widths) {
+        packed.iter_mut().zip(keys).for_each(|(packed, key)| *packed = *packed << width | key);
+    }
+    packed
+        .iter_mut()
+        .zip(0..)
+        .for_each(|(packed, position)| *packed = *packed << position_width | position);
+    if len < PARALLEL_ROWS {
+        packed.sort_unstable()
+    } else {
+        packed.par_sort_unstable()
+    }
+    packed.into_iter().map(|packed| (packed & ((1 << position_width) - 1)) as u32).collect()
+}
+
+/// Integers that are in the order of the terms.
+fn integer_keys(runtime: &Runtime<'_>, terms: &[TermId]) -> Result<Vec<u64>> {
+    let by_rank = || {
+        let ranks = runtime.values.ranks.get()?;
+        let rank = |&term: &TermId| {
+            if term == UNBOUND {
+                Some(0)
+            } else {
+                ranks.get(term.index()).filter(|&&it| it > 0).map(|&it| u64::from(it))
+            }
+        };
+        terms.iter().map(rank).collect::<Option<Vec<_>>>()
+    };
+    if let Some(keys) = by_rank().or_else(|| by_value(runtime, terms)) {
+        return Ok(keys);
+    }
+    let budget = runtime.budget.scratch();
+    let numbers = Numbering::default().of_terms(terms, &budget)?;
+    let distinct: Vec<_> =
+        first_rows(&numbers, &mut 0).into_iter().map(|row| terms[row as usize]).collect();
+    note_texts(runtime, &distinct)?;
+    if let Some(keys) = by_rank() {
+        return Ok(keys);
+    }
+    let ranks = ranks(runtime, &distinct)?;
+    Ok(numbers.into_iter().map(|number| ranks[number as usize].into()).collect())
+}
+
+/// For terms that are all exact numbers, all doubles or all moments.
+fn by_value(runtime: &Runtime<'_>, terms: &[TermId]) -> Option<Vec<u64>> {
+    let first = runtime.scalar(terms.iter().copied().find(|&term| term != UNBOUND)?);
+    if !matches!(first, Scalar::Exact { .. } | Scalar::Double(_) | Scalar::Moment { .. }) {
+        return None;
+    }
+    let values: Vec<_> =
+        terms.par_iter().with_min_len(PARALLEL_ROWS).map(|&term| runtime.scalar(term)).collect();
+    let scales = values
+        .iter()
+        .filter_map(|it| if let Scalar::Exact { scale, .. } = it { Some(*scale) } else { None });
+    let common = scales.max().unwrap_or(0);
+    let key = |value: Scalar| match (first, value) {
+        (_, Scalar::Error) => Some(i64::MIN),
+        (Scalar::Exact { .. }, Scalar::Exact { units, scale, .. }) => {
+            rescaled(units, scale, common).filter(|&it| it > i64::MIN)
+        }
+        (Scalar::Double(_), Scalar::Double(number)) => Some(SortKey::ordered(number)),
+        (Scalar::Moment { .. }, Scalar::Moment { micros, .. }) => Some(micros),
+        _ => None,
+    };
+    values.into_iter().map(|value| Some(key(value)?.cast_unsigned() ^ 1 << 63)).collect()
+}
+
+/// Counts the terms that are about to be compared by their text, and ranks the dictionary's once that
+/// would have been cheaper.
+pub fn note_texts(runtime: &Runtime<'_>, terms: &[TermId]) -> Result<()> {
+    let (dictionary, values) = (&runtime.dictionary, runtime.values);
+    if values.ranks.get().is_some() || runtime.budget.limits_memory() {
+        return Ok(());
+    }
+    let is_text =
+        |term: &TermId| term.index() < dictionary.len() && dictionary.is_name_or_string(*term);
+    let count = terms.iter().copied().filter(is_text).count();
+    if (values.sorted.fetch_add(count, Relaxed) + count) * SHARE_BEFORE_RANKING > dictionary.len() {
+        // If a limit ends the ranking, the next query is not to pay for it again.
+        values.sorted.store(0, Relaxed);
+        let texts: Vec<_> = (0..dictionary.len() as u32).map(TermId).filter(is_text).collect();
+        let mut all = vec![0; dictionary.len()];
+        texts.iter().zip(ranks(runtime, &texts)?).for_each(|(term, rank)| all[term.index()] = rank);
+        let _ = values.ranks.set(all);
+    }
+    Ok(())
+}
+
+/// From 1. Terms of equal value have equal ranks.
+fn ranks(runtime: &Runtime<'_>, terms: &[TermId]) -> Result<Vec<u32>> {
+    let (budget, mut keys) = (runtime.budget.scratch(), Vec::with_capacity(terms.len()));
+    for (chunk, start) in terms.chunks(8 * PARALLEL_ROWS).zip((0..).step_by(8 * PARALLEL_ROWS)) {
+        let positions = chunk.par_iter().enumerate().with_min_len(PARALLEL_ROWS / 8);
+        keys.par_extend(positions.map_init(String::new, |buffer, (at, &term)| {
+            (runtime.sort_key(term, buffer), start + at)
+        }));
+        budget.charge(
+            keys[start..]
+                .iter()
+                .map(|(key, _)| size_of::<(SortKey, usize)>() + key.text_bytes())
+                .sum(),
+        )?;
+    }
+    keys.par_sort_by(|a, b| a.0.cmp(&b.0));
+    let mut ranks = vec![0; terms.len()];
+    for (rank, equals) in (1..).zip(keys.chunk_by(|a, b| a.0 == b.0)) {
+        equals.iter().for_each(|&(_, position)| ranks[position] = rank);
+    }
+    Ok(ranks)
+}
+
+/// The order of two terms, for MIN and MAX.
+#[inline]
+pub fn compare(runtime: &Runtime<'_>, a: TermId, b: TermId) -> Ordering {
+    let rank =
+        |term: TermId| runtime.values.ranks.get()?.get(term.index()).filter(|&&rank| rank > 0);
+    if let (Some(a), Some(b)) = (rank(a), rank(b)) {
+        return a.cmp(b);
+    }
+    match (runtime.scalar(a), runtime.scalar(b)) {
+        _ if a == b => Ordering::Equal,
+        // An exact number may round to a double that it differs from.
+        (x, y)
+            if let Some(order) = x.order(y)
+                && std::mem::discriminant(&x) == std::mem::discriminant(&y) =>
+        {
+            order
+        }
+        _ => runtime.sort_key(a, &mut String::new()).cmp(&runtime.sort_key(b, &mut String::new())),
+    }
+}
