@@ -55,7 +55,7 @@ impl<'a> RowWriter<'a> {
                 "{XML_START}<head>{}</head><results>",
                 list(|it| format!("<variable name=\"{it}\"/>"), "")
             ),
-            Format::NTriples | Format::Turtle => String::new(),
+            _ => String::new(),
         }
     }
 
@@ -119,7 +119,7 @@ impl<'a> RowWriter<'a> {
             Format::Csv | Format::GuardedCsv => ["", ",", "\r\n"],
             Format::Json => [if is_first { "{" } else { ",{" }, "", "}"],
             Format::Xml => ["<result>", "", "</result>"],
-            Format::NTriples | Format::Turtle => ["", " ", " .\n"],
+            _ => ["", " ", " .\n"],
         };
         out.push_str(start);
         for (position, &id) in cells.iter().enumerate() {
@@ -144,7 +144,7 @@ impl<'a> RowWriter<'a> {
                     xml(text, out);
                     out.push_str("</binding>");
                 }
-                Format::NTriples | Format::Turtle => out.push_str(text),
+                _ => out.push_str(text),
             }
             is_empty = false;
         }

@@ -159,8 +159,8 @@ fn check_rows(results: &Results) {
         let read = csv(&written(results, format, &[]).unwrap());
         assert_eq!(read[1..].iter().map(Vec::len).collect::<Vec<_>>(), vec![4; rows.len()]);
         for (cell, term) in read[1..].iter().flatten().zip(rows.iter().flatten()) {
-            let is_guarded =
-                format == Format::GuardedCsv && term.as_ref().and_then(super::formula).is_some();
+            let is_guarded = format == Format::GuardedCsv
+                && matches!(term, Some(Term::Literal(it)) if super::rows::is_formula(it.value()));
             assert_eq!(*cell, format!("{}{}", if is_guarded { "'" } else { "" }, plain(term)));
         }
     }

@@ -90,7 +90,7 @@ fn it_takes_every_query_that_spargebra_takes() {
         }
         let text: String = tokens
             .iter()
-            .flat_map(|token| [token, if random.u8(..8) == 0 { "" } else { " " }])
+            .flat_map(|&token| [token, if random.u8(..8) == 0 { "" } else { " " }])
             .collect();
         if spargebra::SparqlParser::new().parse_query(&format!("{PROLOGUE}{text}")).is_ok() {
             taken += 1;
