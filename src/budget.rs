@@ -39,6 +39,8 @@ pub struct Budget {
     steps: Arc<AtomicU64>,
     bytes: Arc<AtomicUsize>,
     shared: Arc<Shared>,
+    /// A flag of the caller's that cancels too.
+    pub cancellation: Option<Arc<AtomicBool>>,
 }
 
 #[derive(Debug, Default)]
@@ -126,7 +128,9 @@ impl Budget {
 
     /// Long loops call this every few thousand steps.
     pub fn check(&self) -> Result<()> {
-        if self.shared.is_cancelled.load(Relaxed) {
+        if self.shared.is_cancelled.load(Relaxed)
+            || self.cancellation.as_ref().is_some_and(|it| it.load(Relaxed))
+        {
             return self.interrupt(Error::limit(Limit::Cancelled, "the work was cancelled"));
         }
         match self.deadline {

@@ -45,8 +45,9 @@ mod verdict;
 #[doc(hidden)]
 pub use api::internals;
 pub use api::{
-    Answer, Check, Consistency, Export, Format, Options, Query, Reasoner, Results, Rewriting, Row,
-    Satisfiability, Stage,
+    Answer, Cancellation, Check, ClassNode, Column, ColumnValues, Consistency, Export, Format,
+    Hierarchy, LoadReport, Loader, Options, Query, QueryOptions, Reasoner, Results, Rewriting, Row,
+    Satisfiability, Stage, Value,
 };
 pub use error::{Error, InputError, Limit, LimitError, Place, Result};
 pub use export::{Bound, ExportOptions, ExportParts, SqlDialect, Target};

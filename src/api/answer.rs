@@ -5,6 +5,7 @@ use crate::term::{TermId, Terms};
 use crate::verdict::Verdict;
 use oxrdf::{NamedNode, NamedOrBlankNode, Term, Triple, Variable};
 use std::fmt;
+use std::sync::LazyLock;
 
 /// A query's results together with their [`Verdict`]. The results are had only with it.
 #[must_use]
@@ -81,6 +82,30 @@ impl Results {
         rows.map(|cells| Row { variables: self.variables(), terms: &self.terms, cells })
     }
 
+    /// Whether these are triples, as those of a CONSTRUCT are.
+    pub fn has_triples(&self) -> bool {
+        self.form == Form::Triples
+    }
+
+    /// The variables of a SELECT; for triples, `subject`, `predicate` and `object`.
+    pub fn column_names(&self) -> &[Variable] {
+        columns(&self.form)
+    }
+
+    /// The row or triple at a position, with a cell for each of [`Self::column_names`].
+    ///
+    /// ```
+    /// # let reasoner = hornpipe::Reasoner::load(["datasets/clinic.ttl"], &Default::default())?;
+    /// let (inferred, _verdict) = reasoner.materialize_inferred()?.with_verdict();
+    /// assert_eq!(inferred.row(0).unwrap().get("subject"), Some(reasoner.parse_term(":warfarin")?));
+    /// assert!(inferred.has_triples() && inferred.column_names().len() == 3);
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn row(&self, position: usize) -> Option<Row<'_>> {
+        let (variables, terms) = (columns(&self.form), &self.terms);
+        (position < self.len()).then(|| Row { variables, terms, cells: self.rows.row(position) })
+    }
+
     /// The triples of a CONSTRUCT or DESCRIBE; none for other queries.
     pub fn triples(&self) -> impl Iterator<Item = Triple> {
         self.cells().take_while(|_| self.form == Form::Triples).filter_map(|cells| {
@@ -95,6 +120,17 @@ impl Results {
     pub(super) fn cells(&self) -> impl Iterator<Item = &[TermId]> {
         let width = self.rows.width;
         (0..self.len()).map(move |row| &self.rows.cells[row * width..][..width])
+    }
+}
+
+/// The names of the cells of a row.
+pub(super) fn columns(form: &Form) -> &[Variable] {
+    static OF_TRIPLES: LazyLock<[Variable; 3]> =
+        LazyLock::new(|| ["subject", "predicate", "object"].map(Variable::new_unchecked));
+    match form {
+        Form::Table(variables) => variables,
+        Form::Boolean => &[],
+        Form::Triples => &*OF_TRIPLES,
     }
 }
 

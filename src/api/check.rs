@@ -19,7 +19,7 @@ impl Reasoner {
     /// ```
     pub fn check(&self) -> Result<Check> {
         self.run(|Store { knowledge, .. }| {
-            let consistency = match knowledge.consistency(&self.options.budget())? {
+            let consistency = match knowledge.consistency(&self.budget())? {
                 reasoner::Consistency::Consistent => Consistency::Consistent,
                 reasoner::Consistency::Inconsistent(clash) => Consistency::Inconsistent(clash),
                 reasoner::Consistency::Unknown(verdict) => Consistency::Unknown(verdict),
@@ -43,7 +43,7 @@ impl Reasoner {
     pub fn satisfiability(&self, expression: &str) -> Result<Satisfiability> {
         self.run(|Store { knowledge, .. }| {
             let (class, terms) = self.class_expression(expression)?;
-            Ok(match knowledge.is_satisfiable(class, terms, &self.options.budget())? {
+            Ok(match knowledge.is_satisfiable(class, terms, &self.budget())? {
                 Ok(true) => Satisfiability::Satisfiable,
                 Ok(false) => Satisfiability::Unsatisfiable,
                 Err(verdict) => Satisfiability::Unknown(verdict),

@@ -10,13 +10,17 @@ impl Reasoner {
     ///
     /// The row has an entry for each selected variable. See [`Proof`] for an example.
     pub fn explain(&self, query: &Query, row: &[Option<Term>]) -> Result<Option<Proof>> {
-        self.run(|_| self.solver(&self.options.budget()).explain(&*self.parsed(query)?, row))
+        self.run(|_| self.solver(&self.budget()).explain(&*self.parsed(query)?, row))
     }
 
     /// Why the triple is entailed; `None` if it is not found to be.
     pub fn explain_fact(&self, fact: Triple) -> Result<Option<Proof>> {
-        let terms = [fact.subject.into(), fact.predicate.into(), fact.object];
-        self.run(|_| self.solver(&self.options.budget()).explain_fact(terms))
+        self.explain_terms([fact.subject.into(), fact.predicate.into(), fact.object])
+    }
+
+    /// As [`Self::explain_fact`], for any three terms.
+    pub(crate) fn explain_terms(&self, terms: [Term; 3]) -> Result<Option<Proof>> {
+        self.run(|_| self.solver(&self.budget()).explain_fact(terms))
     }
 
     /// Why the input has no model; `None` if no clash is found.
@@ -31,6 +35,6 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn explain_inconsistency(&self) -> Result<Option<Proof>> {
-        self.run(|store| store.knowledge.explain_inconsistency(&self.options.budget()))
+        self.run(|store| store.knowledge.explain_inconsistency(&self.budget()))
     }
 }

@@ -28,7 +28,7 @@ impl Reasoner {
     /// The program for a query; with none, for every class and property fact. It depends on the
     /// axioms and the query alone, and nothing is derived from the facts.
     pub fn export(&self, query: Option<&Query>, options: &ExportOptions) -> Result<Export<'_>> {
-        let budget = self.options.budget();
+        let budget = self.budget();
         self.run(|_| {
             let query =
                 query.map(|query| self.solver(&budget).union(&*self.parsed(query)?)).transpose()?;

@@ -9,7 +9,6 @@ const PREFERRED_LABEL: &str = "<http://www.w3.org/2004/02/skos/core#prefLabel>";
 
 /// The input's labels, for a reader of some languages.
 pub(crate) struct Labels<'a> {
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(super) reasoner: &'a Reasoner,
     pub(super) terms: Terms,
     /// Names and their labels, sorted.

@@ -2,12 +2,17 @@
 
 mod answer;
 mod check;
+mod columns;
 mod dump;
 mod explain;
 mod export;
+mod hierarchy;
 #[cfg(feature = "internals")]
 pub mod internals;
+mod labelled;
 mod labels;
+mod loader;
+mod names;
 mod options;
 mod query;
 mod reasoner;
@@ -15,13 +20,17 @@ mod relatives;
 mod rewriting;
 #[cfg(feature = "cli")]
 pub(crate) mod shell;
+mod spelling;
 mod stream;
 mod write;
 
 pub use answer::{Answer, Results, Row};
 pub use check::{Check, Consistency, Satisfiability};
+pub use columns::{Column, ColumnValues, Value};
 pub use export::Export;
-pub use options::Options;
+pub use hierarchy::{ClassNode, Hierarchy};
+pub use loader::{LoadReport, Loader};
+pub use options::{Cancellation, Options, QueryOptions};
 pub use query::Query;
 pub use reasoner::Reasoner;
 pub use rewriting::{Rewriting, Stage};

@@ -2,6 +2,8 @@
 
 use crate::budget::Budget;
 use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 /// The settings of a [`Reasoner`](crate::Reasoner). By default all are off and nothing is limited.
@@ -36,14 +38,67 @@ pub struct Options {
     /// The time that each call may spend on reasoning by cases before it gives the rows that it has
     /// proved. If unset, steps are counted instead, so that the rows are the same on every machine.
     pub case_time: Option<Duration>,
-    /// Answer with the rows that are neither proved nor refuted.
-    pub(crate) undecided_rows: bool,
+    /// Answer with the rows that are neither proved nor refuted, instead of the proved ones. A query
+    /// must then be one basic graph pattern.
+    pub undecided_rows: bool,
     /// The bytes that each call may add for data and results. The count is an estimate.
     pub max_memory: Option<usize>,
+    /// Ends the load, and every later call, once it is cancelled.
+    pub cancellation: Option<Cancellation>,
 }
 
 impl Options {
     pub(super) fn budget(&self) -> Budget {
-        Budget::new(self.timeout, self.max_memory)
+        let mut budget = Budget::new(self.timeout, self.max_memory);
+        budget.cancellation = self.cancellation.as_ref().map(|it| it.0.clone());
+        budget
+    }
+}
+
+/// The settings that may differ from call to call, for [`Reasoner::with`](crate::Reasoner::with).
+/// Each that is set replaces the field of [`Options`] that has its name.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct QueryOptions {
+    /// See [`Options::named_only`].
+    pub named_only: Option<bool>,
+    /// See [`Options::plain`]. What was loaded without reasoning cannot be asked with it.
+    pub plain: Option<bool>,
+    /// See [`Options::union_graph`].
+    pub union_graph: Option<bool>,
+    /// See [`Options::timeout`].
+    pub timeout: Option<Duration>,
+    /// See [`Options::max_memory`].
+    pub max_memory: Option<usize>,
+    /// See [`Options::cancellation`].
+    pub cancellation: Option<Cancellation>,
+}
+
+/// Stops work from another thread. Clones are one and the same, and stay cancelled.
+///
+/// ```
+/// use hornpipe::{Cancellation, Error, Limit, Options, QueryOptions, Reasoner};
+///
+/// let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
+/// let (cancellation, mut options) = (Cancellation::new(), QueryOptions::default());
+/// options.cancellation = Some(cancellation.clone());
+/// cancellation.cancel();
+/// let outcome = reasoner.with(&options)?.materialize();
+/// assert!(matches!(outcome, Err(Error::Limit(it)) if it.limit == Limit::Cancelled));
+/// assert!(reasoner.materialize().is_ok());
+/// # Ok::<(), hornpipe::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    /// One that is not yet cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes the calls that have it end soon, with [`Limit::Cancelled`](crate::Limit::Cancelled).
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
     }
 }

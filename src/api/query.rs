@@ -3,8 +3,9 @@
 use super::Reasoner;
 use crate::error::{Error, Result};
 use crate::read::read_text;
-use crate::sparql::Parsed;
+use crate::sparql::{Dataset, Parsed};
 use crate::term::vocabulary as v;
+use oxrdf::{NamedNode, Term, Variable};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -37,7 +38,14 @@ const COMMON_PREFIXES: [(&str, &str); 14] = [
 /// assert_eq!(refusal.to_string(), "query:1:13: expected a variable or a term, not '}'");
 /// ```
 #[derive(Clone, Debug)]
-pub struct Query(pub(super) Arc<Parsed>, pub(super) Option<Arc<Source>>);
+pub struct Query(pub(super) Arc<Parsed>, pub(super) Option<Arc<Source>>, pub(super) Arguments);
+
+/// What is given to a query from outside its text.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Arguments {
+    bindings: Vec<(Variable, Term)>,
+    dataset: Option<Dataset>,
+}
 
 /// The text of a query that must be read again, once its prefixes are known.
 #[derive(Debug)]
@@ -47,11 +55,39 @@ pub(super) struct Source {
 }
 
 impl Reasoner {
-    /// The query, with the input's prefixes and the common ones for any that it has left open.
+    /// Parses a query that may use prefixes without declaring them: first `prefixes`, then those of
+    /// the input, then common ones such as `rdfs`. [`Query::bind`] has an example.
+    pub fn parse_query(&self, text: &str, prefixes: &[(&str, &str)]) -> Result<Query> {
+        let parsed = self.parse_with(text, Path::new("query"), prefixes)?;
+        Ok(Query(parsed, None, Arguments::default()))
+    }
+
+    /// The query, with the prefixes that it has left open and with its arguments.
     pub(super) fn parsed(&self, query: &Query) -> Result<Arc<Parsed>> {
-        let Some(Source { text, name }) = query.1.as_deref() else { return Ok(query.0.clone()) };
-        let stated = &self.store.knowledge.vocabulary().prefixes;
+        let mut parsed = match query.1.as_deref() {
+            Some(Source { text, name }) => self.parse_with(text, name, &[])?,
+            None => query.0.clone(),
+        };
+        for (variable, term) in &query.2.bindings {
+            Arc::make_mut(&mut parsed).bind(variable, term);
+        }
+        if query.2.dataset.is_some() {
+            Arc::make_mut(&mut parsed).dataset = query.2.dataset.clone();
+        }
+        if self.options.undecided_rows && !parsed.is_one_pattern() {
+            let message = "`Options::undecided_rows` takes a query with one basic graph pattern \
+                           and nothing else";
+            return Err(Error::Unsupported(message.into()));
+        }
+        Ok(parsed)
+    }
+
+    fn parse_with(&self, text: &str, name: &Path, given: &[(&str, &str)]) -> Result<Arc<Parsed>> {
+        let stated = self.prefixes();
         let namespace = |prefix: &str| {
+            if let Some((_, namespace)) = given.iter().find(|it| it.0 == prefix) {
+                return Some(namespace.to_string());
+            }
             let mut declared = stated.iter().filter(|it| it.0 == prefix).map(|it| &it.1);
             match declared.next() {
                 Some(first) => declared.all(|other| other == first).then(|| first.clone()),
@@ -83,9 +119,54 @@ impl Query {
         self.0.gives_triples()
     }
 
+    /// Gives a variable a term, wherever it stands, subqueries included. No text is pasted, so the
+    /// term cannot change the query. The name is given without its `?`. It is an error if the query
+    /// lacks the variable, computes it, or has it bound already.
+    ///
+    /// ```
+    /// # let reasoner = hornpipe::Reasoner::load(["datasets/clinic.ttl"], &Default::default())?;
+    /// let query = reasoner.parse_query("ASK { ?who :takes [ a :Anticoagulant ] }", &[])?;
+    /// assert!(query.has_variable("who"));
+    /// let of_cleo = query.bind("who", reasoner.parse_term(":cleo")?)?;
+    /// assert_eq!(reasoner.query(&of_cleo)?.with_verdict().0.boolean(), Some(true));
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn bind(&self, variable: &str, term: impl Into<Term>) -> Result<Self> {
+        let (variable, mut query) = (Variable::new_unchecked(variable), self.clone());
+        self.0.check_parameter(&variable)?;
+        if self.2.bindings.iter().any(|(bound, _)| *bound == variable) {
+            return Err(Error::Unsupported(format!("{variable} is bound already")));
+        }
+        query.2.bindings.push((variable, term.into()));
+        Ok(query)
+    }
+
+    /// Whether a variable of this name stands anywhere in it.
+    pub fn has_variable(&self, variable: &str) -> bool {
+        self.0.has_variable(&Variable::new_unchecked(variable))
+    }
+
+    /// The query with these graphs in place of its FROM and FROM NAMED.
+    ///
+    /// ```
+    /// use hornpipe::{Options, Query, Reasoner, oxrdf::NamedNode};
+    ///
+    /// let text = "<x:g> { <x:a> <x:p> 1 } <x:h> { <x:a> <x:p> 2 }";
+    /// let reasoner = Reasoner::from_texts([("a.trig", text)], &Options::default())?;
+    /// let query = Query::parse("SELECT ?n { <x:a> <x:p> ?n }")?;
+    /// let query = query.with_dataset(vec![NamedNode::new_unchecked("x:g")], Vec::new());
+    /// assert_eq!(reasoner.query(&query)?.with_verdict().0.len(), 1);
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_dataset(mut self, default: Vec<NamedNode>, named: Vec<NamedNode>) -> Self {
+        self.2.dataset = Some(Dataset { default, named });
+        self
+    }
+
     /// Parses a query whose errors give this name.
     pub(crate) fn named(text: &str, name: &Path) -> Result<Self> {
-        Ok(Self(Arc::new(Parsed::parse(text, name, None)?), None))
+        Ok(Self(Arc::new(Parsed::parse(text, name, None)?), None, Arguments::default()))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The reasoner: loading, queries, materialisation and classification.
 
-use super::{Answer, Options, Query};
+use super::{Answer, LoadReport, Loader, Options, Query, QueryOptions};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
 use crate::read::{Input, ReadOptions, Source, read};
@@ -9,19 +9,25 @@ use crate::sparql::{STACK_BYTES, Selection, Solver, Store};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::fmt;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// Ontologies and data, loaded and ready for queries.
 ///
-/// It derives only what is asked for, and keeps that for later calls. Threads may share it. The
-/// [crate's page](crate) has an example.
+/// It derives only what is asked for, and keeps that for later calls. Threads may share it, and a
+/// clone shares all that it holds. The [crate's page](crate) has an example.
+#[derive(Clone)]
 pub struct Reasoner {
-    pub(super) store: Store,
+    pub(super) store: Arc<Store>,
     pub(super) options: Options,
     /// Names and their labels, sorted.
-    pub(super) label_pairs: OnceLock<Vec<[crate::term::TermId; 2]>>,
+    pub(super) label_pairs: Arc<OnceLock<Vec<[crate::term::TermId; 2]>>>,
+    pub(super) report: Arc<LoadReport>,
+    /// It was read without its axioms.
+    is_plain: bool,
     /// Its threads have stacks for deeply nested input, which a caller's may lack.
-    pool: ThreadPool,
+    pool: Arc<ThreadPool>,
+    /// With one, all calls share it, and work on the caller's thread pool.
+    pub(super) lent_budget: Option<Budget>,
 }
 
 impl Reasoner {
@@ -30,8 +36,7 @@ impl Reasoner {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &Options,
     ) -> Result<Self> {
-        let sources = paths.into_iter().map(|path| Source::Path(path.as_ref().into()));
-        Self::from_sources(&sources.collect::<Vec<_>>(), options, ReadOptions::default(), |_| ())
+        paths.into_iter().fold(Loader::new(), Loader::path).load(options)
     }
 
     /// Reads texts as if they were files, each given as its name and its content.
@@ -52,10 +57,10 @@ impl Reasoner {
         files: impl IntoIterator<Item = (impl AsRef<Path>, impl Into<String>)>,
         options: &Options,
     ) -> Result<Self> {
-        let sources = files
+        files
             .into_iter()
-            .map(|(name, text)| Source::Text { name: name.as_ref().into(), text: text.into() });
-        Self::from_sources(&sources.collect::<Vec<_>>(), options, ReadOptions::default(), |_| ())
+            .fold(Loader::new(), |all, (name, text)| all.text(name, text))
+            .load(options)
     }
 
     /// Shows the input to `on_read` before its axioms are normalised.
@@ -63,7 +68,7 @@ impl Reasoner {
         sources: &[Source],
         options: &Options,
         mut reading: ReadOptions,
-        on_read: impl FnOnce(&Input) + Send,
+        on_read: impl FnOnce(&mut Input) + Send,
     ) -> Result<Self> {
         let budget = options.budget();
         reading.skip_invalid = options.skip_invalid;
@@ -77,17 +82,54 @@ impl Reasoner {
         };
         let pool = options.pool()?;
         let store = pool.install(|| {
-            let input = read(sources, &reading, &budget)?;
-            on_read(&input);
+            let mut input = read(sources, &reading, &budget)?;
+            on_read(&mut input);
             Store::new(input, settings, &budget)
         })?;
-        Ok(Self { store, options: options.clone(), label_pairs: OnceLock::new(), pool })
+        Ok(Self {
+            store: store.into(),
+            options: options.clone(),
+            label_pairs: Arc::default(),
+            report: Arc::default(),
+            is_plain: options.plain,
+            pool: pool.into(),
+            lent_budget: None,
+        })
+    }
+
+    /// A clone whose calls have other settings.
+    ///
+    /// ```
+    /// use hornpipe::{Options, Query, QueryOptions, Reasoner};
+    ///
+    /// let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
+    /// let mut options = QueryOptions::default();
+    /// options.plain = Some(true);
+    /// let stated = reasoner.with(&options)?.query(&Query::read("queries/clinic.rq")?)?;
+    /// assert_eq!(stated.with_verdict().0.len(), 1);
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn with(&self, options: &QueryOptions) -> Result<Self> {
+        if self.is_plain && options.plain == Some(false) {
+            let message = "the input was loaded with `Options::plain`; load it again to reason";
+            return Err(Error::Unsupported(message.into()));
+        }
+        let own = self.options.clone();
+        let options = Options {
+            named_only: options.named_only.unwrap_or(own.named_only),
+            plain: options.plain.unwrap_or(own.plain),
+            union_graph: options.union_graph.unwrap_or(own.union_graph),
+            timeout: options.timeout.or(own.timeout),
+            max_memory: options.max_memory.or(own.max_memory),
+            cancellation: options.cancellation.clone().or(own.cancellation),
+            ..own
+        };
+        Ok(Self { options, ..self.clone() })
     }
 
     /// The certain answers to a query. An inconsistent input is an error, unless the options allow it.
     pub fn query(&self, query: &Query) -> Result<Answer> {
-        self.run(|_| self.solver(&self.options.budget()).evaluate(&*self.parsed(query)?))
-            .map(Answer)
+        self.run(|_| self.solver(&self.budget()).evaluate(&*self.parsed(query)?)).map(Answer)
     }
 
     /// Every entailed class and property fact about the terms of the input, as triples.
@@ -110,7 +152,7 @@ impl Reasoner {
     }
 
     fn facts(&self, selection: &Selection) -> Result<Answer> {
-        self.run(|_| self.solver(&self.options.budget()).materialize(selection)).map(Answer)
+        self.run(|_| self.solver(&self.budget()).materialize(selection)).map(Answer)
     }
 
     /// The class hierarchy, as direct `rdfs:subClassOf` and `owl:equivalentClass` triples.
@@ -125,7 +167,7 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn classify(&self) -> Result<Answer> {
-        let (_, triples) = self.run(|_| self.solver(&self.options.budget()).classify())?;
+        let (_, triples) = self.run(|_| self.solver(&self.budget()).classify())?;
         Ok(Answer(triples))
     }
 
@@ -134,9 +176,17 @@ impl Reasoner {
         if self.options.plain { solver.plain(self.options.union_graph) } else { solver }
     }
 
+    /// The limits of one call.
+    pub(super) fn budget(&self) -> Budget {
+        self.lent_budget.clone().unwrap_or_else(|| self.options.budget())
+    }
+
     /// Does `work` on this reasoner's threads.
     pub(super) fn run<T: Send>(&self, work: impl FnOnce(&Store) -> T + Send) -> T {
-        self.pool.install(|| work(&self.store))
+        match self.lent_budget {
+            Some(_) => work(&self.store),
+            None => self.pool.install(|| work(&self.store)),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::labels::Labels;
 use super::{Answer, Reasoner};
-use crate::budget::Budget;
+
 use crate::error::{Error, Place, Result};
 use crate::owl::{ClassExpression, Names};
 use crate::read::class_expression;
@@ -37,17 +37,15 @@ impl Reasoner {
         kind: Relatives,
         only_direct: bool,
     ) -> Result<Answer> {
-        self.run(|_| self.relatives_within(expression, kind, only_direct, &self.options.budget()))
+        self.run(|_| {
+            let (class, terms) = self.known_class_expression(expression)?;
+            self.solver(&self.budget()).relatives(&class, kind, only_direct, &terms).map(Answer)
+        })
     }
 
-    pub(crate) fn relatives_within(
-        &self,
-        expression: &str,
-        kind: Relatives,
-        only_direct: bool,
-        budget: &Budget,
-    ) -> Result<Answer> {
-        let (class, terms) = self.class_expression(expression)?;
+    /// As [`Self::class_expression`], but a name that the input lacks is an error.
+    fn known_class_expression(&self, text: &str) -> Result<(ClassExpression, Terms)> {
+        let (class, terms) = self.class_expression(text)?;
         let mut added =
             (0..terms.len() as u32).rev().map(TermId).take_while(|&it| !terms.is_shared(it));
         let is_unknown =
@@ -57,7 +55,7 @@ impl Reasoner {
             let name = self.store.knowledge.names(&terms).term(unknown);
             return Err(Error::input(place, format!("the name {name} is not known")));
         }
-        self.solver(budget).relatives(&class, kind, only_direct, &terms).map(Answer)
+        Ok((class, terms))
     }
 
     /// The expression, and the input's terms together with its own.

@@ -1,7 +1,7 @@
 //! The stages of the rewriting to Datalog, as text.
 
 use super::{Query, Reasoner};
-use crate::budget::Budget;
+
 use crate::error::Result;
 use crate::reasoner;
 use crate::verdict::Reason;
@@ -40,28 +40,19 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn rewrite(&self, query: Option<&Query>, stage: Stage) -> Result<Rewriting> {
-        self.run(|store| {
-            let text = self.rewrite_within(query, stage, &self.options.budget())?;
-            Ok(Rewriting { text, outside: store.knowledge.outside() })
-        })
-    }
-
-    /// The text of [`Self::rewrite`], made on the caller's thread pool.
-    pub(crate) fn rewrite_within(
-        &self,
-        query: Option<&Query>,
-        stage: Stage,
-        budget: &Budget,
-    ) -> Result<String> {
-        let (queries, terms) = match query {
-            Some(query) => self.solver(budget).conjunctive_queries(&*self.parsed(query)?)?,
-            None => (Vec::new(), self.store.knowledge.terms()),
-        };
         let stage = match stage {
             Stage::Normal => reasoner::Stage::Normal,
             Stage::Saturated => reasoner::Stage::Saturated,
             Stage::Program => reasoner::Stage::Program,
         };
-        self.store.knowledge.show(&queries, &terms, stage, budget)
+        self.run(|store| {
+            let budget = self.budget();
+            let (queries, terms) = match query {
+                Some(query) => self.solver(&budget).conjunctive_queries(&*self.parsed(query)?)?,
+                None => (Vec::new(), store.knowledge.terms()),
+            };
+            let text = store.knowledge.show(&queries, &terms, stage, &budget)?;
+            Ok(Rewriting { text, outside: store.knowledge.outside() })
+        })
     }
 }

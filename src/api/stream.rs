@@ -2,9 +2,9 @@
 
 use super::{Answer, Query, Reasoner, Row};
 use crate::error::Result;
-use crate::sparql::Form;
+
 use crate::verdict::Verdict;
-use oxrdf::Variable;
+
 use std::ops::ControlFlow;
 
 impl Reasoner {
@@ -32,22 +32,13 @@ impl Reasoner {
         query: &Query,
         mut each: impl FnMut(Row<'_>, &Verdict) -> ControlFlow<()> + Send,
     ) -> Result<Verdict> {
-        let query = self.parsed(query)?;
-        let variables = match query.form() {
-            Form::Table(variables) => variables,
-            Form::Boolean => Vec::new(),
-            Form::Triples => ["subject", "predicate", "object"].map(Variable::new_unchecked).into(),
-        };
         let (evaluation, _) = self.run(|_| {
-            self.solver(&self.options.budget()).stream(
-                &query,
-                false,
-                &mut |verdict, rows, terms| {
-                    Ok(rows.iter().try_for_each(|cells| {
-                        each(Row { variables: &variables, terms, cells }, verdict)
-                    }))
-                },
-            )
+            let query = self.parsed(query)?;
+            let form = query.form();
+            let variables = super::answer::columns(&form);
+            self.solver(&self.budget()).stream(&query, false, &mut |verdict, rows, terms| {
+                Ok(rows.iter().try_for_each(|cells| each(Row { variables, terms, cells }, verdict)))
+            })
         })?;
         Ok(evaluation.verdict)
     }
@@ -64,9 +55,8 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn query_with_plan(&self, query: &Query) -> Result<(Answer, String)> {
-        let query = self.parsed(query)?;
         let (evaluation, plan) =
-            self.run(|_| self.solver(&self.options.budget()).collect(&query, true))?;
+            self.run(|_| self.solver(&self.budget()).collect(&*self.parsed(query)?, true))?;
         Ok((Answer(evaluation), plan))
     }
 }

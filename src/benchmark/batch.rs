@@ -62,7 +62,7 @@ impl Schedule {
         let run = || -> Result<_> {
             let budget = Budget::new(self.timeout, None);
             let start = Instant::now();
-            let answer = reasoner.query_within(query, &budget)?;
+            let answer = reasoner.within(&budget).query(query)?;
             Ok((start.elapsed(), answer))
         };
         let (first_time, first) = run()?;

@@ -3,13 +3,12 @@
 use super::Status;
 use super::inputs::Files;
 use super::output::Output;
-use super::report::printable;
+use super::report::printable_lines;
 use super::shared::Shared;
 use crate::Format;
-use crate::api::shell::{Budget, ClassTree};
+
 use anyhow::Result;
-use std::collections::HashSet;
-use std::io::{self, BufWriter, Write};
+use oxrdf::Term;
 use std::path::PathBuf;
 
 /// Print the class hierarchy and the unsatisfiable classes
@@ -46,48 +45,19 @@ impl Arguments {
             _ => None,
         };
         let reasoner = shared.load(&self.files.sources())?;
-        let classify = || reasoner.on_own_threads(|| reasoner.classify_within(&Budget::default()));
-        let (mut tree, triples) = shared.timed("classify", classify)?;
-        let (triples, verdict) = triples.with_verdict();
-        if let Some(labels) =
-            format.is_none().then(|| shared.labels(output.is_terminal())).flatten()
-        {
-            let names = tree.nodes.iter_mut().flat_map(|node| &mut node.names);
-            names.chain(&mut tree.unsatisfiable).for_each(|name| *name = labels.beside(name));
-        }
+        let (hierarchy, verdict) = shared.timed("classify", || reasoner.hierarchy())?;
+        let labels = format.is_none().then(|| shared.labels(output.is_terminal())).flatten();
+        let name = |class: &Term| {
+            let name = reasoner.short_name(class.as_ref());
+            labels.as_ref().map(|labels| labels.beside(&name)).unwrap_or(name)
+        };
         let written = output.write(|out| match format {
-            Some(format) => triples.write_with_prefixes(format, reasoner.prefixes(), out),
-            None => write_tree(tree, out),
+            Some(format) => {
+                hierarchy.triples().write_with_prefixes(format, reasoner.prefixes(), out)
+            }
+            None => out.write_all(printable_lines(&hierarchy.tree(name)).as_bytes()),
         });
         let status = shared.conclude(&verdict);
         written.map(|()| status)
     }
-}
-
-/// Writes the indented tree. A class with several parents stands under each, and its own
-/// children under the first alone.
-fn write_tree(mut tree: ClassTree, out: &mut dyn Write) -> io::Result<()> {
-    let mut out = BufWriter::new(out);
-    tree.nodes.iter_mut().for_each(|node| node.names.sort_unstable());
-    tree.unsatisfiable.sort_unstable();
-    let labels: Vec<_> = tree.nodes.iter().map(|node| node.names.join(" ≡ ")).collect();
-    let mut expanded = HashSet::new();
-    let mut pending = vec![(ClassTree::TOP, 0)];
-    while let Some((node, depth)) = pending.pop() {
-        let mut children = tree.nodes[node].children.clone();
-        let is_repeat = !children.is_empty() && !expanded.insert(node);
-        let (indent, more) = ("  ".repeat(depth), if is_repeat { " …" } else { "" });
-        writeln!(out, "{indent}{}{more}", printable(&labels[node]))?;
-        if !is_repeat {
-            children.sort_by_key(|&child| &labels[child]);
-            pending.extend(children.into_iter().rev().map(|child| (child, depth + 1)));
-        }
-    }
-    if !tree.unsatisfiable.is_empty() {
-        writeln!(out, "unsatisfiable ({}):", tree.unsatisfiable.len())?;
-        for name in &tree.unsatisfiable {
-            writeln!(out, "  {}", printable(name))?;
-        }
-    }
-    out.flush()
 }

@@ -4,10 +4,9 @@ use super::inputs::FilesAndQuery;
 use super::report::{self, printable_lines};
 use super::shared::Shared;
 use super::{Status, Usage, output};
-use crate::{Consistency, Reasoner};
+use crate::{Consistency, Error, Reasoner};
 use anyhow::{Result, bail};
-use oxrdf::{Term, Triple};
-use oxttl::TurtleParser;
+use oxrdf::Term;
 
 /// Say why a fact, an answer or, with neither, an inconsistency follows from the input
 #[derive(clap::Args)]
@@ -49,7 +48,7 @@ impl Arguments {
         }
         let reasoner = shared.load(&sources)?;
         let (proof, lack) = if let Some(fact) = &self.fact {
-            let fact = triple(fact.trim_end().trim_end_matches('.'), fact, "one triple", reasoner)?;
+            let fact = reasoner.parse_triple(fact).map_err(usage)?;
             (reasoner.explain_fact(fact)?, "the fact was not found to follow from the input")
         } else if let Some(query) = &query {
             let row: Result<Vec<_>> = answer.iter().map(|text| term(text, reasoner)).collect();
@@ -80,24 +79,9 @@ fn term(text: &str, reasoner: &Reasoner) -> Result<Option<Term>> {
     if text.is_empty() || text == "UNDEF" {
         return Ok(None);
     }
-    // CSV and JSON results give IRIs without brackets.
-    let is_bare = text.contains("://") && !text.starts_with(['<', '"', '\'']);
-    let statement = if is_bare { format!("[] a <{text}>") } else { format!("[] a {text}") };
-    Ok(Some(triple(&statement, text, "one term", reasoner)?.object))
+    Ok(Some(reasoner.parse_term(text).map_err(usage)?))
 }
 
-/// Errors show what the user `wrote`, and say what was `expected`.
-fn triple(text: &str, wrote: &str, expected: &str, reasoner: &Reasoner) -> Result<Triple> {
-    let mut parser = TurtleParser::new();
-    for (name, namespace) in reasoner.usable_prefixes().into_iter().rev() {
-        parser = parser.clone().with_prefix(name, namespace).unwrap_or(parser);
-    }
-    let triples: Result<Vec<_>, _> = parser.for_slice(&format!("{text} .")).collect();
-    match triples {
-        Ok(mut triples) if triples.len() == 1 => Ok(triples.swap_remove(0)),
-        Ok(_) => bail!(Usage(format!("`{wrote}` is not {expected}"))),
-        Err(error) => {
-            bail!(Usage(format!("`{wrote}` is not {expected} in Turtle: {}", error.message())))
-        }
-    }
+fn usage(error: Error) -> Usage {
+    Usage(if let Error::Input(fault) = error { fault.cause } else { error.to_string() })
 }

@@ -73,7 +73,13 @@ struct Usage(String);
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    let Arguments { command, shared } = Arguments::parse();
+    run(std::env::args_os()).into()
+}
+
+/// Runs a command, whose first argument is the program's name, and gives the exit status. It may end
+/// the process itself.
+pub fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+    let Arguments { command, shared } = Arguments::parse_from(arguments);
     // A server holds each request to the limits instead.
     let limited =
         if matches!(command, Command::Serve(_)) { Ok(()) } else { shared.limit_process() };
@@ -100,5 +106,5 @@ pub fn main() -> ExitCode {
         Command::Generate(arguments) => arguments.run(&shared),
         Command::Completions(arguments) => arguments.run(),
     });
-    ExitCode::from(outcome.unwrap_or_else(|error| report::failure(shared.with_labels(error))) as u8)
+    outcome.unwrap_or_else(|error| report::failure(shared.with_labels(error))) as u8
 }

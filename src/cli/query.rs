@@ -145,7 +145,7 @@ impl Arguments {
         let options = Options { undecided_rows: self.possible, ..shared.options() };
         let (reasoner, _) = shared.load_with(&sources, &options)?;
         if !shared.is_quiet() {
-            let unknown = reasoner.on_own_threads(|| reasoner.unknown_names(&query));
+            let unknown = reasoner.unknown_names(&query);
             unknown.iter().for_each(|warning| shared.warn(warning));
         }
         if self.plan {

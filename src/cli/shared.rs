@@ -2,7 +2,7 @@
 
 use super::{Status, allocator, process, report};
 use crate::api::shell::{Labels, LoadReport, Source, reason_lines};
-use crate::{Error, Options, Reasoner, Verdict};
+use crate::{Error, Loader, Options, Reasoner, Verdict};
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{self, IsTerminal};
@@ -110,10 +110,15 @@ impl Shared {
         options: &Options,
     ) -> Result<(&'static Reasoner, LoadReport)> {
         let bar = self.progress("reading {wide_bar} {bytes}/{total_bytes}");
-        let progress = bar.clone().map(|bar| move |done, total| bar.set(done, total));
-        let loaded = Reasoner::load_with_report(sources, options, progress);
+        let mut loader = Loader::new();
+        loader.sources = sources.into();
+        if let Some(bar) = bar.clone() {
+            loader = loader.on_progress(move |done, total| bar.set(done, total));
+        }
+        let loaded = loader.load(options);
         bar.inspect(Progress::finish);
-        let (reasoner, report) = loaded?;
+        let reasoner = loaded?;
+        let report = reasoner.load_report().clone();
         report.skipped.iter().for_each(|line| self.warn(&format!("skipped {line}")));
         for file in &report.empty_files {
             self.warn(&format!("{} is empty: it states nothing", file.display()));

@@ -23,7 +23,6 @@ pub use expression::{ClassExpression, ClassName, DataRange, Facet, PropertyName,
 pub use file_rule::{FileRule, RuleAtom, RuleLiteral, RulePredicate, RuleTerm};
 pub use formula::{Bindings, Datum, Environment, Expression, Formula, Function, Operand, SortKey};
 pub use print::Names;
-#[cfg(feature = "cli")]
 pub use print::WELL_KNOWN;
 pub use property_hierarchy::PropertyHierarchy;
 pub use query::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};

@@ -149,7 +149,7 @@ fn forget_implied(input: &mut Input) {
 /// The decoded text of a file, or of standard input for `-`.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
     let document = match path.as_ref() {
-        path if path == "-" => Document::new(FileId(0), "stdin", Content::Stdin),
+        path if path == "-" => Document::new(FileId(0), "stdin", Content::stdin()),
         path => Document::new(FileId(0), path, Content::File),
     };
     Stream::open(&document, &Arc::default())?.text(&document, &Budget::default())

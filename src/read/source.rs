@@ -5,8 +5,8 @@ use crate::hash::HashSet;
 use crate::owl::FileId;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::{fs, io};
+use std::sync::{Arc, Mutex};
+use std::{fmt, fs, io};
 
 /// Something to read.
 #[derive(Clone, Debug)]
@@ -20,6 +20,30 @@ pub enum Source {
         /// The content, in any of the syntaxes.
         text: String,
     },
+    /// Bytes under a name.
+    Reader(PathBuf, Reader),
+}
+
+impl Source {
+    pub fn reader(name: &Path, bytes: impl io::Read + Send + 'static) -> Self {
+        Self::Reader(name.into(), Reader(Arc::new(Mutex::new(bytes))))
+    }
+}
+
+/// Bytes that can be read once. Clones share their position.
+#[derive(Clone)]
+pub struct Reader(Arc<Mutex<dyn io::Read + Send>>);
+
+impl io::Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner).read(buffer)
+    }
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Reader")
+    }
 }
 
 const COMPRESSED: [&str; 5] = ["gz", "xz", "zst", "zstd", "bz2"];
@@ -32,8 +56,14 @@ pub(super) const EXTENSIONS: [&str; 20] = [
 #[derive(Clone, Debug)]
 pub(super) enum Content {
     File,
-    Stdin,
+    Reader(Reader),
     Text(Arc<[u8]>),
+}
+
+impl Content {
+    pub fn stdin() -> Self {
+        Self::Reader(Reader(Arc::new(Mutex::new(io::stdin()))))
+    }
 }
 
 /// One file, or what stands for one.
@@ -74,7 +104,7 @@ impl Document {
     pub fn size(&self) -> u64 {
         match &self.content {
             Content::File => fs::metadata(&self.name).map_or(0, |metadata| metadata.len()),
-            Content::Stdin => 0,
+            Content::Reader(_) => 0,
             Content::Text(text) => text.len() as u64,
         }
     }
@@ -83,7 +113,7 @@ impl Document {
     pub fn can_be_read_again(&self) -> bool {
         match self.content {
             Content::File => self.name.is_file(),
-            Content::Stdin => false,
+            Content::Reader(_) => false,
             Content::Text(_) => true,
         }
     }
@@ -92,7 +122,7 @@ impl Document {
     pub fn base(&self) -> String {
         let path = match self.content {
             Content::File => std::path::absolute(&self.name).unwrap_or_else(|_| self.name.clone()),
-            Content::Stdin | Content::Text(_) => self.name.clone(),
+            Content::Reader(_) | Content::Text(_) => self.name.clone(),
         };
         let path = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
         let mut iri = String::from("file:///");
@@ -140,9 +170,12 @@ impl Documents {
                 Source::Text { name, text } => {
                     documents.push(name, Content::Text(text.as_bytes().into()), false);
                 }
+                Source::Reader(name, bytes) => {
+                    documents.push(name, Content::Reader(bytes.clone()), false)
+                }
                 Source::Path(path) if path.as_os_str() == "-" => {
                     if documents.seen.insert(path.clone()) {
-                        documents.push(Path::new("stdin"), Content::Stdin, false);
+                        documents.push(Path::new("stdin"), Content::stdin(), false);
                     }
                 }
                 Source::Path(path) if path.is_dir() => {

@@ -61,7 +61,7 @@ impl Stream {
         let fail = |error| document.io_error(&error);
         let raw: Bytes = match &document.content {
             Content::File => Box::new(File::open(&document.name).map_err(fail)?),
-            Content::Stdin => Box::new(io::stdin()),
+            Content::Reader(bytes) => Box::new(bytes.clone()),
             Content::Text(text) => Box::new(Cursor::new(text.clone())),
         };
         let mut stream = Self::peek(Box::new(Counted(raw, progress.clone()))).map_err(fail)?;

@@ -57,16 +57,22 @@ fn vocabulary(dataset: Dataset, _: &Parameters, budget: &Budget) -> Result<Reply
 }
 
 fn classes(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
-    let (tree, triples) = dataset.reasoner.classify_within(budget)?;
-    let nodes = tree.nodes.iter().map(|n| json!({ "names": n.names, "children": n.children }));
+    let (hierarchy, proved) = dataset.reasoner.within(budget).hierarchy()?;
+    let short = |classes: &[Term]| {
+        Vec::from_iter(classes.iter().map(|class| dataset.reasoner.short_name(class.as_ref())))
+    };
+    let names = Vec::from_iter(hierarchy.nodes().iter().map(|node| short(&node.classes)));
+    let (nodes, unsatisfiable) = (hierarchy.nodes().iter(), short(hierarchy.unsatisfiable()));
+    let nodes =
+        nodes.zip(&names).map(|(n, names)| json!({ "names": names, "children": n.children }));
     let labels = dataset.reasoner.labels(&parameters.languages());
-    let names = tree.nodes.iter().flat_map(|node| &node.names).chain(&tree.unsatisfiable);
+    let names = names.iter().flatten().chain(&unsatisfiable);
     let labelled = names.filter_map(|name| Some((name.clone(), labels.of_name(name)?)));
     let tree = json!({
         "labels": Value::from_iter(labelled),
         "nodes": Value::from_iter(nodes),
-        "unsatisfiable": tree.unsatisfiable,
-        "verdict": verdict(triples.verdict()),
+        "unsatisfiable": unsatisfiable,
+        "verdict": verdict(&proved),
     });
     send(tree, budget)
 }
@@ -75,7 +81,7 @@ fn rows(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Re
     let (start, query) = (Instant::now(), parameters.query()?);
     let answer = dataset.reasoner.query_in(&query, &parameters.scope()?, budget)?;
     let mut table = table(answer, start, dataset, parameters, budget)?;
-    table["warnings"] = dataset.reasoner.unknown_names(&query).into();
+    table["warnings"] = dataset.reasoner.within(budget).unknown_names(&query).into();
     send(table, budget)
 }
 
@@ -89,7 +95,7 @@ fn relatives(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Resu
     };
     let (start, class) = (Instant::now(), parameters.all("class")?.concat());
     let answer =
-        dataset.reasoner.relatives_within(&class, kind, parameters.flag("direct")?, budget)?;
+        dataset.reasoner.within(budget).relatives(&class, kind, parameters.flag("direct")?)?;
     send(table(answer, start, dataset, parameters, budget)?, budget)
 }
 
@@ -129,7 +135,7 @@ fn table(
 
 fn program(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
     let text =
-        dataset.reasoner.rewrite_within(Some(&parameters.query()?), Stage::Program, budget)?;
+        dataset.reasoner.within(budget).rewrite(Some(&parameters.query()?), Stage::Program)?.text;
     send(Value::String(text), budget)
 }
 
@@ -142,9 +148,10 @@ fn proof(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<R
         [Some(subject), Some(predicate), Some(object)] if parameters.all("query")?.is_empty() => {
             dataset
                 .reasoner
-                .explain_fact_within([subject, predicate, object].map(Term::clone), budget)?
+                .within(budget)
+                .explain_terms([subject, predicate, object].map(Term::clone))?
         }
-        _ => dataset.reasoner.explain_within(&parameters.query()?, &row, budget)?,
+        _ => dataset.reasoner.within(budget).explain(&parameters.query()?, &row)?,
     };
     proof.iter_mut().for_each(|it| dataset.reasoner.labels(&parameters.languages()).add_to(it));
     send(proof.map_or(Value::Null.to_string(), |proof| proof.to_json()), budget)

@@ -4,6 +4,7 @@
 //! `patterns` finds the certain answers of each basic graph pattern, and `algebra` does the rest.
 
 mod algebra;
+mod bind;
 mod construct;
 mod evaluate;
 mod explain;
@@ -22,7 +23,7 @@ pub use patterns::reserved::is_reserved;
 pub use patterns::solver::Solver;
 pub use patterns::table::UNBOUND;
 
-pub use syntax::Query as Parsed;
+pub use syntax::{Dataset, Query as Parsed};
 pub use union::Union;
 
 use crate::budget::Budget;

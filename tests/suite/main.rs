@@ -12,6 +12,7 @@ mod export;
 mod expressions;
 mod generate;
 mod layers;
+mod library;
 mod manual;
 mod reasoning;
 mod rules;

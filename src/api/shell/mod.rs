@@ -1,28 +1,24 @@
 //! The part of the API that only the command line, the endpoint and the benchmarks use.
 //!
-//! It is not public, because it is not ready to be promised for good. A method named `…_within`
-//! takes its limits from the caller, not from the options, and works on the caller's thread pool.
+//! It is not public, because it is not ready to be promised for good.
 
 mod flags;
-mod labelled;
-mod loading;
 mod names;
 mod prefixes;
-mod spelling;
+
 mod streaming;
 
+pub use super::LoadReport;
 pub(crate) use super::labels::Labels;
 pub use super::write::write_triples;
 pub use crate::budget::Budget;
 pub use crate::read::{Source, heads, read_text};
 pub use flags::{reason_lines, with_flags};
-pub use loading::LoadReport;
-pub use names::{ClassTree, ShownTerm};
+pub use names::ShownTerm;
 
-use super::{Answer, Export, Query, Reasoner};
+use super::{Answer, Export, Query, QueryOptions, Reasoner};
 use crate::error::Result;
-use crate::reasoner::Proof;
-use oxrdf::{NamedNode, Term};
+use oxrdf::NamedNode;
 use std::io::{self, Write};
 use std::time::Duration;
 
@@ -40,34 +36,21 @@ impl Reasoner {
         self.run(|_| work())
     }
 
-    pub(crate) fn query_within(&self, query: &Query, budget: &Budget) -> Result<Answer> {
-        self.solver(budget).evaluate(&*self.parsed(query)?).map(Answer)
+    /// A clone whose calls share this budget, and work on the caller's thread pool.
+    pub(crate) fn within(&self, budget: &Budget) -> Self {
+        let mut clone = self.clone();
+        clone.lent_budget = Some(budget.clone());
+        clone
     }
 
     pub(crate) fn query_in(&self, query: &Query, scope: &Scope, budget: &Budget) -> Result<Answer> {
-        let solver = self.solver(budget);
-        let mut solver = if scope.plain { solver.plain(self.options.union_graph) } else { solver };
-        if !scope.default_graphs.is_empty() || !scope.named_graphs.is_empty() {
-            solver.with_dataset(&scope.default_graphs, &scope.named_graphs)?;
+        let Scope { plain, default_graphs, named_graphs } = scope;
+        let mut query = query.clone();
+        if !default_graphs.is_empty() || !named_graphs.is_empty() {
+            query = query.with_dataset(default_graphs.clone(), named_graphs.clone());
         }
-        solver.evaluate(&*self.parsed(query)?).map(Answer)
-    }
-
-    pub(crate) fn explain_within(
-        &self,
-        query: &Query,
-        row: &[Option<Term>],
-        budget: &Budget,
-    ) -> Result<Option<Proof>> {
-        self.solver(budget).explain(&*self.parsed(query)?, row)
-    }
-
-    pub(crate) fn explain_fact_within(
-        &self,
-        fact: [Term; 3],
-        budget: &Budget,
-    ) -> Result<Option<Proof>> {
-        self.solver(budget).explain_fact(fact)
+        let options = QueryOptions { plain: plain.then_some(true), ..QueryOptions::default() };
+        self.within(budget).with(&options)?.query(&query)
     }
 }
 

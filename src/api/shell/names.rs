@@ -1,29 +1,9 @@
-//! The input's vocabulary, class tree and result rows, as short names for a person to read.
+//! The input's vocabulary and result rows, as short names for a person to read.
 
-use super::Budget;
-use crate::api::{Answer, Reasoner, Results};
-use crate::error::Result;
-use crate::owl::{Names, Taxonomy, WELL_KNOWN};
+use crate::api::{Reasoner, Results};
+use crate::owl::Names;
 use crate::sparql::{UNBOUND, is_reserved};
 use crate::term::TermId;
-
-/// The class hierarchy as a graph of short names.
-pub struct ClassTree {
-    pub nodes: Vec<ClassNode>,
-    pub unsatisfiable: Vec<String>,
-}
-
-/// A set of equivalent classes.
-pub struct ClassNode {
-    pub names: Vec<String>,
-    /// The positions of the nodes directly below.
-    pub children: Vec<usize>,
-}
-
-impl ClassTree {
-    /// The position of `owl:Thing`.
-    pub const TOP: usize = Taxonomy::TOP;
-}
 
 /// A term in a row of results.
 pub struct ShownTerm<'a> {
@@ -55,18 +35,6 @@ impl Results {
 }
 
 impl Reasoner {
-    /// The prefixes that the input declares, each with its namespace.
-    pub(crate) fn prefixes(&self) -> &[(String, String)] {
-        &self.store.knowledge.vocabulary().prefixes
-    }
-
-    /// The input's prefixes, then those of OWL, RDF, RDFS and XML Schema that it leaves free.
-    pub(crate) fn usable_prefixes(&self) -> Vec<(&str, &str)> {
-        let stated = self.prefixes().iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
-        let is_free = |(name, _): &(&str, &str)| stated.clone().all(|(other, _)| other != *name);
-        stated.clone().chain(WELL_KNOWN.into_iter().filter(is_free)).collect()
-    }
-
     pub(crate) fn class_names(&self) -> Vec<String> {
         self.own_names(self.store.knowledge.vocabulary().classes.iter().map(|class| class.0))
     }
@@ -89,17 +57,5 @@ impl Reasoner {
         let (terms, properties) = (knowledge.terms(), knowledge.vocabulary().properties.iter());
         let own = properties.filter(|name| terms.text(name.0)[1..].starts_with(namespace));
         own.map(|&name| knowledge.stated_pairs(name).len()).sum()
-    }
-
-    /// The hierarchy as a tree, and as the triples of [`Self::classify`].
-    pub(crate) fn classify_within(&self, budget: &Budget) -> Result<(ClassTree, Answer)> {
-        let (taxonomy, triples) = self.solver(budget).classify()?;
-        let names = Names::new(&triples.terms, self.prefixes());
-        let named = |classes: &[TermId]| classes.iter().map(|&class| names.term(class)).collect();
-        let nodes = taxonomy.nodes.into_iter();
-        let nodes = nodes.map(|n| ClassNode { names: named(&n.classes), children: n.children });
-        let tree =
-            ClassTree { nodes: nodes.collect(), unsatisfiable: named(&taxonomy.unsatisfiable) };
-        Ok((tree, Answer(triples)))
     }
 }

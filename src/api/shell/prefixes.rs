@@ -16,6 +16,7 @@ impl Query {
                 Ok(Self(
                     draft.into(),
                     Some(Arc::new(Source { text: text.into(), name: name.into() })),
+                    Default::default(),
                 ))
             }
             outcome => outcome,

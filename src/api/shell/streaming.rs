@@ -31,7 +31,7 @@ impl Reasoner {
         format: Format,
         out: &mut dyn Write,
     ) -> Result<Streamed> {
-        let (query, budget) = (self.parsed(query)?, self.options.budget());
+        let (query, budget) = (self.parsed(query)?, self.budget());
         let form = query.form();
         let (mut writer, mut written) = (RowWriter::new(format, &form), Ok(()));
         let (evaluation, _) =

@@ -58,7 +58,16 @@ impl Results {
         self.write_with_prefixes(format, &[], &mut out)
     }
 
-    pub(crate) fn write_with_prefixes(
+    /// As [`Self::write`], but the formats that can do so shorten IRIs with these prefixes.
+    ///
+    /// ```
+    /// # let reasoner = hornpipe::Reasoner::load(["datasets/clinic.ttl"], &Default::default())?;
+    /// let (inferred, mut text) = (reasoner.materialize_inferred()?.with_verdict().0, Vec::new());
+    /// inferred.write_with_prefixes(hornpipe::Format::Turtle, reasoner.prefixes(), &mut text)?;
+    /// assert!(text.ends_with(b":warfarin a :Anticoagulant .\n"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn write_with_prefixes(
         &self,
         format: Format,
         prefixes: &[(String, String)],

@@ -1,8 +1,23 @@
 //! Labels beside the names of a text that is meant for a person.
 
-use crate::Proof;
-use crate::api::labels::Labels;
+use super::Reasoner;
+use super::labels::Labels;
 use crate::term::TermId;
+
+impl Reasoner {
+    /// A text with short names, such as a proof or a clash, with its [label](Self::label) after each.
+    ///
+    /// ```
+    /// let text = "[Term]\nid: C:1\nname: nucleus";
+    /// let reasoner = hornpipe::Reasoner::from_texts([("cell.obo", text)], &Default::default())?;
+    /// let name = "<http://purl.obolibrary.org/obo/C_1>";
+    /// assert_eq!(reasoner.with_labels(name, &["en"]), format!("{name} 'nucleus'"));
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn with_labels(&self, text: &str, languages: &[&str]) -> String {
+        self.labels(languages).beside(text)
+    }
+}
 
 impl Labels<'_> {
     /// The label of a name, as it is printed, unless it only repeats the name.
@@ -42,7 +57,8 @@ impl Labels<'_> {
         labelled
     }
 
-    pub fn add_to(&self, proof: &mut Proof) {
+    #[cfg(feature = "cli")]
+    pub fn add_to(&self, proof: &mut crate::Proof) {
         let mut waiting = vec![proof];
         while let Some(step) = waiting.pop() {
             step.statement = self.beside(&step.statement);

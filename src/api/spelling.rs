@@ -10,7 +10,18 @@ const NAMES_MATCHED: usize = 10;
 
 impl Reasoner {
     /// A warning for each IRI of the query that the input lacks, with the nearest one that it has.
-    pub(crate) fn unknown_names(&self, query: &Query) -> Vec<String> {
+    ///
+    /// ```
+    /// # let reasoner = hornpipe::Reasoner::load(["datasets/clinic.ttl"], &Default::default())?;
+    /// let query = reasoner.parse_query("ASK { ?who :take ?drug }", &[])?;
+    /// assert!(reasoner.unknown_names(&query)[0].ends_with("#takes>?"));
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn unknown_names(&self, query: &Query) -> Vec<String> {
+        self.run(|_| self.spelling_warnings(query))
+    }
+
+    fn spelling_warnings(&self, query: &Query) -> Vec<String> {
         let knowledge = &self.store.knowledge;
         let terms = knowledge.terms();
         let Ok(query) = self.parsed(query) else { return Vec::new() };
