@@ -2,10 +2,9 @@
 
 import pytest
 import SPARQLWrapper as client
+from conftest import ROOT
 from rdflib import RDF, Graph, Namespace
 from SPARQLWrapper.SPARQLExceptions import QueryBadFormed
-
-from conftest import ROOT
 
 # SPARQLWrapper warns when it gets another format than it asked for.
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -6,12 +6,11 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlencode
 
 import pytest
+from conftest import ROOT
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
-
-from conftest import ROOT
 
 QUERY = (ROOT / "queries/clinic.rq").read_text()
 MARKUP = "<img src=x onerror=alert(1)></td><script>alert(2)</script>"
