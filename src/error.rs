@@ -22,6 +22,12 @@ pub enum Error {
     /// The request needs something that is not offered. The text says what to do instead.
     #[error("{0}")]
     Unsupported(String),
+    /// A database cannot be opened or written, is damaged, or has another writer.
+    #[error("{0}")]
+    Database(String),
+    /// An update was refused, as the rows of its `WHERE` are not proved complete. The text says why.
+    #[error("{0}")]
+    Incomplete(String),
     /// The output cannot be written.
     #[error("{0}")]
     Output(String),

@@ -27,6 +27,7 @@ mod engine;
 mod error;
 mod export;
 mod hash;
+mod mapped;
 mod normalize;
 mod owl;
 mod read;
@@ -45,9 +46,9 @@ mod verdict;
 #[doc(hidden)]
 pub use api::internals;
 pub use api::{
-    Answer, Cancellation, Check, ClassNode, Column, ColumnValues, Consistency, Export, Format,
-    Hierarchy, LoadReport, Loader, Options, Query, QueryOptions, Reasoner, Results, Rewriting, Row,
-    Satisfiability, Stage, Value,
+    Answer, Cancellation, Check, ClassNode, Column, ColumnValues, Commit, Consistency, Database,
+    DatabaseInfo, Export, Format, Hierarchy, LoadReport, Loader, Options, Query, QueryOptions,
+    Reasoner, Results, Rewriting, Row, Satisfiability, Stage, Transaction, Update, Value,
 };
 pub use error::{Error, InputError, Limit, LimitError, Place, Result};
 pub use export::{Bound, ExportOptions, ExportParts, SqlDialect, Target};

@@ -58,7 +58,8 @@ impl Export<'_> {
             let path = folder.join(name);
             let part = path.with_file_name(format!(".hornpipe-{:016x}.part", fastrand::u64(..)));
             let written = File::create_new(&part).and_then(|mut file| {
-                self.0.write(content, &mut file)?;
+                crate::mapped::guard(|| Ok::<_, Error>(self.0.write(content, &mut file)))
+                    .map_err(io::Error::other)??;
                 file.flush().and_then(|()| file.sync_data())?;
                 fs::rename(&part, &path)
             });

@@ -15,7 +15,8 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn with_labels(&self, text: &str, languages: &[&str]) -> String {
-        self.labels(languages).beside(text)
+        crate::mapped::unless_damaged(|| self.labels(languages).beside(text))
+            .unwrap_or_else(|| text.into())
     }
 }
 

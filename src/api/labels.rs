@@ -60,8 +60,10 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn label(&self, name: NamedNodeRef<'_>, languages: &[&str]) -> Option<String> {
-        let labels = self.labels(languages);
-        labels.of(labels.terms.find(&encode_iri(name.as_str()))?)
+        crate::mapped::unless_damaged(|| {
+            let labels = self.labels(languages);
+            labels.of(labels.terms.find(&encode_iri(name.as_str()))?)
+        })?
     }
 
     pub(crate) fn labels(&self, languages: &[impl AsRef<str>]) -> Labels<'_> {

@@ -34,8 +34,8 @@ use std::time::{Duration, Instant};
 #[must_use]
 pub struct Loader {
     pub(crate) sources: Vec<Source>,
-    prefixes: Vec<(String, String)>,
-    reading: ReadOptions,
+    pub(super) prefixes: Vec<(String, String)>,
+    pub(super) reading: ReadOptions,
 }
 
 impl Loader {
@@ -49,7 +49,7 @@ impl Loader {
         self
     }
 
-    /// Adds a file or a folder.
+    /// Adds a file, a folder of files, or a database.
     pub fn path(self, path: impl AsRef<Path>) -> Self {
         self.with(Source::Path(path.as_ref().into()))
     }
@@ -107,6 +107,7 @@ impl Loader {
             report.empty_files = input.empty_files.clone();
             input.prefixes.retain(|(name, _)| prefixes.iter().all(|(given, _)| given != name));
             input.prefixes.splice(..0, prefixes);
+            Arc::make_mut(&mut input.catalog).prefixes.clone_from(&input.prefixes);
         };
         let mut reasoner = Reasoner::from_sources(&sources, options, reading, on_read)?;
         report.normalize_time = start.elapsed() - report.read_time;

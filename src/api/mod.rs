@@ -3,6 +3,7 @@
 mod answer;
 mod check;
 mod columns;
+mod database;
 mod dump;
 mod explain;
 mod export;
@@ -22,11 +23,16 @@ mod rewriting;
 pub(crate) mod shell;
 mod spelling;
 mod stream;
+#[cfg(test)]
+mod tests;
+mod transaction;
+mod update;
 mod write;
 
 pub use answer::{Answer, Results, Row};
 pub use check::{Check, Consistency, Satisfiability};
 pub use columns::{Column, ColumnValues, Value};
+pub use database::{Database, DatabaseInfo};
 pub use export::Export;
 pub use hierarchy::{ClassNode, Hierarchy};
 pub use loader::{LoadReport, Loader};
@@ -34,4 +40,6 @@ pub use options::{Cancellation, Options, QueryOptions};
 pub use query::Query;
 pub use reasoner::Reasoner;
 pub use rewriting::{Rewriting, Stage};
+pub use transaction::{Commit, Transaction};
+pub use update::Update;
 pub use write::Format;

@@ -29,8 +29,11 @@ impl Reasoner {
     /// [`Self::parse_term`] has an example.
     pub fn short_name(&self, term: TermRef<'_>) -> String {
         let mut terms = self.store.knowledge.terms();
-        let id = terms.intern_term(term);
-        Names::new(&terms, self.prefixes()).term(id)
+        let short = || {
+            let id = terms.intern_term(term);
+            Names::new(&terms, self.prefixes()).term(id)
+        };
+        crate::mapped::unless_damaged(short).unwrap_or_else(|| term.to_string())
     }
 
     /// Reads one term in Turtle, with the input's prefixes. A full IRI needs no brackets.

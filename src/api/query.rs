@@ -83,18 +83,19 @@ impl Reasoner {
     }
 
     fn parse_with(&self, text: &str, name: &Path, given: &[(&str, &str)]) -> Result<Arc<Parsed>> {
-        let stated = self.prefixes();
-        let namespace = |prefix: &str| {
-            if let Some((_, namespace)) = given.iter().find(|it| it.0 == prefix) {
-                return Some(namespace.to_string());
-            }
-            let mut declared = stated.iter().filter(|it| it.0 == prefix).map(|it| &it.1);
-            match declared.next() {
-                Some(first) => declared.all(|other| other == first).then(|| first.clone()),
-                None => COMMON_PREFIXES.iter().find(|it| it.0 == prefix).map(|it| it.1.into()),
-            }
-        };
-        Ok(Parsed::parse(text, name, Some(&namespace))?.into())
+        Ok(Parsed::parse(text, name, Some(&|prefix| self.namespace(prefix, given)))?.into())
+    }
+
+    /// That of a prefix which a text leaves open.
+    pub(super) fn namespace(&self, prefix: &str, given: &[(&str, &str)]) -> Option<String> {
+        if let Some((_, namespace)) = given.iter().find(|it| it.0 == prefix) {
+            return Some(namespace.to_string());
+        }
+        let mut declared = self.prefixes().iter().filter(|it| it.0 == prefix).map(|it| &it.1);
+        match declared.next() {
+            Some(first) => declared.all(|other| other == first).then(|| first.clone()),
+            None => COMMON_PREFIXES.iter().find(|it| it.0 == prefix).map(|it| it.1.into()),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use super::{Answer, LoadReport, Loader, Options, Query, QueryOptions};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
+use crate::mapped::guard;
 use crate::read::{Input, ReadOptions, Source, read};
 use crate::reasoner::Settings;
 use crate::sparql::{STACK_BYTES, Selection, Solver, Store};
@@ -23,15 +24,17 @@ pub struct Reasoner {
     pub(super) label_pairs: Arc<OnceLock<Vec<[crate::term::TermId; 2]>>>,
     pub(super) report: Arc<LoadReport>,
     /// It was read without its axioms.
-    is_plain: bool,
+    pub(super) is_plain: bool,
     /// Its threads have stacks for deeply nested input, which a caller's may lack.
-    pool: Arc<ThreadPool>,
+    pub(super) pool: Arc<ThreadPool>,
     /// With one, all calls share it, and work on the caller's thread pool.
     pub(super) lent_budget: Option<Budget>,
+    /// About the bytes that updates in memory have left unused.
+    pub(super) waste: u64,
 }
 
 impl Reasoner {
-    /// Reads any mix of ontologies, data files, rule files and folders of them.
+    /// Reads any mix of ontologies, data files, rule files, folders of them, and databases.
     pub fn load(
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &Options,
@@ -82,9 +85,11 @@ impl Reasoner {
         };
         let pool = options.pool()?;
         let store = pool.install(|| {
-            let mut input = read(sources, &reading, &budget)?;
-            on_read(&mut input);
-            Store::new(input, settings, &budget)
+            guard(|| {
+                let mut input = read(sources, &reading, &budget)?;
+                on_read(&mut input);
+                Store::new(input, settings, &budget)
+            })
         })?;
         Ok(Self {
             store: store.into(),
@@ -94,6 +99,7 @@ impl Reasoner {
             is_plain: options.plain,
             pool: pool.into(),
             lent_budget: None,
+            waste: 0,
         })
     }
 
@@ -172,7 +178,11 @@ impl Reasoner {
     }
 
     pub(super) fn solver<'a>(&'a self, budget: &'a Budget) -> Solver<'a> {
-        let solver = Solver::new(&self.store, self.options.named_only, budget);
+        self.solver_of(&self.store, budget)
+    }
+
+    pub(super) fn solver_of<'a>(&self, store: &'a Store, budget: &'a Budget) -> Solver<'a> {
+        let solver = Solver::new(store, self.options.named_only, budget);
         if self.options.plain { solver.plain(self.options.union_graph) } else { solver }
     }
 
@@ -181,8 +191,12 @@ impl Reasoner {
         self.lent_budget.clone().unwrap_or_else(|| self.options.budget())
     }
 
-    /// Does `work` on this reasoner's threads.
-    pub(super) fn run<T: Send>(&self, work: impl FnOnce(&Store) -> T + Send) -> T {
+    /// Does `work` on this reasoner's threads. Damage to a database that it meets becomes an error.
+    pub(super) fn run<T: Send>(&self, work: impl FnOnce(&Store) -> Result<T> + Send) -> Result<T> {
+        guard(|| self.on_threads(work))
+    }
+
+    pub(super) fn on_threads<T: Send>(&self, work: impl FnOnce(&Store) -> T + Send) -> T {
         match self.lent_budget {
             Some(_) => work(&self.store),
             None => self.pool.install(|| work(&self.store)),

@@ -80,7 +80,16 @@ impl Reasoner {
             let local = name.replace(':', "_");
             let classes = vocabulary.classes.iter().map(|class| class.0);
             let properties = vocabulary.properties.iter().map(|property| property.0);
-            let individuals = vocabulary.declarations.named_individuals.iter().copied();
+            let individuals = self
+                .store
+                .knowledge
+                .store()
+                .facts
+                .members(crate::owl::ClassName(crate::term::vocabulary::NAMED_INDIVIDUAL));
+            let individuals = individuals
+                .iter()
+                .copied()
+                .filter(|&it| terms.kind(it) == crate::term::TermKind::Iri);
             let fits = |&id: &TermId| {
                 terms.text(id).trim_end_matches('>').rsplit(['#', '/']).next() == Some(&local)
             };

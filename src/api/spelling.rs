@@ -18,7 +18,7 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn unknown_names(&self, query: &Query) -> Vec<String> {
-        self.run(|_| self.spelling_warnings(query))
+        self.run(|_| Ok(self.spelling_warnings(query))).unwrap_or_default()
     }
 
     fn spelling_warnings(&self, query: &Query) -> Vec<String> {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Files {
-    /// Ontologies, data, rule files and folders of them; - is standard input
+    /// Ontologies, data, rule files, folders of them and databases; - is standard input
     #[arg(required = true)]
     files: Vec<PathBuf>,
 }

@@ -5,6 +5,7 @@ mod bench;
 mod check;
 mod classify;
 mod completions;
+mod database;
 mod dump;
 mod explain;
 mod export;
@@ -46,6 +47,9 @@ enum Command {
     Find(find::Arguments),
     Materialize(materialize::Arguments),
     Dump(dump::Arguments),
+    Load(database::Load),
+    Update(database::Change),
+    Info(database::Info),
     Explain(explain::Arguments),
     Rewrite(rewrite::Arguments),
     Serve(serve::Arguments),
@@ -85,11 +89,17 @@ pub fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
         if matches!(command, Command::Serve(_)) { Ok(()) } else { shared.limit_process() };
     let may_be_plain = matches!(
         command,
-        Command::Query(_) | Command::Serve(_) | Command::Bench(_) | Command::Dump(_)
+        Command::Query(_)
+            | Command::Serve(_)
+            | Command::Bench(_)
+            | Command::Dump(_)
+            | Command::Load(_)
+            | Command::Update(_)
     );
-    let outcome = limited.and_then(|()| match command {
+    let writes = matches!(command, Command::Load(_) | Command::Update(_));
+    let outcome = limited.and_then(|()| crate::api::shell::guard(|| match command {
         _ if shared.plain && !may_be_plain => Err(Usage(
-            "--plain turns reasoning off, so it is only for query, serve and bench".into(),
+            "--plain turns reasoning off, so it is only for query, serve, bench, load and update".into(),
         )
         .into()),
         Command::Query(arguments) => arguments.run(&shared),
@@ -98,6 +108,9 @@ pub fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
         Command::Materialize(arguments) => arguments.run(&shared),
         Command::Find(arguments) => arguments.run(&shared),
         Command::Dump(arguments) => arguments.run(&shared),
+        Command::Load(arguments) => arguments.run(&shared),
+        Command::Update(arguments) => arguments.run(&shared),
+        Command::Info(arguments) => arguments.run(&shared),
         Command::Explain(arguments) => arguments.run(&shared),
         Command::Rewrite(arguments) => arguments.run(&shared),
         Command::Serve(arguments) => arguments.run(&shared),
@@ -105,6 +118,6 @@ pub fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
         Command::Bench(arguments) => arguments.run(&shared),
         Command::Generate(arguments) => arguments.run(&shared),
         Command::Completions(arguments) => arguments.run(),
-    });
-    outcome.unwrap_or_else(|error| report::failure(shared.with_labels(error))) as u8
+    }));
+    outcome.unwrap_or_else(|error| report::failure(shared.with_labels(error), writes)) as u8
 }

@@ -14,8 +14,8 @@ pub fn say(message: &str) {
     let _ = io::stderr().write_all(format!("{}\n", printable_lines(message)).as_bytes());
 }
 
-/// Prints the error, and gives its exit status.
-pub fn failure(mut error: anyhow::Error) -> Status {
+/// Prints the error, and gives its exit status. `writes` says that it ends a load or an update.
+pub fn failure(mut error: anyhow::Error, writes: bool) -> Status {
     if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe) {
         return Status::Done;
     }
@@ -25,6 +25,10 @@ pub fn failure(mut error: anyhow::Error) -> Status {
     let ours = error.downcast_ref::<Error>();
     say(&match ours {
         Some(Error::Input(error)) => format!("error: {}", with_source_line(error)),
+        Some(Error::Inconsistent(clash)) if writes => format!(
+            "error: nothing was changed, as the database would be inconsistent\n{}\nhelp: --allow-inconsistent makes the change anyway",
+            clash.trim_end()
+        ),
         Some(Error::Inconsistent(clash)) => format!(
             "error: the input is inconsistent\n{}\nhelp: --allow-inconsistent answers anyway",
             clash.trim_end()
@@ -38,9 +42,12 @@ pub fn status(error: &Error) -> Status {
     match error {
         Error::Inconsistent(_) => Status::Inconsistent,
         Error::Limit(_) => Status::Limit,
-        Error::Input(_) | Error::Unsupported(_) | Error::Output(_) | Error::Internal(_) => {
-            Status::Failed
-        }
+        Error::Incomplete(_) => Status::Incomplete,
+        Error::Input(_)
+        | Error::Database(_)
+        | Error::Unsupported(_)
+        | Error::Output(_)
+        | Error::Internal(_) => Status::Failed,
     }
 }
 

@@ -109,25 +109,34 @@ impl Shared {
         sources: &[Source],
         options: &Options,
     ) -> Result<(&'static Reasoner, LoadReport)> {
+        let reasoner = self.reading(sources, |inputs| inputs.load(options))?;
+        let report = reasoner.load_report().clone();
+        self.report(&report);
+        self.timing("normalise", report.normalize_time);
+        let reasoner: &Reasoner = Box::leak(Box::new(reasoner));
+        self.loaded.get_or_init(|| reasoner);
+        Ok((reasoner, report))
+    }
+
+    /// Has `read` read the sources under a progress bar.
+    pub fn reading<T>(&self, sources: &[Source], read: impl FnOnce(Loader) -> T) -> T {
         let bar = self.progress("reading {wide_bar} {bytes}/{total_bytes}");
         let mut loader = Loader::new();
         loader.sources = sources.into();
         if let Some(bar) = bar.clone() {
             loader = loader.on_progress(move |done, total| bar.set(done, total));
         }
-        let loaded = loader.load(options);
+        let outcome = read(loader);
         bar.inspect(Progress::finish);
-        let reasoner = loaded?;
-        let report = reasoner.load_report().clone();
+        outcome
+    }
+
+    pub fn report(&self, report: &LoadReport) {
         report.skipped.iter().for_each(|line| self.warn(&format!("skipped {line}")));
         for file in &report.empty_files {
             self.warn(&format!("{} is empty: it states nothing", file.display()));
         }
         self.timing(&format!("read {} statements", report.statements), report.read_time);
-        self.timing("normalise", report.normalize_time);
-        let reasoner: &Reasoner = Box::leak(Box::new(reasoner));
-        self.loaded.get_or_init(|| reasoner);
-        Ok((reasoner, report))
     }
 
     /// The labels to show on an output, if any.

@@ -22,17 +22,18 @@ pub trait Host: Sync {
 /// relation is derived once, by the first program that needs it.
 pub struct Database {
     pub(super) universe: usize,
-    pub(super) partition: Partition,
+    pub(super) partition: Arc<Partition>,
     derived: Vec<OnceLock<Arc<Relation>>>,
 }
 
 impl Database {
     /// The predicates below `shared` are kept once derived. Term ids are mostly below `universe`.
-    pub fn new(shared: usize, universe: usize, partition: Partition) -> Self {
+    pub fn new(shared: usize, universe: usize, partition: impl Into<Arc<Partition>>) -> Self {
+        let partition = partition.into();
         Self { universe, partition, derived: (0..shared).map(|_| OnceLock::new()).collect() }
     }
 
-    pub fn partition(&self) -> &Partition {
+    pub fn partition(&self) -> &Arc<Partition> {
         &self.partition
     }
 
@@ -40,7 +41,13 @@ impl Database {
         self.derived.get(predicate.index())?.get()
     }
 
-    pub(super) fn keep(&self, predicate: PredicateId, relation: &Arc<Relation>) {
+    pub fn all_derived(&self) -> impl Iterator<Item = (PredicateId, Arc<Relation>)> + '_ {
+        (0..)
+            .zip(&self.derived)
+            .filter_map(|(id, slot)| Some((PredicateId(id), slot.get()?.clone())))
+    }
+
+    pub fn keep(&self, predicate: PredicateId, relation: &Arc<Relation>) {
         if let Some(slot) = self.derived.get(predicate.index()) {
             let _ = slot.set(relation.clone());
         }

@@ -58,29 +58,32 @@ struct Worker<'a> {
     error: Option<Error>,
 }
 
-impl Join<'_> {
-    /// A function can tell the names of an individual apart, so it is called with each.
-    fn values(&self, builtin: &Builtin, arguments: &[TermId]) -> Result<Row> {
-        if arguments.iter().all(|&term| self.partition.class_of(term).is_none()) {
-            return Ok(self
-                .host
-                .call(builtin, arguments)?
-                .map(|value| self.partition.representative(value))
-                .into_iter()
-                .collect());
-        }
-        let one = Rows { width: arguments.len(), len: 1, cells: arguments.into() };
-        let mut values = Row::new();
-        for names in self.partition.expand(one, usize::MAX, self.budget)?.iter() {
-            values.extend(
-                self.host.call(builtin, names)?.map(|value| self.partition.representative(value)),
-            );
-        }
-        values.sort_unstable();
-        values.dedup();
-        Ok(values)
+/// A function can tell the names of an individual apart, so it is called with each.
+pub(super) fn values(
+    builtin: &Builtin,
+    arguments: &[TermId],
+    host: &dyn Host,
+    partition: &Partition,
+    budget: &Budget,
+) -> Result<Row> {
+    if arguments.iter().all(|&term| partition.class_of(term).is_none()) {
+        return Ok(host
+            .call(builtin, arguments)?
+            .map(|value| partition.representative(value))
+            .into_iter()
+            .collect());
     }
+    let one = Rows { width: arguments.len(), len: 1, cells: arguments.into() };
+    let mut values = Row::new();
+    for names in partition.expand(one, usize::MAX, budget)?.iter() {
+        values.extend(host.call(builtin, names)?.map(|value| partition.representative(value)));
+    }
+    values.sort_unstable();
+    values.dedup();
+    Ok(values)
+}
 
+impl Join<'_> {
     /// The head's rows, in parts. Their memory is charged to the budget.
     pub fn run(&self) -> Result<Vec<Rows>> {
         let finished = AtomicBool::new(false);
@@ -192,8 +195,9 @@ impl<'a> Worker<'a> {
             Step::Call { builtin, arguments, result } => {
                 self.spend(STEPS_BETWEEN_CHECKS / 1024)?;
                 let arguments: Row = arguments.iter().map(|&slot| self.registers[slot]).collect();
-                let values =
-                    self.join.values(builtin, &arguments).map_err(|error| self.error = Some(error));
+                let Join { host, partition, budget, .. } = *self.join;
+                let values = values(builtin, &arguments, host, partition, budget)
+                    .map_err(|error| self.error = Some(error));
                 for value in
                     values.map_or(ControlFlow::Break(Stop::Finished), ControlFlow::Continue)?
                 {

@@ -4,7 +4,9 @@ use super::Rows;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::HashMap;
+use crate::store::Equalities;
 use crate::term::TermId;
+use std::sync::OnceLock;
 
 /// A partition that is being built.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +39,7 @@ impl UnionFind {
         for (term, &root) in terms.zip(&representatives).filter(|(term, root)| term != *root) {
             classes.entry(root).or_insert_with(|| vec![root]).push(term);
         }
-        Partition { representatives, classes }
+        Partition { representatives, classes, equalities: OnceLock::new() }
     }
 }
 
@@ -47,6 +49,7 @@ pub struct Partition {
     representatives: Vec<TermId>,
     /// The classes of two or more, by representative.
     classes: HashMap<TermId, Vec<TermId>>,
+    equalities: OnceLock<Equalities>,
 }
 
 impl Partition {
@@ -57,6 +60,65 @@ impl Partition {
             sets.link(left.min(right), left.max(right));
         }
         sets.partition()
+    }
+
+    pub fn of_equalities(pairs: Equalities) -> Self {
+        let mut partition = Self::default();
+        pairs.iter().for_each(|&[term, representative]| partition.join(representative, &[term]));
+        Self { equalities: pairs.into(), ..partition }
+    }
+
+    pub fn equalities(&self) -> &Equalities {
+        self.equalities.get_or_init(|| {
+            let pairs =
+                self.classes().flat_map(|class| class[1..].iter().map(|&it| [it, class[0]]));
+            let mut pairs: Vec<_> = pairs.collect();
+            pairs.sort_unstable();
+            pairs.into()
+        })
+    }
+
+    /// The same with some classes dissolved, and then some merged. The larger keeps its representative.
+    pub fn regrouped(&self, dissolved: &[TermId], merged: &[[TermId; 2]]) -> Self {
+        let (representatives, classes) = (self.representatives.clone(), self.classes.clone());
+        let mut next = Self { representatives, classes, equalities: OnceLock::new() };
+        for term in dissolved.iter().filter_map(|it| next.classes.remove(it)).flatten() {
+            next.representatives.get_mut(term.index()).into_iter().for_each(|it| *it = term);
+        }
+        for pair in merged {
+            let mut roots = pair.map(|term| next.representative(term));
+            roots.sort_by_key(|root| {
+                (next.classes.get(root).map(Vec::len), std::cmp::Reverse(*root))
+            });
+            if let [absorbed, kept] = roots
+                && absorbed != kept
+            {
+                let terms = next.classes.remove(&absorbed).unwrap_or_else(|| vec![absorbed]);
+                next.join(kept, &terms);
+            }
+        }
+        next
+    }
+
+    fn join(&mut self, representative: TermId, terms: &[TermId]) {
+        for &term in terms {
+            self.representatives.extend((self.representatives.len() as u32..=term.0).map(TermId));
+            self.representatives[term.index()] = representative;
+        }
+        self.classes.entry(representative).or_insert_with(|| vec![representative]).extend(terms);
+    }
+
+    /// The terms that have another representative in `other`, sorted.
+    pub fn moved(&self, other: &Self) -> Vec<TermId> {
+        if std::ptr::eq(self, other) {
+            return Vec::new();
+        }
+        let terms = self.classes().chain(other.classes()).flatten().copied();
+        let mut moved: Vec<_> =
+            terms.filter(|&it| self.representative(it) != other.representative(it)).collect();
+        moved.sort_unstable();
+        moved.dedup();
+        moved
     }
 
     pub fn is_trivial(&self) -> bool {

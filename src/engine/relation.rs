@@ -1,7 +1,7 @@
 //! The forms that a predicate's rows can take.
 
 use super::closure::{Closure, Walk};
-use super::{Rows, Set, Table};
+use super::{Difference, Rows, Set, Table};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::term::TermId;
@@ -67,6 +67,23 @@ impl Relation {
             Self::Table(table) => table.insert_all(rows),
             Self::Closure(_) => unreachable!("a closure is finished when it is made"),
         }
+    }
+
+    /// The finished relation after a change; `None` for a closure. A set may be kept in order.
+    pub fn changed(self: Arc<Self>, difference: &Difference, is_sorted: bool) -> Option<Arc<Self>> {
+        let Difference { removed, added } = difference;
+        let mut set = match Arc::try_unwrap(self) {
+            Ok(Self::Set(set)) => set,
+            Ok(Self::Table(table)) => return Some(Self::Table(table.changed(difference)).into()),
+            Ok(Self::Closure(_)) => return None,
+            Err(shared) => match &*shared {
+                Self::Set(set) => set.clone(),
+                Self::Table(table) => return Some(Self::Table(table.changed(difference)).into()),
+                Self::Closure(_) => return None,
+            },
+        };
+        set.change(&removed.cells, &added.cells, is_sorted);
+        Some(Self::Set(set).into())
     }
 
     /// All rows, perhaps with repeats.

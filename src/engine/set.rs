@@ -56,6 +56,35 @@ impl Set {
         }
     }
 
+    /// Removes members and adds others. Members that are in order stay so, and then only those after
+    /// the first changed one are moved.
+    pub fn change(&mut self, removed: &[TermId], added: &[TermId], is_sorted: bool) {
+        let Some(least) = removed.iter().chain(added).min() else { return };
+        let start = match (is_sorted, removed.is_empty()) {
+            (true, _) => self.members.cells.partition_point(|member| member < least),
+            (false, true) => self.members.len,
+            (false, false) => 0,
+        };
+        for term in removed {
+            match self.bits.get_mut(term.index() / 64) {
+                Some(word) => *word &= !(1 << (term.0 % 64)),
+                None => _ = self.sparse.remove(term),
+            }
+        }
+        let mut kept = start;
+        for position in start..self.members.len {
+            let member = self.members.cells[position];
+            self.members.cells[kept] = member;
+            kept += usize::from(self.contains(member));
+        }
+        self.members.cells.truncate(kept);
+        self.members.len = kept;
+        self.extend(added.iter().copied());
+        if is_sorted {
+            self.members.cells[start..].sort();
+        }
+    }
+
     /// Most terms of a long column are members already, and all threads can find that out.
     pub fn insert_column(&mut self, cells: &[TermId], width: usize, column: usize) {
         let part = PARALLEL_ROWS * width;

@@ -1,9 +1,9 @@
 //! Relations stored as rows, with the indexes that joins have asked for.
 
-use super::Rows;
 use super::adjacency::{Adjacency, Keys, Lists};
 use super::hash_index::{Columns, HashIndex, hash_terms};
 use super::rows::pack;
+use super::{Difference, Rows};
 use crate::hash::HashSet;
 use crate::term::TermId;
 use fixedbitset::FixedBitSet;
@@ -132,6 +132,16 @@ impl Table {
             }
             None => unreachable!("only a growing table takes rows"),
         }
+    }
+
+    /// A finished table without the removed rows, and with the added ones.
+    pub fn changed(&self, Difference { removed, added }: &Difference) -> Self {
+        let (gone, mut rows): (HashSet<_>, _) =
+            (removed.iter().collect(), Rows::new(self.rows.width));
+        rows.cells.reserve(self.rows.cells.len() + added.cells.len());
+        let kept = self.rows.iter().filter(|row| gone.is_empty() || !gone.contains(row));
+        kept.chain(added.iter()).for_each(|row| rows.push(row.iter().copied()));
+        Self::finished(rows, self.distinct)
     }
 
     pub fn keys(&self, column: usize) -> &Keys {

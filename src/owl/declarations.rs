@@ -1,4 +1,4 @@
-//! Declarations: which names are classes, properties, datatypes or individuals.
+//! Declarations: which names are classes, properties or datatypes.
 
 use super::{ClassName, PropertyName};
 use crate::term::TermId;
@@ -15,7 +15,6 @@ pub struct Declarations {
     /// With the built-in ones that the input uses, such as `rdfs:label`.
     pub annotation_properties: BTreeSet<PropertyName>,
     pub datatypes: BTreeSet<TermId>,
-    pub named_individuals: BTreeSet<TermId>,
     pub ontologies: BTreeSet<TermId>,
     /// Classes such as `owl:Class` that axioms may give more members than are declared.
     pub derived_metaclasses: BTreeSet<TermId>,

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::owl::{ClassName, PropertyName};
 use crate::store::{Graph, Quad, RelationName};
 use crate::term::TermId;
-use crate::term::vocabulary::{self as v, AXIOM_CLASSES, AXIOM_PREDICATES};
+use crate::term::vocabulary as v;
 use std::sync::{Arc, Mutex};
 
 #[derive(Debug)]
@@ -112,18 +112,19 @@ impl Router {
     #[cold]
     fn route(&mut self, key: Local, is_class: bool, store: &Store<'_>) -> Route {
         let id = self.ids[key.index()];
-        let text = &lock(&store.dictionary).text(id);
-        let reserved = if is_class { AXIOM_CLASSES } else { AXIOM_PREDICATES };
-        let route =
-            if reserved.contains(&id) || !text.starts_with('<') || v::is_unknown_owl(id, text) {
-                Route::Aside
-            } else if is_class {
-                self.classes.push((ClassName(id), Vec::with_capacity(64)));
-                Route::Facts(self.classes.len() as u32 - 1)
-            } else {
-                self.properties.push((PropertyName(id), Vec::with_capacity(64)));
-                Route::Facts(self.properties.len() as u32 - 1)
-            };
+        let name = match is_class {
+            true => RelationName::Class(ClassName(id)),
+            false => RelationName::Property(PropertyName(id)),
+        };
+        let route = if super::contents::is_aside(name, &lock(&store.dictionary)) {
+            Route::Aside
+        } else if is_class {
+            self.classes.push((ClassName(id), Vec::with_capacity(64)));
+            Route::Facts(self.classes.len() as u32 - 1)
+        } else {
+            self.properties.push((PropertyName(id), Vec::with_capacity(64)));
+            Route::Facts(self.properties.len() as u32 - 1)
+        };
         self.routes[key.index()][usize::from(is_class)] = route;
         route
     }

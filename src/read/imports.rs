@@ -10,6 +10,7 @@ use super::xml::Catalogs;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
 use crate::owl::{FileId, Origin};
+use crate::store::Quad;
 use crate::term::vocabulary as v;
 use crate::term::{Dictionary, TermId, TermKind};
 use std::path::{Path, PathBuf};
@@ -28,7 +29,39 @@ pub struct Imports {
     namesakes: HashMap<PathBuf, Vec<String>>,
 }
 
+/// The imports among these triples that none of them states as an ontology, nor `resolved` lists.
+pub fn unresolved(
+    triples: &[(Quad, Origin)],
+    resolved: &[String],
+    dictionary: &Dictionary,
+) -> Vec<MissingImport> {
+    let mut imports = Imports::knowing(triples, resolved, dictionary);
+    for &(quad, origin) in triples.iter().filter(|it| it.0.triple[1] == v::IMPORTS) {
+        let iri = iri(quad.triple[2], dictionary);
+        if !imports.has(trimmed(&iri)) {
+            imports.open.push(MissingImport { iri, origin, namesake: None });
+        }
+    }
+    imports.missing()
+}
+
 impl Imports {
+    /// It takes the ontologies that these triples state, and the `resolved` ones, as read.
+    pub fn knowing(
+        triples: &[(Quad, Origin)],
+        resolved: &[String],
+        dictionary: &Dictionary,
+    ) -> Self {
+        let stated = ontology_iris(triples, dictionary);
+        let present = stated.iter().chain(resolved).map(|name| trimmed(name).to_owned()).collect();
+        Self { present, ..Self::default() }
+    }
+
+    fn has(&self, iri: &str) -> bool {
+        [v::RDF, v::RDFS, v::OWL, v::XSD, v::SWRL, v::SWRLB].map(trimmed).contains(&iri)
+            || self.present.contains(iri)
+    }
+
     pub fn note(&mut self, document: &Document, parsed: &Parsed, dictionary: &Dictionary) {
         let imports = parsed
             .set_aside
@@ -40,7 +73,7 @@ impl Imports {
             origin: Origin { file: document.id, line },
             namesake: None,
         }));
-        let names = ontology_iris(parsed, dictionary);
+        let names = ontology_iris(&parsed.set_aside, dictionary);
         if !names.iter().any(|name| is_global(name)) {
             self.unnamed.push(document.id);
         }
@@ -50,10 +83,7 @@ impl Imports {
     /// Adds the files that the imports noted so far lead to.
     pub fn follow(&mut self, documents: &mut Documents, store: &Store<'_>) -> Result<()> {
         for mut import in std::mem::take(&mut self.open) {
-            let iri = trimmed(&import.iri);
-            let is_built_in =
-                [v::RDF, v::RDFS, v::OWL, v::XSD, v::SWRL, v::SWRLB].map(trimmed).contains(&iri);
-            if is_built_in || self.present.contains(iri) {
+            if self.has(trimmed(&import.iri)) {
                 continue;
             }
             match self.find(&mut import, &documents.list, store)? {
@@ -124,7 +154,8 @@ impl Imports {
             let apart = Store { skip_invalid: store.skip_invalid, ..Store::new(&budget) };
             let parsed = super::parse(&document, &apart)
                 .map_err(|error| super::fault::with_source_line(error, &document))?;
-            self.namesakes.insert(path.into(), ontology_iris(&parsed, &lock(&apart.dictionary)));
+            self.namesakes
+                .insert(path.into(), ontology_iris(&parsed.set_aside, &lock(&apart.dictionary)));
         }
         Ok(&self.namesakes[path])
     }
@@ -136,8 +167,8 @@ impl Imports {
 }
 
 /// The ontology and version IRIs that a document states.
-fn ontology_iris(parsed: &Parsed, dictionary: &Dictionary) -> Vec<String> {
-    let names = parsed.set_aside.iter().filter_map(|(quad, _)| match quad.triple {
+fn ontology_iris<T>(triples: &[(Quad, T)], dictionary: &Dictionary) -> Vec<String> {
+    let names = triples.iter().filter_map(|(quad, _)| match quad.triple {
         [name, v::TYPE, v::ONTOLOGY] | [_, v::VERSION_IRI, name] => Some(name),
         _ => None,
     });

@@ -3,10 +3,12 @@
 use super::Sources;
 use crate::error::{InputError, Place};
 use crate::owl::{Declarations, Origin, SourcedAxiom};
+use crate::store::{Catalog, Certificate, Quad};
 use crate::term::Dictionary;
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Debug, Default)]
 pub struct Input {
@@ -28,6 +30,14 @@ pub struct Input {
     /// Triples read, repeats included. Other syntaxes count as the triples that they map to.
     pub statements: u64,
     pub sources: Sources,
+    /// The triples that may spell axioms, with their places. An update reads them again.
+    pub aside: Arc<Vec<(Quad, Origin)>>,
+    pub catalog: Arc<Catalog>,
+    /// Whether the axioms were left unread.
+    pub is_plain: bool,
+    pub certificate: Certificate,
+    /// Whether the dictionary may have the terms of deleted triples.
+    pub may_have_idle_terms: bool,
 }
 
 impl Input {

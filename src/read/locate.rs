@@ -18,6 +18,15 @@ pub struct Sources {
 }
 
 impl Sources {
+    /// The same for the files of a catalog.
+    pub fn with_files(&self, catalog: &crate::store::Catalog) -> Self {
+        Self { documents: super::contents::documents(catalog), derived: self.derived.clone() }
+    }
+
+    pub fn names(&self) -> Vec<std::path::PathBuf> {
+        self.documents.iter().map(|document| document.name.clone()).collect()
+    }
+
     /// The first place of each fact. There is none for a fact that was not stated, that came from
     /// a pipe, or whose file has changed.
     pub fn locate(&self, dictionary: &Dictionary, facts: &[Fact]) -> Vec<Option<Origin>> {

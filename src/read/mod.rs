@@ -6,6 +6,7 @@
 
 mod batch;
 mod compression;
+pub mod contents;
 mod expression;
 mod fault;
 mod forms;
@@ -41,7 +42,7 @@ mod tests;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{ClassName, FileId, Origin};
-use crate::store::{Graph, RelationName};
+use crate::store::{Quad, RelationName, RuleFile};
 use crate::term::vocabulary as v;
 use imports::Imports;
 use in_order::InOrder;
@@ -61,6 +62,7 @@ use syntax::Syntax;
 
 pub use expression::class_expression;
 pub use input::{Input, MissingImport};
+pub use iri::local_path;
 pub use locate::Sources;
 pub use mapping::class_expressions;
 pub use source::Source;
@@ -81,18 +83,35 @@ pub struct ReadOptions {
 
 /// Reads the sources and what they import, on the current thread pool.
 pub fn read(sources: &[Source], options: &ReadOptions, budget: &Budget) -> Result<Input> {
+    if sources.iter().any(|source| contents::database(source).is_some()) {
+        return contents::read(sources, options, budget);
+    }
     read_documents(Documents::of(sources)?, options, budget)
 }
 
-fn read_documents(
+fn read_documents(documents: Documents, options: &ReadOptions, budget: &Budget) -> Result<Input> {
+    let start = Input { dictionary: v::dictionary(), ..Input::default() };
+    let (input, about_blanks) = gather(documents, start, Imports::default(), options, budget)?;
+    let triples = input.aside.clone();
+    interpret(input, &triples, about_blanks, options.plain, budget)
+}
+
+/// Parses the documents that `input` does not have yet. The facts about blank nodes are given apart.
+fn gather(
     mut documents: Documents,
+    mut input: Input,
+    mut imports: Imports,
     options: &ReadOptions,
     budget: &Budget,
-) -> Result<Input> {
-    let progress = Arc::new(Progress { callback: options.progress.clone(), ..Progress::default() });
-    let store = Store { skip_invalid: options.skip_invalid, progress, ..Store::new(budget) };
-    let (mut input, mut imports, mut triples) = (Input::default(), Imports::default(), Vec::new());
-    let mut rule_files = Vec::new();
+) -> Result<(Input, Vec<Quad>)> {
+    let store = Store {
+        skip_invalid: options.skip_invalid,
+        progress: Arc::new(Progress { callback: options.progress.clone(), ..Progress::default() }),
+        hasher: input.dictionary.hasher(),
+        dictionary: std::mem::take(&mut input.dictionary).into(),
+        ..Store::new(budget)
+    };
+    let (catalog, mut triples) = (Arc::make_mut(&mut input.catalog), Vec::new());
     while input.files.len() < documents.list.len() {
         let unread = &documents.list[input.files.len()..];
         for (document, parsed) in unread.iter().zip(parse_all(unread, &store)?) {
@@ -105,45 +124,66 @@ fn read_documents(
                 parsed.set_aside.into_iter().map(|(quad, line)| (quad, Origin { file, line })),
             );
             input.files.push(document.name.clone());
-            input.prefixes.extend(parsed.prefixes);
+            catalog.files.push(document.source_file());
+            catalog.add_prefixes(parsed.prefixes.into_iter());
             input.skipped.extend(parsed.skipped);
             input.statements += parsed.statements;
-            rule_files.extend(parsed.rules.map(|text| rules::RuleFile {
-                file,
-                base: document.base(),
-                text,
-            }));
+            if let Some(text) = parsed.rules {
+                catalog.add_rules(RuleFile { file, base: document.base(), text });
+            }
         }
         if !options.plain {
             imports.follow(&mut documents, &store)?;
         }
     }
-    let mut seen = crate::hash::HashSet::default();
-    input.prefixes.retain(|(name, _)| seen.insert(name.clone()));
+    input.prefixes = catalog.prefixes.clone();
     input.dictionary = unlock(store.dictionary);
     input.store.facts = unlock(store.facts);
     input.sources.documents = documents.list;
-    if options.plain {
-        input.store.schema.extend(triples.into_iter().map(|(quad, _)| quad));
-        input.store.facts.extend(unlock(store.about_blanks));
-        forget_implied(&mut input);
-        return Ok(input);
+    if !options.plain {
+        input.missing_imports = imports.missing();
+        let unstated = imports::unresolved(&triples, &catalog.resolved_imports, &input.dictionary);
+        let is_found = |iri: &String| input.missing_imports.iter().all(|it| it.iri != *iri);
+        catalog.resolved_imports.extend(unstated.into_iter().map(|it| it.iri).filter(is_found));
     }
-    input.missing_imports = imports.missing();
-    input.sources.derived = mapping::map(triples, unlock(store.about_blanks), &mut input, budget)?;
+    triples.shrink_to_fit();
+    input.aside = triples.into();
+    Ok((input, unlock(store.about_blanks)))
+}
+
+/// Reads the axioms that `triples` spell, and the rule files.
+fn interpret(
+    mut input: Input,
+    triples: &[(Quad, Origin)],
+    about_blanks: Vec<Quad>,
+    is_plain: bool,
+    budget: &Budget,
+) -> Result<Input> {
+    input.is_plain = is_plain;
+    if is_plain {
+        input.store.schema.extend(triples.iter().map(|it| it.0));
+        input.store.facts.extend(about_blanks);
+    } else {
+        input.sources.derived = mapping::map(triples, about_blanks, &mut input, budget)?;
+        rules::add(&input.catalog.clone().rules, &mut input)?;
+    }
     forget_implied(&mut input);
-    rules::add(&rule_files, &mut input)?;
     Ok(input)
 }
 
 fn forget_implied(input: &mut Input) {
-    let Some(graph) = input.dictionary.find(IMPLIED).map(Graph::Named) else { return };
+    let Some(graph) = contents::implied_graph(&input.dictionary) else { return };
     for kind in [v::OBJECT_PROPERTY, v::DATATYPE_PROPERTY, v::ANNOTATION_PROPERTY, v::DATATYPE] {
         input
             .store
             .schema
             .extract(RelationName::Class(ClassName(kind)), |quad| quad.graph == graph);
     }
+}
+
+/// The `file:` IRI of a path.
+pub fn base_of(path: &Path) -> String {
+    Document::new(FileId(0), path, Content::File).base()
 }
 
 /// The decoded text of a file, or of standard input for `-`.

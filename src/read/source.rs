@@ -118,6 +118,13 @@ impl Document {
         }
     }
 
+    pub fn source_file(&self) -> crate::store::SourceFile {
+        let is_file = matches!(self.content, Content::File) && self.can_be_read_again();
+        let path = is_file.then(|| std::path::absolute(&self.name).ok()).flatten();
+        let text = if let Content::Text(text) = &self.content { Some(text.clone()) } else { None };
+        crate::store::SourceFile { name: self.name.clone(), path, text }
+    }
+
     /// The base of relative IRIs where the document states none: its own `file:` IRI.
     pub fn base(&self) -> String {
         let path = match self.content {

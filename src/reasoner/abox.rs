@@ -1,16 +1,17 @@
 //! The ABox: the stated facts, as relations that the engine reads.
 
-use crate::datalog::{Builtin, Meaning, PredicateId, Signature};
-use crate::engine::{Host, Relation, Rows, Set, Table};
+pub use super::host::AboxHost;
+use super::spellings::Spellings;
+use crate::datalog::Meaning;
+use crate::engine::{Relation, Rows, Set, Table};
 use crate::error::{Error, Limit, Result};
-use crate::hash::{HashMap, HashSet};
+use crate::hash::HashMap;
 use crate::owl::Declarations;
-use crate::owl::{ClassName, DataRange, Datatypes, Fact, PropertyName, Value, ValueSpace};
-use crate::store::{Graph, Graphs, Quad, Quads, RelationName};
-use crate::term::{Dictionary, TermId, TermKind, Terms, decode, encode};
+use crate::owl::{ClassName, Fact, PropertyName, Value};
+use crate::store::{self, Graph, Graphs, Quad, Quads, RelationName};
+use crate::term::{Dictionary, TermId, TermKind, Terms, encode};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::term::vocabulary as v;
 
@@ -22,40 +23,51 @@ const MAX_COMPUTED_BYTES: usize = 16 << 10;
 pub struct Abox {
     pub dictionary: Arc<Dictionary>,
     pub declarations: Arc<Declarations>,
-    pub classes: BTreeMap<ClassName, Arc<Relation>>,
-    pub properties: BTreeMap<PropertyName, Arc<Relation>>,
-    pub stated_individuals: Vec<TermId>,
+    pub classes: BTreeMap<ClassName, Arc<Facts>>,
+    pub properties: BTreeMap<PropertyName, Arc<Facts>>,
+    /// `owl:Thing` and `owl:NamedIndividual`, which only make their members individuals.
+    things: BTreeMap<ClassName, Arc<Facts>>,
+    further_individuals: Vec<TermId>,
+    stated_individuals: OnceLock<Vec<TermId>>,
     /// Rows for predicates of rule files, which proofs fix beforehand.
-    own: BTreeMap<Arc<str>, Arc<Relation>>,
+    own: BTreeMap<Arc<str>, Arc<Facts>>,
     individuals: OnceLock<Arc<Relation>>,
     iris: OnceLock<Arc<Relation>>,
     /// Shared by all stores with this dictionary.
     spellings: Arc<OnceLock<Spellings>>,
     with_unknown_values: OnceLock<BTreeSet<PropertyName>>,
     /// With the terms that rules have computed.
-    terms: Arc<Mutex<Terms>>,
+    pub(super) terms: Arc<Mutex<Terms>>,
     /// The literal that stands for each value met so far.
-    values: Mutex<HashMap<Value, TermId>>,
+    pub(super) values: Mutex<HashMap<Value, TermId>>,
 }
 
-/// How the literals of the input spell their values.
-pub struct Spellings {
-    /// Whether two of them may be one value.
-    pub are_several: bool,
-    pub has_typed_strings: bool,
-    unknown: HashSet<TermId>,
+/// A table of the store, and the same as a relation once the engine has asked for that.
+pub struct Facts {
+    pub table: Arc<store::Table>,
+    relation: OnceLock<Arc<Relation>>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+impl Facts {
+    fn new(table: Arc<store::Table>) -> Arc<Self> {
+        Arc::new(Self { table, relation: OnceLock::new() })
+    }
+
+    fn of_rows(rows: Rows) -> Arc<Self> {
+        Self::new(store::Table::of_rows(rows).into())
+    }
+
+    fn relation(&self) -> &Arc<Relation> {
+        self.relation.get_or_init(|| stated(self.table.rows().clone()))
+    }
+}
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn stated(rows: impl Into<Arc<Rows>>) -> Arc<Relation> {
     Arc::new(Relation::Table(Table::finished(rows, false)))
-}
-
-fn rows_of(relation: &Relation) -> &Rows {
-    relation.stored_rows().expect("stated facts are stored")
 }
 
 impl Abox {
@@ -76,7 +88,9 @@ impl Abox {
             declarations,
             classes: BTreeMap::new(),
             properties: BTreeMap::new(),
-            stated_individuals: Vec::new(),
+            things: BTreeMap::new(),
+            further_individuals: Vec::new(),
+            stated_individuals: OnceLock::new(),
             own: BTreeMap::new(),
             individuals: OnceLock::new(),
             iris: OnceLock::new(),
@@ -103,31 +117,60 @@ impl Abox {
         );
         (abox.own, abox.spellings) = (self.own.clone(), self.spellings.clone());
         for name in quads.names().chain(more.names().filter(|&name| !quads.has(name))) {
-            let parts =
-                [quads.rows(name, graphs), more.rows(name, &Graphs::All)].into_iter().flatten();
-            let joined = parts.reduce(|mut all, added| {
-                Arc::make_mut(&mut all).append(Arc::unwrap_or_clone(added));
-                all
-            });
-            match (name, joined) {
-                (_, None) => {}
-                (RelationName::Class(ClassName(v::THING | v::NAMED_INDIVIDUAL)), Some(rows)) => {
-                    abox.stated_individuals.extend(&rows.cells)
-                }
-                (RelationName::Class(class), Some(rows)) => {
-                    _ = abox.classes.insert(class, stated(rows))
-                }
-                (RelationName::Property(property), Some(rows)) => {
-                    _ = abox.properties.insert(property, stated(rows))
-                }
-            }
+            let stated = quads.table(name).and_then(|table| table.within(graphs));
+            abox.set(name, stated, &more);
         }
         abox
     }
 
+    /// Gives a class or a property its stated rows, and those that it has among `more`.
+    fn set(&mut self, name: RelationName, stated: Option<Arc<store::Table>>, more: &Quads) {
+        let table = match (stated, more.table(name)) {
+            (Some(stated), Some(more)) => stated.joined(more, &self.dictionary).into(),
+            (Some(only), None) => only,
+            (None, Some(only)) => only.clone(),
+            (None, None) => return,
+        };
+        let facts = Facts::new(table);
+        match name {
+            RelationName::Class(class @ ClassName(v::THING | v::NAMED_INDIVIDUAL)) => {
+                self.things.insert(class, facts)
+            }
+            RelationName::Class(class) => self.classes.insert(class, facts),
+            RelationName::Property(property) => self.properties.insert(property, facts),
+        };
+    }
+
+    /// The ABox after these rows have come or gone; `None` if that changes how literals are compared.
+    pub fn changed(
+        &self,
+        dictionary: &Arc<Dictionary>,
+        rows: &BTreeMap<RelationName, Vec<[TermId; 2]>>,
+        facts: &Quads,
+        implied: &Quads,
+    ) -> Option<Self> {
+        let spellings = match self.spellings.get() {
+            Some(known) => {
+                let new = (self.dictionary.len() as u32..dictionary.len() as u32).map(TermId);
+                known.extended(new, rows.values().flatten().map(|row| row[1]), dictionary)?.into()
+            }
+            None => OnceLock::new(),
+        };
+        let mut abox = Self {
+            dictionary: dictionary.clone(),
+            terms: Arc::new(Mutex::new(Terms::new(dictionary.clone()))),
+            spellings: spellings.into(),
+            with_unknown_values: self.with_unknown_values.clone(),
+            ..self.with_individuals(Vec::new())
+        };
+        rows.keys().for_each(|&name| abox.set(name, facts.table(name).cloned(), implied));
+        Some(abox)
+    }
+
     pub fn with_facts(&self, facts: impl Iterator<Item = Fact>, individuals: Vec<TermId>) -> Self {
         Self {
-            stated_individuals: individuals,
+            further_individuals: individuals,
+            things: BTreeMap::new(),
             ..self.with_quads(&Quads::default(), &Graphs::All, facts)
         }
     }
@@ -136,26 +179,27 @@ impl Abox {
     pub fn with_more_facts(&self, further: impl Iterator<Item = Fact>) -> Self {
         let (mut abox, added) =
             (self.with_individuals(Vec::new()), self.with_facts(further, Vec::new()));
-        for (property, relation) in added.properties {
+        for (property, facts) in added.properties {
             let mut rows = Rows::from_pairs(self.pairs(property).to_vec());
-            rows.append(rows_of(&relation).clone());
-            abox.properties.insert(property, stated(rows));
+            rows.append(Rows::clone(facts.table.rows()));
+            abox.properties.insert(property, Facts::of_rows(rows));
         }
         abox
     }
 
     pub fn with_relations(&self, own: impl Iterator<Item = (Arc<str>, Rows)>) -> Self {
         Self {
-            own: own.map(|(name, rows)| (name, stated(rows))).collect(),
+            own: own.map(|(name, rows)| (name, Facts::of_rows(rows))).collect(),
             ..self.with_individuals(Vec::new())
         }
     }
 
     pub fn with_individuals(&self, further: Vec<TermId>) -> Self {
-        let individuals = [further, self.stated_individuals.clone()].concat();
+        let individuals = [further, self.further_individuals.clone()].concat();
         Self {
             classes: self.classes.clone(),
             properties: self.properties.clone(),
+            things: self.things.clone(),
             ..self.with_facts([].into_iter(), individuals)
         }
     }
@@ -163,9 +207,7 @@ impl Abox {
     #[cfg(feature = "internals")]
     pub fn without_indexes(&self) -> Self {
         let mut abox = self.with_individuals(Vec::new());
-        abox.properties
-            .values_mut()
-            .for_each(|relation| *relation = stated(rows_of(relation).clone()));
+        abox.properties.values_mut().for_each(|facts| *facts = Facts::new(facts.table.clone()));
         abox
     }
 
@@ -178,7 +220,7 @@ impl Abox {
         lock(&self.terms).clone()
     }
 
-    fn add_computed(&self, term: &oxrdf::Term) -> Result<TermId> {
+    pub(super) fn add_computed(&self, term: &oxrdf::Term) -> Result<TermId> {
         let (mut text, mut terms) = (String::new(), lock(&self.terms));
         encode(term.as_ref(), &mut text);
         let beyond = (terms.len() - self.dictionary.len()).checked_sub(MAX_COMPUTED_TERMS);
@@ -192,15 +234,40 @@ impl Abox {
     }
 
     pub fn members(&self, class: ClassName) -> &[TermId] {
-        self.classes.get(&class).map_or(&[], |relation| &rows_of(relation).cells)
+        self.classes.get(&class).map_or(&[], |facts| &facts.table.rows().cells)
     }
 
     pub fn pairs(&self, property: PropertyName) -> &[[TermId; 2]] {
-        self.properties.get(&property).map_or(&[], |relation| rows_of(relation).pairs())
+        self.properties.get(&property).map_or(&[], |facts| facts.table.rows().pairs())
     }
 
     pub fn len(&self) -> usize {
-        self.classes.values().chain(self.properties.values()).map(|relation| relation.len()).sum()
+        self.classes.values().chain(self.properties.values()).map(|facts| facts.table.len()).sum()
+    }
+
+    /// Those that are declared, said to be an `owl:Thing`, or supposed.
+    pub fn stated_individuals(&self) -> &[TermId] {
+        self.stated_individuals.get_or_init(|| {
+            let things = self.things.values().flat_map(|facts| &facts.table.rows().cells);
+            self.further_individuals.iter().chain(things).copied().collect()
+        })
+    }
+
+    /// The classes and properties that have facts.
+    pub fn names(&self) -> impl Iterator<Item = RelationName> + '_ {
+        let classes =
+            self.things.keys().chain(self.classes.keys()).copied().map(RelationName::Class);
+        classes.chain(self.properties.keys().copied().map(RelationName::Property))
+    }
+
+    pub fn table(&self, name: RelationName) -> Option<&store::Table> {
+        let facts = match name {
+            RelationName::Class(class) => {
+                self.classes.get(&class).or_else(|| self.things.get(&class))
+            }
+            RelationName::Property(property) => self.properties.get(&property),
+        };
+        Some(&facts?.table)
     }
 
     /// A supposed fact may have individuals that the dictionary lacks.
@@ -209,7 +276,8 @@ impl Abox {
     }
 
     pub fn has_literals(&self, property: PropertyName) -> bool {
-        self.pairs(property).iter().any(|&[_, object]| self.is_literal(object))
+        let facts = self.properties.get(&property);
+        facts.is_some_and(|it| it.table.has_object(true, |object| self.is_literal(object)))
     }
 
     pub fn may_have_literals(&self, property: PropertyName) -> bool {
@@ -217,22 +285,7 @@ impl Abox {
     }
 
     pub fn spellings(&self) -> &Spellings {
-        self.spellings.get_or_init(|| {
-            let mut found = Spellings {
-                are_several: false,
-                has_typed_strings: false,
-                unknown: HashSet::default(),
-            };
-            let mut values = HashSet::default();
-            for id in self.dictionary.typed_literals() {
-                let Some(value) = Value::of_term(&self.dictionary.text(id)) else { continue };
-                found.has_typed_strings |= matches!(value, Value::Text(..));
-                found.unknown.extend(value.is_unknown().then_some(id));
-                found.are_several =
-                    found.are_several || found.has_typed_strings || !values.insert(value);
-            }
-            found
-        })
+        self.spellings.get_or_init(|| Spellings::of(&self.dictionary))
     }
 
     /// The properties that have a literal whose value is not known.
@@ -256,14 +309,28 @@ impl Abox {
         }
     }
 
+    /// The class or the property whose facts a predicate holds.
+    pub fn name_of(&self, meaning: &Meaning) -> Option<RelationName> {
+        match meaning {
+            Meaning::Class(class) => Some(RelationName::Class(*class)),
+            other => self.property_of(other).map(RelationName::Property),
+        }
+    }
+
     pub fn has_facts(&self, meaning: &Meaning) -> bool {
-        *meaning == Meaning::Individual || self.relation(meaning).is_some()
+        matches!(meaning, Meaning::Individual | Meaning::Named) || self.facts(meaning).is_some()
+    }
+
+    pub fn facts(&self, meaning: &Meaning) -> Option<&Arc<Facts>> {
+        match meaning {
+            Meaning::Class(class) => self.classes.get(class),
+            Meaning::Own(name) => self.own.get(name),
+            other => self.properties.get(&self.property_of(other)?),
+        }
     }
 
     pub fn relation(&self, meaning: &Meaning) -> Option<&Arc<Relation>> {
         match meaning {
-            Meaning::Class(class) => self.classes.get(class),
-            Meaning::Own(name) => self.own.get(name),
             Meaning::Individual => {
                 Some(self.individuals.get_or_init(|| stated(self.find_individuals())))
             }
@@ -274,7 +341,7 @@ impl Abox {
                     ids.filter(|&id| self.dictionary.kind(id) == TermKind::Iri).collect(),
                 ))
             })),
-            other => self.properties.get(&self.property_of(other)?),
+            other => self.facts(other).map(|facts| facts.relation()),
         }
     }
 
@@ -288,7 +355,7 @@ impl Abox {
     /// An annotation makes nothing an individual.
     fn find_individuals(&self) -> Rows {
         let mut set = Set::new(self.dictionary.len());
-        set.extend(self.stated_individuals.iter().copied());
+        set.extend(self.stated_individuals().iter().copied());
         self.classes.keys().for_each(|&class| set.extend(self.members(class).iter().copied()));
         for &property in self.properties.keys().filter(|&&property| !self.is_annotation(property)) {
             for &term in self.pairs(property).as_flattened() {
@@ -298,125 +365,5 @@ impl Abox {
             }
         }
         set.rows().clone()
-    }
-}
-
-/// Gives the engine the facts and the built-in functions of one program.
-pub struct AboxHost<'a> {
-    abox: &'a Abox,
-    signature: &'a Signature,
-    datatypes: &'a Datatypes,
-    /// Those of the query.
-    terms: &'a Terms,
-    spaces: RwLock<HashMap<DataRange, Arc<ValueSpace>>>,
-    has_undecided_constraint: AtomicBool,
-}
-
-impl<'a> AboxHost<'a> {
-    pub fn new(
-        abox: &'a Abox,
-        signature: &'a Signature,
-        datatypes: &'a Datatypes,
-        terms: &'a Terms,
-    ) -> Self {
-        Self {
-            abox,
-            signature,
-            datatypes,
-            terms,
-            spaces: RwLock::default(),
-            has_undecided_constraint: AtomicBool::new(false),
-        }
-    }
-
-    /// Whether a constraint so far has held only because an unknown datatype forces no clash.
-    pub fn has_undecided_constraint(&self) -> bool {
-        self.has_undecided_constraint.load(Relaxed)
-    }
-
-    fn is_violated(&self, holds: Option<bool>, holds_by_default: impl FnOnce() -> bool) -> bool {
-        if holds.is_none() && !holds_by_default() {
-            self.has_undecided_constraint.store(true, Relaxed);
-        }
-        holds == Some(false)
-    }
-
-    fn text(&self, id: TermId) -> String {
-        if id.index() < self.terms.len() {
-            self.terms.text(id)
-        } else {
-            lock(&self.abox.terms).text(id)
-        }
-    }
-
-    fn decoded(&self, ids: &[TermId]) -> Vec<oxrdf::Term> {
-        ids.iter().map(|&id| decode(&self.text(id))).collect()
-    }
-
-    fn kind(&self, id: TermId) -> TermKind {
-        if id.index() < self.terms.len() {
-            self.terms.kind(id)
-        } else {
-            TermKind::of(&self.text(id))
-        }
-    }
-
-    fn value(&self, id: TermId) -> Option<Value> {
-        Value::of_term(&self.text(id))
-    }
-
-    pub fn space(&self, range: &DataRange) -> Arc<ValueSpace> {
-        let known = self.spaces.read().unwrap_or_else(PoisonError::into_inner).get(range).cloned();
-        known.unwrap_or_else(|| {
-            let space = Arc::new(self.datatypes.space(range, self.terms));
-            self.spaces
-                .write()
-                .unwrap_or_else(PoisonError::into_inner)
-                .insert(range.clone(), space.clone());
-            space
-        })
-    }
-
-    fn first_of_value(&self, id: TermId) -> TermId {
-        let text = self.text(id);
-        // Only a typed literal has other spellings.
-        let Some(value) = text.ends_with('>').then(|| Value::of_term(&text)).flatten() else {
-            return id;
-        };
-        let plain = value
-            .plain_spelling()
-            .and_then(|it| self.terms.find(&it).or_else(|| lock(&self.abox.terms).find(&it)));
-        plain.unwrap_or_else(|| *lock(&self.abox.values).entry(value).or_insert(id))
-    }
-}
-
-impl Host for AboxHost<'_> {
-    fn facts(&self, predicate: PredicateId) -> Option<Arc<Relation>> {
-        self.abox.relation(&self.signature[predicate].meaning).cloned()
-    }
-
-    fn call(&self, builtin: &Builtin, arguments: &[TermId]) -> Result<Option<TermId>> {
-        let passes = match builtin {
-            Builtin::InRange(DataRange::Any) => self.kind(arguments[0]) == TermKind::Literal,
-            Builtin::InRange(range) => self
-                .value(arguments[0])
-                .is_some_and(|value| self.space(range).contains(&value) == Some(true)),
-            Builtin::OutOfRange(range) => self.value(arguments[0]).is_some_and(|value| {
-                let space = self.space(range);
-                self.is_violated(space.contains(&value), || space.contains_by_default(&value))
-            }),
-            Builtin::Differ => (self.value(arguments[0]).zip(self.value(arguments[1])))
-                .is_some_and(|(a, b)| self.is_violated(a.is_same(&b), || false)),
-            Builtin::IsIri => self.kind(arguments[0]) == TermKind::Iri,
-            Builtin::Value => return Ok(Some(self.first_of_value(arguments[0]))),
-            Builtin::Test(function) => function.call(&self.decoded(arguments)).is_some(),
-            Builtin::Compute(function) => {
-                return function
-                    .call(&self.decoded(arguments))
-                    .map(|value| self.abox.add_computed(&value))
-                    .transpose();
-            }
-        };
-        Ok(passes.then(TermId::default))
     }
 }

@@ -61,7 +61,8 @@ pub fn answer(
     let (limit, alone) = (limit.unwrap_or(usize::MAX).max(1), std::slice::from_ref(query));
     let with_strangers = with_strangers(knowledge, alone, terms);
     let theory = with_strangers.as_ref().unwrap_or(&knowledge.theory);
-    let (rows, verdicts, rules, rewrite_time) = match derived_class(knowledge, query, budget)? {
+    let derived = derived_class(knowledge, query, budget)?.filter(|_| with_strangers.is_none());
+    let (rows, verdicts, rules, rewrite_time) = match derived {
         Some((rows, verdicts)) => (rows, verdicts.clone(), 0, Duration::ZERO),
         None => {
             let Prepared { program, answers, verdicts, rewrite_time } =
@@ -202,13 +203,15 @@ fn with_strangers(
     terms: &Terms,
 ) -> Option<HornTheory> {
     let HornTheory { tbox, abox, .. } = &knowledge.theory;
-    let is_stranger = |&term: &TermId| !terms.is_shared(term) && terms.kind(term) == TermKind::Iri;
+    let is_stranger = |&term: &TermId| knowledge.is_stranger(term, terms);
     let strangers: Vec<_> =
         queries.iter().flat_map(|it| it.constants()).filter(is_stranger).collect();
-    let speaks_of_all =
-        || tbox.axioms.iter().any(|axiom| axiom.form.premises()[..] == [PredicateId::INDIVIDUAL]);
-    (!strangers.is_empty() && speaks_of_all())
-        .then(|| HornTheory::new(tbox.clone(), Arc::new(abox.with_individuals(strangers))))
+    (!strangers.is_empty() && knowledge.speaks_of_all()).then(|| {
+        HornTheory::new(
+            tbox.clone(),
+            Arc::new(abox.with_individuals(strangers).with_more_terms(terms.clone())),
+        )
+    })
 }
 
 /// Derives every class in one go, which makes a later `answer` for each of them a look-up.

@@ -3,7 +3,7 @@
 use super::answer::{prepare, without_misplaced_literals};
 use super::{KnowledgeBase, consistency};
 use crate::budget::Budget;
-use crate::engine::{Relation, Set, Table};
+use crate::engine::{Difference, Relation, Set, Table};
 use crate::error::Result;
 use crate::hash::HashMap;
 use crate::owl::{ClassExpression, ConjunctiveQuery, Node, PropertyName, QueryAtom, QueryVariable};
@@ -33,6 +33,24 @@ pub struct Extension {
 /// Those that have been asked for.
 #[derive(Default)]
 pub struct Extensions(Mutex<HashMap<RelationName, Option<Extension>>>);
+
+impl Extensions {
+    pub(super) fn known(&self) -> HashMap<RelationName, Extension> {
+        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        all.iter().filter_map(|(&name, extension)| Some((name, extension.clone()?))).collect()
+    }
+}
+
+/// The query for all facts of a class or a property.
+pub(super) fn query_of(name: RelationName) -> ConjunctiveQuery {
+    let ends = [QueryVariable(0), QueryVariable(1)];
+    let [subject, object] = ends.map(Node::Variable);
+    let atom = match name {
+        RelationName::Class(class) => QueryAtom::Class(ClassExpression::Class(class), subject),
+        RelationName::Property(property) => QueryAtom::Property(property, subject, object),
+    };
+    ConjunctiveQuery { answer: ends[..name.width()].to_vec(), atoms: vec![atom] }
+}
 
 impl KnowledgeBase {
     /// Whether the query is cheap to answer by itself, as its rows need no reasoning by cases.
@@ -64,19 +82,8 @@ impl KnowledgeBase {
         if let Some(extension) = known().get(&name) {
             return Ok(extension.clone());
         }
-        let ends = [QueryVariable(0), QueryVariable(1)];
-        let [subject, object] = ends.map(Node::Variable);
-        let (atom, id) = match name {
-            RelationName::Class(class) => {
-                (QueryAtom::Class(ClassExpression::Class(class), subject), class.0)
-            }
-            RelationName::Property(property) => {
-                (QueryAtom::Property(property, subject, object), property.0)
-            }
-        };
-        let query = ConjunctiveQuery { answer: ends[..name.width()].to_vec(), atoms: vec![atom] };
-        let extension = self.derive_extension(&query, terms, budget)?;
-        if terms.is_shared(id) && !budget.was_interrupted() {
+        let extension = self.derive_extension(name, terms, budget)?;
+        if terms.is_shared(name.term()) && !budget.was_interrupted() {
             known().insert(name, extension.clone());
         }
         Ok(extension)
@@ -95,10 +102,11 @@ impl KnowledgeBase {
 
     fn derive_extension(
         &self,
-        query: &ConjunctiveQuery,
+        name: RelationName,
         terms: &Terms,
         budget: &Budget,
     ) -> Result<Option<Extension>> {
+        let query = &query_of(name);
         if !self.is_horn(query, terms, budget)? {
             return Ok(None);
         }
@@ -107,6 +115,25 @@ impl KnowledgeBase {
             return Ok(None);
         }
         let prepared = prepare(self, &self.theory, std::slice::from_ref(query), terms, budget)?;
+        let mut verdict = consistency::verdict_of_input(self, budget)?;
+        if self.theory.tbox.has_negation() && !self.unread.is_complete() {
+            verdict = verdict.under_negation();
+        }
+        let (goal, rules) =
+            ((&prepared.program, prepared.answers[0]), prepared.program.rules.len());
+        let named = |rows| {
+            partition.expand(without_misplaced_literals(rows, query, terms), usize::MAX, budget)
+        };
+        match self.theory.stale.extension(name, &self.theory, goal, terms, budget)? {
+            Some((old, None)) => return Ok(Some(Extension { verdict, ..old })),
+            Some((old, Some(Difference { removed, added }))) if name.width() == 1 => {
+                let difference = Difference { removed: named(removed)?, added: named(added)? };
+                if let Some(relation) = old.relation.changed(&difference, true) {
+                    return Ok(Some(Extension { relation, has_literals: false, verdict, rules }));
+                }
+            }
+            _ => {}
+        }
         let mut relation = self
             .theory
             .evaluate(&prepared.program, &prepared.answers, terms, usize::MAX, budget)?
@@ -118,9 +145,7 @@ impl KnowledgeBase {
         };
         let has_literals = stored.width == 2 && has_literal_at(1);
         if stored.width == 1 || !partition.is_trivial() || has_literal_at(0) {
-            let rows =
-                without_misplaced_literals(relation.into_distinct_rows(budget)?, query, terms);
-            let rows = partition.expand(rows, usize::MAX, budget)?;
+            let rows = named(relation.into_distinct_rows(budget)?)?;
             relation = Arc::new(if rows.width == 1 {
                 let mut members = Set::new(terms.len());
                 members.extend(rows.cells);
@@ -129,10 +154,6 @@ impl KnowledgeBase {
                 Relation::Table(Table::finished(rows, true))
             });
         }
-        let mut verdict = consistency::verdict_of_input(self, budget)?;
-        if self.theory.tbox.has_negation() && !self.unread.is_complete() {
-            verdict = verdict.under_negation();
-        }
-        Ok(Some(Extension { relation, has_literals, verdict, rules: prepared.program.rules.len() }))
+        Ok(Some(Extension { relation, has_literals, verdict, rules }))
     }
 }

@@ -9,7 +9,7 @@ use super::stated::StatedTriples;
 use super::stratification::check_stratified;
 use super::theory::{HornTheory, normalize};
 use crate::budget::Budget;
-use crate::datalog::Meaning;
+use crate::datalog::{Meaning, PredicateId};
 use crate::error::{Place, Result};
 use crate::hash::HashMap;
 use crate::normalize::Approximation;
@@ -19,8 +19,8 @@ use crate::owl::Declarations;
 use crate::owl::{Axiom, ClassName, Fact, Names, Origin, PropertyName, SourcedAxiom};
 use crate::owl::{ClassHierarchy, PropertyHierarchy};
 use crate::read::{Input, Sources};
-use crate::store::{Graphs, Store};
-use crate::term::{TermId, Terms};
+use crate::store::{Catalog, Graphs, Quad, Quads, RelationName, Store};
+use crate::term::{TermId, TermKind, Terms};
 use crate::verdict::Judged;
 use crate::verdict::{Reason, ReasonKind, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
@@ -40,7 +40,7 @@ pub struct Settings {
 }
 
 /// Every class and property that the axioms, the facts or the declarations mention.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Vocabulary {
     pub classes: BTreeSet<ClassName>,
     pub properties: BTreeSet<PropertyName>,
@@ -53,18 +53,46 @@ pub(super) const STEPS_PER_AXIOM: u64 = 200;
 
 /// What a knowledge base shares with its variants.
 pub(super) struct Shared {
-    pub vocabulary: Vocabulary,
-    pub files: Vec<PathBuf>,
-    pub sources: Sources,
+    pub vocabulary: Arc<Vocabulary>,
+    pub files: Arc<Vec<PathBuf>>,
+    pub sources: Arc<Sources>,
     pub stated: StatedTriples,
+    /// The triples that the axioms were read from, unless `is_plain`.
+    pub aside: Arc<Vec<(Quad, Origin)>>,
+    pub catalog: Arc<Catalog>,
+    pub is_plain: bool,
     /// The blank nodes that spell class expressions, and what they spell.
-    pub expressions: OnceLock<BTreeMap<TermId, ClassExpression>>,
+    pub expressions: Arc<OnceLock<BTreeMap<TermId, ClassExpression>>>,
+}
+
+impl Shared {
+    /// The same with other facts in these tables, and perhaps with more files and prefixes.
+    pub fn changed(&self, facts: Quads, names: &[RelationName], catalog: &Arc<Catalog>) -> Self {
+        let mut next = Self {
+            vocabulary: self.vocabulary.clone(),
+            files: self.files.clone(),
+            sources: self.sources.clone(),
+            stated: self.stated.changed(facts, names),
+            aside: self.aside.clone(),
+            catalog: catalog.clone(),
+            is_plain: self.is_plain,
+            expressions: self.expressions.clone(),
+        };
+        if !Arc::ptr_eq(catalog, &self.catalog) {
+            next.sources = self.sources.with_files(catalog).into();
+            next.files = next.sources.names().into();
+            let mut all = Catalog { prefixes: catalog.prefixes.clone(), ..Catalog::default() };
+            all.add_prefixes(self.vocabulary.prefixes.iter().cloned());
+            Arc::make_mut(&mut next.vocabulary).prefixes = all.prefixes;
+        }
+        next
+    }
 }
 
 /// The axioms and facts of the input, with what has been derived from them. Threads share it.
 pub struct KnowledgeBase {
     pub(super) settings: Settings,
-    pub(super) axioms: Vec<SourcedAxiom>,
+    pub(super) axioms: Arc<Vec<SourcedAxiom>>,
     pub(super) theory: HornTheory,
     pub(super) input: Arc<Shared>,
     /// What was not read, and so spoils every result.
@@ -79,6 +107,9 @@ pub struct KnowledgeBase {
     pub(super) in_axioms: OnceLock<BTreeSet<PropertyName>>,
     pub(super) extensions: super::extension::Extensions,
     pub(super) prepared: Mutex<HashMap<Vec<ConjunctiveQuery>, Arc<Prepared>>>,
+    pub(super) lineage: Arc<super::change::Lineage>,
+    /// Whether the dictionary may have terms that no triple has any more.
+    pub(super) has_lost_facts: bool,
 }
 
 impl KnowledgeBase {
@@ -116,27 +147,34 @@ impl KnowledgeBase {
         }
         vocabulary.declarations = input.declarations;
         let theory = HornTheory::new(Arc::new(tbox), abox);
-        theory.compute_terms(budget)?;
+        theory.allow_searches();
         let shared = Shared {
-            vocabulary,
-            files: input.files,
-            sources: input.sources,
+            vocabulary: vocabulary.into(),
+            files: input.files.into(),
+            sources: input.sources.into(),
             stated: StatedTriples::new(store),
-            expressions: OnceLock::new(),
+            aside: input.aside,
+            catalog: input.catalog,
+            is_plain: input.is_plain,
+            expressions: Arc::default(),
         };
-        Ok(Self::of(settings, input.axioms, theory, Arc::new(shared), unread))
+        let mut knowledge = Self::of(settings, input.axioms, theory, Arc::new(shared), unread);
+        knowledge.has_lost_facts = input.may_have_idle_terms;
+        knowledge.accept(&input.certificate);
+        knowledge.theory.compute_terms(budget)?;
+        Ok(knowledge)
     }
 
-    fn of(
+    pub(super) fn of(
         settings: Settings,
-        axioms: Vec<SourcedAxiom>,
+        axioms: impl Into<Arc<Vec<SourcedAxiom>>>,
         theory: HornTheory,
         input: Arc<Shared>,
         unread: Verdict,
     ) -> Self {
         Self {
             settings,
-            axioms,
+            axioms: axioms.into(),
             theory,
             input,
             unread,
@@ -149,6 +187,8 @@ impl KnowledgeBase {
             in_axioms: OnceLock::new(),
             extensions: Default::default(),
             prepared: Mutex::default(),
+            lineage: Arc::default(),
+            has_lost_facts: false,
         }
     }
 
@@ -210,7 +250,7 @@ impl KnowledgeBase {
         let abox = abox.with_quads(&store.facts, graphs, store.implied.iter().copied());
         let restricted = self.supposing(self.axioms.iter().cloned(), [], abox, budget)?;
         restricted.theory.compute_terms(budget)?;
-        Ok(Self { unread: self.unread.clone(), ..restricted })
+        Ok(Self { unread: self.unread.clone(), has_lost_facts: self.has_lost_facts, ..restricted })
     }
 
     /// The verdict of a result that rests on the stated triples alone.
@@ -222,6 +262,11 @@ impl KnowledgeBase {
             .filter(|it| it.kind == ReasonKind::SkippedInput)
             .for_each(|it| verdict.add(it.clone()));
         verdict
+    }
+
+    /// What was not read.
+    pub fn unread(&self) -> &Verdict {
+        &self.unread
     }
 
     /// Those of the facts and those that axioms name.
@@ -285,7 +330,29 @@ impl KnowledgeBase {
 
     /// The individuals that are declared, or said to be an `owl:Thing`.
     pub fn stated_individuals(&self) -> &[TermId] {
-        &self.theory.abox.stated_individuals
+        self.theory.abox.stated_individuals()
+    }
+
+    /// Whether it was read without its axioms.
+    pub fn is_plain(&self) -> bool {
+        self.input.is_plain
+    }
+
+    /// Whether an axiom holds of every individual.
+    pub(super) fn speaks_of_all(&self) -> bool {
+        self.theory.tbox.axioms.iter().any(|it| it.form.premises()[..] == [PredicateId::INDIVIDUAL])
+    }
+
+    /// Whether a term is an IRI that only the query has. That of a deleted triple counts as one
+    /// where it can matter.
+    pub fn is_stranger(&self, term: TermId, terms: &Terms) -> bool {
+        let is_lost = || {
+            term.index() >= crate::term::vocabulary::COUNT
+                && self.speaks_of_all()
+                && !self.store().mentions(term)
+        };
+        terms.kind(term) == TermKind::Iri
+            && (!terms.is_shared(term) || self.has_lost_facts && is_lost())
     }
 
     pub fn is_annotation(&self, property: PropertyName) -> bool {

@@ -6,17 +6,22 @@ mod answer;
 mod bounds;
 mod by_value;
 mod cases;
+mod change;
 mod classify;
 mod consistency;
 mod explain;
 mod extension;
+mod host;
 mod knowledge_base;
+mod lookup;
 mod portable;
 mod reasons;
 mod services;
 mod show;
+mod spellings;
 #[cfg(feature = "internals")]
 pub mod stages;
+mod stale;
 mod stated;
 mod stratification;
 #[cfg(test)]

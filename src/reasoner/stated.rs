@@ -55,6 +55,20 @@ impl StatedTriples {
         Self { store, relations: Mutex::default() }
     }
 
+    /// The same with other facts in these tables.
+    pub fn changed(&self, facts: Quads, names: &[RelationName]) -> Self {
+        let mut relations = self.relations.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let has_equality =
+            names.iter().any(|it| [v::SAME_AS, v::DIFFERENT_FROM].contains(&it.term()));
+        relations.retain(|(shape, scope), _| match shape {
+            Shape::One(name) => !names.contains(name),
+            _ => matches!(scope, Scope::Schema(_)) && !has_equality,
+        });
+        let Store { schema, implied, .. } = &self.store;
+        let store = Store { facts, schema: schema.clone(), implied: implied.clone() };
+        Self { store, relations: relations.into() }
+    }
+
     /// The distinct values of `answer`. `universe` is above every id of the store.
     pub fn matches(
         &self,
@@ -150,7 +164,8 @@ impl StatedTriples {
         }
         let rows = match (&tables[..], shape, scope) {
             (&[(part, name)], Shape::One(_), Scope::Merged(_) | Scope::Schema(_)) => {
-                part.rows(name, graphs).unwrap_or_else(|| Arc::new(Rows::new(width)))
+                let table = part.table(name).and_then(|table| table.within(graphs));
+                table.map_or_else(|| Arc::new(Rows::new(width)), |table| table.rows().clone())
             }
             _ => {
                 let mut rows = Rows::new(width);

@@ -2,9 +2,13 @@
 
 use super::abox::{Abox, AboxHost};
 use super::by_value;
+use super::lookup::{AboxLookup, Step};
+use super::stale::Stale;
 use crate::budget::Budget;
-use crate::datalog::{Atom, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes};
-use crate::engine::{Database, Relation, Rows, settle_equality};
+use crate::datalog::{
+    Atom, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes, stratify,
+};
+use crate::engine::{Database, Maintenance, Partition, Relation, Rows, Search, settle_equality};
 use crate::error::Result;
 use crate::normalize::{
     Approximation, Module, NormalAxiom, Normalizer, OntologyFacts, Tbox, possible_predicates,
@@ -17,12 +21,20 @@ use crate::rewrite::{
 };
 use crate::term::{TermId, TermKind, Terms};
 use fixedbitset::FixedBitSet;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 /// Saturation for any data may take this many steps, and one more for every few facts, which the
 /// rules then serve faster than an oracle would.
 const SATURATION_STEPS: usize = 200_000;
 const FACTS_PER_STEP: usize = 2;
+
+/// A top-down search may take this many steps, and one more for every few facts. Past that, deriving
+/// whole relations is the cheaper way.
+const SEARCH_STEPS: usize = 20_000;
+const FACTS_PER_SEARCH_STEP: usize = 32;
+/// The queries on one state may take the steps of this many searches in all.
+const SEARCHES: usize = 8;
 
 /// The goals that every result depends on.
 pub const CONSTRAINTS: [PredicateId; 2] = [PredicateId::SAME, PredicateId::INCONSISTENT];
@@ -35,7 +47,14 @@ pub struct HornTheory {
     /// The predicates that can hold of anything, given which have facts.
     possible: FixedBitSet,
     strings_have_one_spelling: Box<dyn Fn() -> bool + Send + Sync>,
+    /// Whether a rule can make a term that the input lacks.
+    pub computes: bool,
+    /// The program for [`CONSTRAINTS`].
+    constraints: OnceLock<Arc<Program>>,
     model: OnceLock<LeastModel>,
+    pub stale: Stale,
+    /// The steps that queries may still take top-down. Only the store's own facts get any.
+    query_steps: AtomicUsize,
 }
 
 /// The least model, as far as it has been needed.
@@ -45,6 +64,12 @@ pub struct LeastModel {
     pub clash: bool,
     /// Whether one would be, if each literal of an unknown datatype were a value of its own.
     pub has_undecided_constraint: bool,
+}
+
+impl LeastModel {
+    pub fn is_sound(&self) -> bool {
+        !self.clash && !self.has_undecided_constraint
+    }
 }
 
 /// A query's additions to the ontology.
@@ -116,10 +141,66 @@ impl HornTheory {
         } else {
             Saturation::RulesOrOracle { max_steps: SATURATION_STEPS + abox.len() / FACTS_PER_STEP }
         };
-        let (own, computes) = (abox.clone(), tbox.named_rules().any(Rule::computes));
-        let strings_have_one_spelling =
-            Box::new(move || !computes && !own.spellings().has_typed_strings);
-        Self { tbox, abox, saturation, possible, strings_have_one_spelling, model: OnceLock::new() }
+        let computes = tbox.named_rules().any(Rule::computes);
+        Self::of(tbox, abox, saturation, possible, computes)
+    }
+
+    fn of(
+        tbox: Arc<Tbox>,
+        abox: Arc<Abox>,
+        saturation: Saturation,
+        possible: FixedBitSet,
+        computes: bool,
+    ) -> Self {
+        let own = abox.clone();
+        Self {
+            tbox,
+            abox,
+            saturation,
+            possible,
+            strings_have_one_spelling: Box::new(move || {
+                !computes && !own.spellings().has_typed_strings
+            }),
+            computes,
+            constraints: OnceLock::new(),
+            model: OnceLock::new(),
+            stale: Stale::default(),
+            query_steps: AtomicUsize::new(0),
+        }
+    }
+
+    /// The same axioms over other facts of the same classes and properties.
+    pub fn with_facts(
+        &self,
+        abox: Arc<Abox>,
+        stale: Stale,
+        constraints: Option<Arc<Program>>,
+    ) -> Self {
+        let theory = Self::of(
+            self.tbox.clone(),
+            abox,
+            self.saturation,
+            self.possible.clone(),
+            self.computes,
+        );
+        theory.allow_searches();
+        Self { stale, constraints: constraints.map(OnceLock::from).unwrap_or_default(), ..theory }
+    }
+
+    /// Lets selective queries look up the facts that are not yet laid out for scans.
+    pub fn allow_searches(&self) {
+        if self
+            .abox
+            .names()
+            .filter_map(|name| self.abox.table(name))
+            .any(|it| it.prefers_look_ups())
+        {
+            self.query_steps.store(SEARCHES * self.search_steps(), Relaxed);
+        }
+    }
+
+    pub fn search_steps(&self) -> usize {
+        SEARCH_STEPS + self.abox.len() / FACTS_PER_SEARCH_STEP
     }
 
     pub fn goals(&self, goals: Vec<PredicateId>) -> QueryAxioms {
@@ -239,6 +320,50 @@ impl HornTheory {
         individuals
     }
 
+    pub fn known_model(&self) -> Option<&LeastModel> {
+        self.model.get()
+    }
+
+    pub fn known_constraints(&self) -> Option<Arc<Program>> {
+        self.constraints.get().cloned()
+    }
+
+    fn constraints(&self, terms: &Terms, budget: &Budget) -> Result<Arc<Program>> {
+        let make = || self.program(&self.goals(CONSTRAINTS.into()), terms, budget).map(Arc::new);
+        super::cases::made(&self.constraints, make).cloned()
+    }
+
+    /// Takes it as proved that these are the equality classes, and that no constraint is violated.
+    pub fn assume(&self, partition: Arc<Partition>) {
+        let database =
+            Database::new(self.tbox.signature.len(), self.abox.dictionary.len(), partition);
+        let _ =
+            self.model.set(LeastModel { database, clash: false, has_undecided_constraint: false });
+    }
+
+    /// Settles equality and the constraints from the state one step before, where that is quick and
+    /// finds no clash. That state had these classes, and violated no constraint.
+    pub fn maintain(
+        &self,
+        partition: &Arc<Partition>,
+        step: Arc<Step>,
+        budget: &Budget,
+    ) -> Result<()> {
+        let (terms, steps) = (self.abox.terms(), [step]);
+        let program = self.constraints(&terms, budget)?;
+        let host = AboxHost::new(&self.abox, &program.signature, &self.tbox.datatypes, &terms);
+        let search = Search::new(&program, &CONSTRAINTS, &host, self.search_steps(), budget);
+        let [before, after] =
+            [&steps[..], &[]].map(|it| AboxLookup::new(&self.abox, &program.signature, it));
+        let maintenance = Maintenance::new(&search, [&before, &after], |it| before.touched(it));
+        if let Some(partition) = maintenance.constraints(partition)?
+            && !host.has_undecided_constraint()
+        {
+            self.assume(partition);
+        }
+        Ok(())
+    }
+
     pub fn model(&self, budget: &Budget) -> Result<&LeastModel> {
         if let Some(model) = self.model.get() {
             return Ok(model);
@@ -246,7 +371,7 @@ impl HornTheory {
 
         let terms = self.abox.terms();
 
-        let program = self.program(&self.goals(CONSTRAINTS.into()), &terms, budget)?;
+        let program = self.constraints(&terms, budget)?;
         let host = AboxHost::new(&self.abox, &program.signature, &self.tbox.datatypes, &terms);
         let database = settle_equality(
             &program,
@@ -304,7 +429,58 @@ impl HornTheory {
         budget: &Budget,
     ) -> Result<Vec<Arc<Relation>>> {
         let host = AboxHost::new(&self.abox, &program.signature, &self.tbox.datatypes, terms);
+        self.stale.revive(self, program, goals, terms, budget)?;
         self.model(budget)?.database.evaluate(program, goals, limit, &host, budget)
+    }
+
+    /// For each row of representatives whether the goal has it, if a short search can tell.
+    pub fn test(
+        &self,
+        program: &Program,
+        goal: PredicateId,
+        rows: &Rows,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>> {
+        let host = AboxHost::new(&self.abox, &program.signature, &self.tbox.datatypes, terms);
+        let facts = AboxLookup::new(&self.abox, &program.signature, &[]);
+        let partition = self.model(budget)?.database.partition();
+        Search::new(program, &[goal], &host, self.search_steps(), budget)
+            .test(goal, rows, &facts, partition)
+    }
+
+    /// The rows of a query with a constant, where deriving them would copy tables of a database.
+    fn search(
+        &self,
+        program: &Program,
+        goal: PredicateId,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Option<Rows>> {
+        let (signature, left) = (&program.signature, self.query_steps.load(Relaxed));
+        let has_constant = |rule: &Rule| {
+            !signature.is_shared(rule.head.predicate)
+                && rule.terms().any(|it| it.variable().is_none())
+        };
+        if left == 0 || !program.rules.iter().any(has_constant) {
+            return Ok(None);
+        }
+        let database = &self.model(budget)?.database;
+        let strata = stratify(program, &[goal], |predicate| database.derived(predicate).is_some());
+        let mut facts = strata
+            .iter()
+            .flat_map(|it| &it.predicates)
+            .filter_map(|&it| self.abox.facts(&signature[it].meaning));
+        if !facts.any(|it| it.table.prefers_look_ups()) {
+            return Ok(None);
+        }
+        let host = AboxHost::new(&self.abox, signature, &self.tbox.datatypes, terms);
+        let steps = left.min(self.search_steps());
+        let search = Search::new(program, &[goal], &host, steps, budget);
+        let rows =
+            search.rows(goal, &AboxLookup::new(&self.abox, signature, &[]), database.partition());
+        self.query_steps.store(left - (steps - search.steps_left()), Relaxed);
+        rows
     }
 
     /// The distinct rows of one goal, over representatives.
@@ -316,6 +492,9 @@ impl HornTheory {
         limit: usize,
         budget: &Budget,
     ) -> Result<Rows> {
+        if let Some(rows) = self.search(program, goal, terms, budget)? {
+            return Ok(rows);
+        }
         self.evaluate(program, &[goal], terms, limit, budget)?
             .swap_remove(0)
             .into_distinct_rows(budget)

@@ -2,9 +2,11 @@
 
 use super::METHODS;
 use super::reply::{self, Refusal, Reply};
+use base64::prelude::{BASE64_STANDARD, Engine};
 use hyper::StatusCode;
 use hyper::header::{self, HeaderMap, HeaderValue};
 use hyper::http::uri::Authority;
+use sha2::{Digest, Sha256};
 use std::net::IpAddr;
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
@@ -17,6 +19,8 @@ pub struct Access {
     pub origins: Vec<String>,
     /// The server's names besides `localhost` and addresses; `None` lets any pass.
     pub hosts: Option<Vec<String>>,
+    /// What an update must bear, as a bearer token or as the password of any user.
+    pub token: Option<String>,
 }
 
 impl Access {
@@ -43,6 +47,43 @@ impl Access {
             return forbid("the request is from another origin; allow it with --allow-origin");
         }
         Ok(None)
+    }
+
+    /// A page of another origin may never update, not even one that may ask.
+    pub(super) fn admit_update(&self, headers: &HeaderMap) -> Result<(), Refusal> {
+        let text = |name: &str| headers.get(name).map(|value| value.to_str().unwrap_or("?"));
+        let is_own = match (text("sec-fetch-site"), text("origin")) {
+            (Some(site), _) => site == "same-origin",
+            (None, Some(origin)) => {
+                origin.split_once("://").is_some_and(|it| Some(it.1) == text("host"))
+            }
+            (None, None) => true,
+        };
+        if !is_own {
+            return Err(Refusal::new(
+                StatusCode::FORBIDDEN,
+                "a page of another origin cannot update",
+            ));
+        }
+        let given =
+            text("authorization").and_then(|it| it.split_once(' ')).and_then(|(scheme, value)| {
+                if scheme.eq_ignore_ascii_case("basic") {
+                    let pair =
+                        String::from_utf8(BASE64_STANDARD.decode(value.trim()).ok()?).ok()?;
+                    return Some(pair.split_once(':')?.1.to_owned());
+                }
+                scheme.eq_ignore_ascii_case("bearer").then(|| value.trim().to_owned())
+            });
+        // Comparing digests keeps the time from telling how much of a guess is right.
+        if self
+            .token
+            .as_ref()
+            .is_some_and(|token| given.map(Sha256::digest) != Some(Sha256::digest(token)))
+        {
+            let message = "an update needs the server's token, as `Authorization: Bearer TOKEN`";
+            return Err(Refusal::new(StatusCode::UNAUTHORIZED, message));
+        }
+        Ok(())
     }
 
     fn allows(&self, origin: &str) -> bool {

@@ -1,6 +1,5 @@
 //! The query page's files, and the JSON that its scripts ask for.
 
-use super::Dataset;
 use super::parameters::Parameters;
 use super::protocol::keyword;
 use super::reply::{self, Refusal, Reply};
@@ -25,14 +24,22 @@ pub fn asset(path: &str) -> Option<Reply> {
         "/page/editor.js" => (SCRIPT, include_str!("assets/editor.js")),
         "/page/results.js" => (SCRIPT, include_str!("assets/results.js")),
         "/page/relatives.js" => (SCRIPT, include_str!("assets/relatives.js")),
+        "/page/update.js" => (SCRIPT, include_str!("assets/update.js")),
         "/page/tree.js" => (SCRIPT, include_str!("assets/tree.js")),
         _ => return None,
     };
     Some(reply::with_body(media_type, text))
 }
 
+/// The state that one request sees.
+#[derive(Clone, Copy)]
+pub struct Served<'a> {
+    pub reasoner: &'a crate::Reasoner,
+    pub needs_token: bool,
+}
+
 /// The handler of one address under `/page/`.
-type View = fn(Dataset, &Parameters, &Budget) -> Result<Reply, Refusal>;
+type View = fn(Served<'_>, &Parameters, &Budget) -> Result<Reply, Refusal>;
 
 pub fn view(path: &str) -> Option<View> {
     Some(match path {
@@ -46,9 +53,10 @@ pub fn view(path: &str) -> Option<View> {
     })
 }
 
-fn vocabulary(dataset: Dataset, _: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+fn vocabulary(dataset: Served<'_>, _: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
     let vocabulary = json!({
-        "statements": dataset.statements,
+        "statements": dataset.reasoner.load_report().statements,
+        "needsToken": dataset.needs_token,
         "prefixes": dataset.reasoner.usable_prefixes(),
         "classes": dataset.reasoner.class_names(),
         "properties": dataset.reasoner.property_names(),
@@ -56,7 +64,11 @@ fn vocabulary(dataset: Dataset, _: &Parameters, budget: &Budget) -> Result<Reply
     send(vocabulary, budget)
 }
 
-fn classes(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+fn classes(
+    dataset: Served<'_>,
+    parameters: &Parameters,
+    budget: &Budget,
+) -> Result<Reply, Refusal> {
     let (hierarchy, proved) = dataset.reasoner.within(budget).hierarchy()?;
     let short = |classes: &[Term]| {
         Vec::from_iter(classes.iter().map(|class| dataset.reasoner.short_name(class.as_ref())))
@@ -77,7 +89,7 @@ fn classes(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result
     send(tree, budget)
 }
 
-fn rows(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+fn rows(dataset: Served<'_>, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
     let (start, query) = (Instant::now(), parameters.query()?);
     let answer = dataset.reasoner.query_in(&query, &parameters.scope()?, budget)?;
     let mut table = table(answer, start, dataset, parameters, budget)?;
@@ -85,7 +97,11 @@ fn rows(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Re
     send(table, budget)
 }
 
-fn relatives(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+fn relatives(
+    dataset: Served<'_>,
+    parameters: &Parameters,
+    budget: &Budget,
+) -> Result<Reply, Refusal> {
     let kind = match parameters.all("kind")?.concat().as_str() {
         "instances" => Relatives::Instances,
         "subclasses" => Relatives::Subclasses,
@@ -103,7 +119,7 @@ fn relatives(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Resu
 fn table(
     answer: Answer,
     start: Instant,
-    Dataset { reasoner, .. }: Dataset,
+    Served { reasoner, .. }: Served<'_>,
     parameters: &Parameters,
     budget: &Budget,
 ) -> Result<Value, Refusal> {
@@ -133,14 +149,18 @@ fn table(
     }))
 }
 
-fn program(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+fn program(
+    dataset: Served<'_>,
+    parameters: &Parameters,
+    budget: &Budget,
+) -> Result<Reply, Refusal> {
     let text =
         dataset.reasoner.within(budget).rewrite(Some(&parameters.query()?), Stage::Program)?.text;
     send(Value::String(text), budget)
 }
 
 /// Why the terms are a row of the query, or without a query, a fact. An empty term is unbound.
-fn proof(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+fn proof(dataset: Served<'_>, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
     let parse = |text: &String| (!text.is_empty()).then(|| text.parse::<Term>()).transpose();
     let row: Result<Vec<_>, _> = parameters.all("term")?.iter().map(parse).collect();
     let row = row.map_err(|error| Refusal::bad_request(format!("a term is malformed: {error}")))?;

@@ -3,8 +3,8 @@
 use super::Limits;
 use super::negotiate::{essence, parameter};
 use super::reply::Refusal;
-use crate::Query;
 use crate::api::shell::Scope;
+use crate::{Query, Update};
 use bytes::Bytes;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
@@ -22,44 +22,54 @@ const DRAINED_BYTES: usize = 64 << 20;
 /// Each worker keeps so many queries of up to this size in parsed form.
 const QUERIES_KEPT: usize = 32;
 const KEPT_BYTES: usize = 2 << 10;
-const NO_UPDATES: &str = "updates are not supported: the input is read-only";
+const NO_UPDATES: &str = "this address is read-only; post updates to /update";
 
 /// A request's raw parameters. Nothing is decoded until a worker asks for it.
 #[derive(Hash)]
 pub struct Parameters {
     /// The URL's query string and the posted form.
     forms: [Bytes; 2],
-    /// A query that was posted as it is.
+    /// A query or an update that was posted as it is.
     direct: Option<Bytes>,
     /// The header `Accept-Language`.
     accept_language: Option<header::HeaderValue>,
 }
 
 impl Parameters {
-    pub async fn read(head: &Parts, body: Incoming, limits: Limits) -> Result<Self, Refusal> {
+    /// Those of a query.
+    pub async fn read(head: &Parts, incoming: Incoming, limits: Limits) -> Result<Self, Refusal> {
+        let posted = match head.method {
+            Method::POST => Some(body(incoming, limits.body_bytes, "--max-query-size").await?),
+            _ => None,
+        };
+        Self::of(head, posted, "application/sparql-query", limits)
+    }
+
+    /// A body must be a form, or have the media type `direct`.
+    pub fn of(
+        head: &Parts,
+        body: Option<Bytes>,
+        direct: &str,
+        limits: Limits,
+    ) -> Result<Self, Refusal> {
         let url = Bytes::copy_from_slice(head.uri.query().unwrap_or_default().as_bytes());
         if url.len() > limits.body_bytes {
-            return Err(too_large(StatusCode::URI_TOO_LONG, limits.body_bytes));
+            return Err(too_large(StatusCode::URI_TOO_LONG, limits.body_bytes, "--max-query-size"));
         }
         let accept_language = head.headers.get(header::ACCEPT_LANGUAGE).cloned();
         let with = |form, direct| Ok(Self { forms: [url, form], direct, accept_language });
-        if head.method != Method::POST {
-            return with(Bytes::new(), None);
-        }
-        let late = |_| Refusal::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly");
-        let body = tokio::time::timeout(BODY_TIME, collect(body, limits.body_bytes));
-        let body = body.await.map_err(late)??;
-        let media_type = head.headers.get(header::CONTENT_TYPE).and_then(|v| v.to_str().ok());
-        let media_type = media_type.unwrap_or_default().to_ascii_lowercase();
-        let unsupported = |message| Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, message));
+        let Some(body) = body else { return with(Bytes::new(), None) };
+        let media_type = media_type(head);
+        let unsupported =
+            |message: &str| Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, message));
         match essence(&media_type) {
-            "application/sparql-update" => Err(Refusal::bad_request(NO_UPDATES)),
             _ if parameter(&media_type, "charset").is_some_and(|charset| charset != "utf-8") => {
                 unsupported("the charset must be UTF-8")
             }
             "application/x-www-form-urlencoded" => with(body, None),
-            "application/sparql-query" => with(Bytes::new(), Some(body)),
-            _ => unsupported("post application/sparql-query or application/x-www-form-urlencoded"),
+            given if given == direct => with(Bytes::new(), Some(body)),
+            "application/sparql-update" => Err(Refusal::bad_request(NO_UPDATES)),
+            _ => unsupported(&format!("post {direct} or application/x-www-form-urlencoded")),
         }
     }
 
@@ -85,17 +95,50 @@ impl Parameters {
         }
     }
 
+    fn graphs(&self, name: &str) -> Result<Vec<oxrdf::NamedNode>, Refusal> {
+        let fault = |error| Refusal::bad_request(format!("`{name}` is not an IRI: {error}"));
+        // Forms send the field even when it is left blank.
+        let given = self.all(name)?.into_iter().filter(|graph| !graph.is_empty());
+        given.map(|graph| oxrdf::NamedNode::new(graph).map_err(fault)).collect()
+    }
+
+    /// The graph that a request of the Graph Store Protocol names; `None` for the default one.
+    pub fn graph(&self) -> Result<Option<oxrdf::NamedNode>, Refusal> {
+        let mut named = self.graphs("graph")?;
+        match named.len() + self.all("default")?.len() {
+            1 => Ok(named.pop()),
+            _ => Err(Refusal::bad_request("name one graph, with ?graph=IRI or ?default")),
+        }
+    }
+
+    pub fn update(&self) -> Result<Update, Refusal> {
+        let update =
+            Update::with_open_prefixes(&self.only("update")?, std::path::Path::new("update"))?;
+        let (default, named) =
+            (self.graphs("using-graph-uri")?, self.graphs("using-named-graph-uri")?);
+        Ok(if default.is_empty() && named.is_empty() {
+            update
+        } else {
+            update.with_dataset(default, named)
+        })
+    }
+
+    /// The text of the query or the update.
+    fn only(&self, name: &str) -> Result<String, Refusal> {
+        let mut texts = self.all(name)?;
+        texts.extend(self.direct.as_ref().map(|body| text(body.to_vec(), name)).transpose()?);
+        match (texts.pop(), texts.is_empty()) {
+            (Some(text), true) => Ok(text),
+            (None, _) => Err(Refusal::bad_request(format!("the parameter `{name}` is missing"))),
+            _ => Err(Refusal::bad_request(format!("a request takes only one {name}"))),
+        }
+    }
+
     pub fn scope(&self) -> Result<Scope, Refusal> {
-        let graphs = |name: &str| -> Result<Vec<_>, Refusal> {
-            let fault = |error| Refusal::bad_request(format!("`{name}` is not an IRI: {error}"));
-            // Forms send the field even when it is left blank.
-            let given = self.all(name)?.into_iter().filter(|graph| !graph.is_empty());
-            given.map(|graph| oxrdf::NamedNode::new(graph).map_err(fault)).collect()
-        };
         Ok(Scope {
             plain: self.flag("plain")?,
-            default_graphs: graphs("default-graph-uri")?,
-            named_graphs: graphs("named-graph-uri")?,
+            default_graphs: self.graphs("default-graph-uri")?,
+            named_graphs: self.graphs("named-graph-uri")?,
         })
     }
 
@@ -114,13 +157,7 @@ impl Parameters {
         if !self.all("update")?.is_empty() {
             return Err(Refusal::bad_request(NO_UPDATES));
         }
-        let mut queries = self.all("query")?;
-        queries.extend(self.direct.as_ref().map(|body| text(body.to_vec(), "query")).transpose()?);
-        match &queries[..] {
-            [text] => Ok(parse(text)?),
-            [] => Err(Refusal::bad_request("the parameter `query` is missing")),
-            _ => Err(Refusal::bad_request("a request takes only one query")),
-        }
+        Ok(parse(&self.only("query")?)?)
     }
 }
 
@@ -146,7 +183,19 @@ fn text(bytes: Vec<u8>, name: &str) -> Result<String, Refusal> {
     String::from_utf8(bytes).map_err(|_| Refusal::bad_request(format!("`{name}` is not UTF-8")))
 }
 
-async fn collect(mut body: Incoming, limit: usize) -> Result<Bytes, Refusal> {
+/// In lower case.
+pub fn media_type(head: &Parts) -> String {
+    let media_type = head.headers.get(header::CONTENT_TYPE).and_then(|it| it.to_str().ok());
+    media_type.unwrap_or_default().to_ascii_lowercase()
+}
+
+/// `flag` is the one that raises the limit.
+pub async fn body(body: Incoming, limit: usize, flag: &str) -> Result<Bytes, Refusal> {
+    let late = |_| Refusal::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly");
+    tokio::time::timeout(BODY_TIME, collect(body, limit, flag)).await.map_err(late)?
+}
+
+async fn collect(mut body: Incoming, limit: usize, flag: &str) -> Result<Bytes, Refusal> {
     let (mut bytes, mut size) = (Vec::new(), 0);
     while size <= limit.saturating_add(DRAINED_BYTES)
         && let Some(frame) = body.frame().await
@@ -159,14 +208,14 @@ async fn collect(mut body: Incoming, limit: usize) -> Result<Bytes, Refusal> {
         }
     }
     if size > limit {
-        Err(too_large(StatusCode::PAYLOAD_TOO_LARGE, limit))
+        Err(too_large(StatusCode::PAYLOAD_TOO_LARGE, limit, flag))
     } else {
         Ok(bytes.into())
     }
 }
 
-fn too_large(status: StatusCode, limit: usize) -> Refusal {
+fn too_large(status: StatusCode, limit: usize, flag: &str) -> Refusal {
     let message =
-        format!("the query passes the size limit of {limit} bytes; raise it with --max-query-size");
+        format!("the request passes the size limit of {limit} bytes; raise it with {flag}");
     Refusal::new(status, message)
 }

@@ -100,6 +100,11 @@ impl Refusal {
     pub fn reply(self) -> Reply {
         let mut reply = with_body(TEXT, self.message + "\n");
         *reply.status_mut() = self.status;
+        if self.status == StatusCode::UNAUTHORIZED {
+            reply
+                .headers_mut()
+                .insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        }
         reply
     }
 }
@@ -112,7 +117,8 @@ impl From<Error> for Refusal {
                 Limit::Size | Limit::Nesting => StatusCode::BAD_REQUEST,
                 Limit::Time | Limit::Memory | Limit::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
             },
-            Error::Inconsistent(_) | Error::Output(_) | Error::Internal(_) => {
+            Error::Incomplete(_) => StatusCode::UNPROCESSABLE_ENTITY,
+            Error::Inconsistent(_) | Error::Database(_) | Error::Output(_) | Error::Internal(_) => {
                 StatusCode::INTERNAL_SERVER_ERROR
             }
         };

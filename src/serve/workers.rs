@@ -3,7 +3,7 @@
 use super::Limits;
 use super::reply::{Refusal, Reply};
 use crate::Options;
-use crate::api::shell::Budget;
+use crate::api::shell::{Budget, guard};
 use bytes::Bytes;
 use hyper::StatusCode;
 use std::collections::HashSet;
@@ -71,7 +71,7 @@ impl Workers {
         let quick = || self.quick.lock().unwrap_or_else(PoisonError::into_inner);
         let timed = move |budget: &Budget| {
             let start = Instant::now();
-            let mut reply = work(budget)?;
+            let mut reply = guard(|| work(budget))?;
             reply.extensions_mut().insert(start.elapsed());
             Ok(reply)
         };
@@ -101,7 +101,8 @@ impl Workers {
         let awaited = CancelOnDrop(budget.clone());
         let (sender, outcome) = oneshot::channel();
         let job = move || {
-            _ = sender.send(budget.check().map_err(Refusal::from).and_then(|()| work(&budget)));
+            _ = sender
+                .send(budget.check().map_err(Refusal::from).and_then(|()| guard(|| work(&budget))));
         };
         self.queue.try_send(Box::new(job)).map_err(|_| {
             Refusal::unavailable("too many requests are waiting; try later, or raise --workers")

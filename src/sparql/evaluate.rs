@@ -85,6 +85,7 @@ impl Solver<'_> {
         resolver.solver().check_consistency()?;
         let verdict = resolver.solver().verdict.clone();
         let mut hand_on = |rows: Rows, runtime: &Runtime<'_>| -> Flow {
+            runtime.terms().dictionary().touch(&rows.cells);
             if sink(&verdict, rows, &runtime.terms())?.is_break() {
                 Err(Stop::Enough)
             } else {
@@ -120,6 +121,7 @@ impl Solver<'_> {
                 let solver = resolver.solver();
                 solver.negated = false;
                 let facts = solver.facts(&Selection::About(subjects))?;
+                solver.terms.dictionary().touch(&facts.cells);
                 let _ = sink(&solver.verdict, facts, &solver.terms)?;
             }
         }
@@ -129,6 +131,7 @@ impl Solver<'_> {
 
     pub(super) fn finish(mut self, form: Form, rows: Rows) -> Result<Evaluation> {
         self.check_consistency()?;
+        self.terms.dictionary().touch(&rows.cells);
         let Self { terms, verdict, rules, rewrite_time, .. } = self;
         Ok(Evaluation { form, rows, terms, verdict, rules, rewrite_time })
     }

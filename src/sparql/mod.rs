@@ -14,6 +14,7 @@ mod relatives;
 mod scope;
 mod syntax;
 mod union;
+mod update;
 
 pub use evaluate::{Evaluation, Form};
 #[cfg(fuzzing)]
@@ -25,11 +26,13 @@ pub use patterns::table::UNBOUND;
 
 pub use syntax::{Dataset, Query as Parsed};
 pub use union::Union;
+pub use update::{Context, Draft, Request, Target};
 
 use crate::budget::Budget;
-use crate::error::Result;
-use crate::read::Input;
+use crate::error::{InputError, Result};
+use crate::read::{Input, contents};
 use crate::reasoner::{KnowledgeBase, Settings};
+use crate::store::{Certificate, Contents};
 use patterns::stated::StatedSchema;
 
 /// Enough for the deepest class expression and query that the limits let in.
@@ -41,13 +44,34 @@ pub struct Store {
     stated: StatedSchema,
     values: algebra::TermValues,
     allow_inconsistent: bool,
+    /// They stay in the verdict, whatever is updated.
+    skipped: std::sync::Arc<[InputError]>,
 }
 
 impl Store {
     pub fn new(input: Input, settings: Settings, budget: &Budget) -> Result<Self> {
         let stated = StatedSchema::new(&input);
         let allow_inconsistent = settings.allow_inconsistent;
+        let skipped = input.skipped.clone().into();
         let knowledge = KnowledgeBase::new(input, settings, budget)?.into();
-        Ok(Self { knowledge, stated, values: Default::default(), allow_inconsistent })
+        Ok(Self { knowledge, stated, values: Default::default(), allow_inconsistent, skipped })
+    }
+
+    /// A store of other contents, with the same settings.
+    pub fn derived_from(
+        &self,
+        contents: Contents,
+        certificate: Certificate,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let input = contents::derive(contents, self.knowledge.is_plain(), budget)?;
+        let input = Input { certificate, skipped: self.skipped.to_vec(), ..input };
+        Self::new(input, self.knowledge.settings().clone(), budget)
+    }
+
+    /// The same with other facts.
+    fn with_knowledge(&self, knowledge: KnowledgeBase) -> Self {
+        let (stated, skipped) = (self.stated.clone(), self.skipped.clone());
+        Self { knowledge: knowledge.into(), stated, values: Default::default(), skipped, ..*self }
     }
 }

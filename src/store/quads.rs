@@ -1,9 +1,9 @@
 //! A set of quads, as one table for each class and each property.
 
+use super::{Entry, Table};
 use crate::owl::{ClassName, Fact, PropertyName};
-use crate::term::{Rows, TermId, vocabulary as v};
+use crate::term::{Dictionary, Rows, TermId, vocabulary as v};
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,6 +11,21 @@ pub enum Graph {
     #[default]
     Default,
     Named(TermId),
+}
+
+impl Graph {
+    /// Its number in a database file.
+    pub(super) fn code(self) -> u32 {
+        if let Self::Named(name) = self { name.0 + 1 } else { 0 }
+    }
+
+    pub(super) fn of_code(code: u32) -> Self {
+        code.checked_sub(1).map_or(Self::Default, |id| Self::Named(TermId(id)))
+    }
+
+    pub fn name(self) -> Option<TermId> {
+        if let Self::Named(name) = self { Some(name) } else { None }
+    }
 }
 
 /// A choice of graphs, whose triples are merged.
@@ -32,6 +47,23 @@ pub struct Quad {
     pub triple: [TermId; 3],
 }
 
+impl Quad {
+    pub fn terms(self) -> impl Iterator<Item = TermId> {
+        self.triple.into_iter().chain(self.graph.name())
+    }
+
+    pub fn map(self, mut term: impl FnMut(TermId) -> TermId) -> Self {
+        let graph = self.graph.name().map_or(Graph::Default, |name| Graph::Named(term(name)));
+        Self { graph, triple: self.triple.map(term) }
+    }
+
+    /// Its row in the table of its class or property.
+    pub fn entry(self) -> Entry {
+        let [subject, predicate, object] = self.triple;
+        (subject, if predicate == v::TYPE { TermId::default() } else { object }, self.graph)
+    }
+}
+
 /// The table that a triple is in. `rdf:type` has one for each class, with the subjects alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum RelationName {
@@ -47,6 +79,16 @@ impl RelationName {
         }
     }
 
+    /// The class or the property.
+    pub fn term(self) -> TermId {
+        let (Self::Class(ClassName(term)) | Self::Property(PropertyName(term))) = self;
+        term
+    }
+
+    pub fn quad(self, (subject, object, graph): Entry) -> Quad {
+        Quad { graph, triple: self.triple(&[subject, object]) }
+    }
+
     pub fn width(self) -> usize {
         if matches!(self, Self::Class(_)) { 1 } else { 2 }
     }
@@ -60,44 +102,46 @@ impl RelationName {
     }
 }
 
-/// The rows of one class or property, in the order of the input and with its repeats.
-#[derive(Clone, Debug)]
-struct Table {
-    rows: Arc<Rows>,
-    /// Each row at which the graph changes, and the graph from there on. It starts as the default one.
-    graphs: Vec<(usize, Graph)>,
-}
-
-impl Table {
-    fn runs(&self) -> impl Iterator<Item = (Graph, Range<usize>)> + '_ {
-        let starts = std::iter::once((0, Graph::Default)).chain(self.graphs.iter().copied());
-        let ends = self.graphs.iter().map(|run| run.0).chain([self.rows.len]);
-        starts
-            .zip(ends)
-            .map(|((start, graph), end)| (graph, start..end))
-            .filter(|run| !run.1.is_empty())
-    }
-}
-
+/// No table is empty. Clones share their tables until they change them.
 #[derive(Clone, Debug, Default)]
-pub struct Quads(BTreeMap<RelationName, Table>);
+pub struct Quads(BTreeMap<RelationName, Arc<Table>>);
 
 impl Quads {
     /// Adds rows, given one after the other.
     pub fn append(&mut self, name: RelationName, graph: Graph, cells: &[TermId]) {
-        let new = || Table { rows: Arc::new(Rows::new(name.width())), graphs: Vec::new() };
-        let table = self.0.entry(name).or_insert_with(new);
-        if table.graphs.last().map_or(Graph::Default, |run| run.1) != graph {
-            table.graphs.push((table.rows.len, graph));
-        }
-        let rows = Arc::make_mut(&mut table.rows);
-        rows.cells.extend_from_slice(cells);
-        rows.len += cells.len() / rows.width;
+        let new = || Arc::new(Table::of_rows(Rows::new(name.width())));
+        Arc::make_mut(self.0.entry(name).or_insert_with(new)).append(graph, cells);
     }
 
     pub fn insert(&mut self, Quad { graph, triple }: Quad) {
         let name = RelationName::of(triple);
         self.append(name, graph, &[triple[0], triple[2]][..name.width()]);
+    }
+
+    /// Adds all of `other`, whose tables are taken over where there is none.
+    pub fn merge(&mut self, other: Self, terms: &Dictionary) {
+        for (name, table) in other.0 {
+            let joined = self.table(name).map(|own| own.joined(&table, terms).into());
+            self.0.insert(name, joined.unwrap_or(table));
+        }
+    }
+
+    /// Removes quads that are there and adds ones that are not, in time for those alone.
+    pub fn change(&mut self, removed: &[Quad], added: &[Quad], terms: &Dictionary) {
+        let mut edits = BTreeMap::<_, [Vec<Entry>; 2]>::new();
+        for (side, quads) in [removed, added].into_iter().enumerate() {
+            for quad in quads {
+                edits.entry(RelationName::of(quad.triple)).or_default()[side].push(quad.entry());
+            }
+        }
+        for (name, [removed, added]) in edits {
+            let old = self.0.remove(&name);
+            let old = old.unwrap_or_else(|| Table::of_rows(Rows::new(name.width())).into());
+            let new = old.changed(&removed, &added, terms);
+            if new.len() > 0 {
+                self.0.insert(name, new.into());
+            }
+        }
     }
 
     /// Takes out the quads of one table that pass the test.
@@ -108,6 +152,10 @@ impl Quads {
         taken
     }
 
+    pub fn retain(&mut self, test: impl Fn(RelationName) -> bool) {
+        self.0.retain(|&name, _| test(name));
+    }
+
     pub fn names(&self) -> impl Iterator<Item = RelationName> + '_ {
         self.0.keys().copied()
     }
@@ -116,32 +164,29 @@ impl Quads {
         self.0.contains_key(&name)
     }
 
+    pub fn table(&self, name: RelationName) -> Option<&Arc<Table>> {
+        self.0.get(&name)
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = (RelationName, &Arc<Table>)> {
+        self.0.iter().map(|(&name, table)| (name, table))
+    }
+
+    pub fn contains(&self, quad: Quad) -> bool {
+        let table = self.table(RelationName::of(quad.triple));
+        table.is_some_and(|table| table.index().contains(quad.entry()))
+    }
+
     pub fn members(&self, class: ClassName) -> &[TermId] {
-        self.0.get(&RelationName::Class(class)).map_or(&[], |table| &table.rows.cells)
+        self.table(RelationName::Class(class)).map_or(&[], |table| &table.rows().cells)
     }
 
     pub fn pairs(&self, property: PropertyName) -> &[[TermId; 2]] {
-        self.0.get(&RelationName::Property(property)).map_or(&[], |table| table.rows.pairs())
-    }
-
-    /// The rows of a table within some graphs, if it has any. They are shared where they are all.
-    pub fn rows(&self, name: RelationName, graphs: &Graphs) -> Option<Arc<Rows>> {
-        let table = self.0.get(&name)?;
-        if table.runs().all(|run| graphs.contains(run.0)) {
-            return Some(table.rows.clone());
-        }
-        let mut rows = Rows::new(name.width());
-        let chosen = table.runs().filter(|run| graphs.contains(run.0)).flat_map(|run| run.1);
-        chosen.for_each(|row| rows.push(table.rows.row(row).iter().copied()));
-        (rows.len > 0).then(|| Arc::new(rows))
+        self.table(RelationName::Property(property)).map_or(&[], |table| table.rows().pairs())
     }
 
     pub fn quads(&self, name: RelationName) -> impl Iterator<Item = Quad> + '_ {
-        self.0.get(&name).into_iter().flat_map(move |table| {
-            table.runs().flat_map(move |(graph, rows)| {
-                rows.map(move |row| Quad { graph, triple: name.triple(table.rows.row(row)) })
-            })
-        })
+        self.table(name).into_iter().flat_map(move |it| it.entries().map(move |it| name.quad(it)))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Quad> + '_ {
@@ -150,13 +195,18 @@ impl Quads {
 
     /// The names of its graphs, with repeats.
     pub fn named_graphs(&self) -> impl Iterator<Item = TermId> + '_ {
-        let graphs = self.0.values().flat_map(|table| &table.graphs);
-        graphs.filter_map(|run| if let Graph::Named(name) = run.1 { Some(name) } else { None })
+        self.0.values().flat_map(|table| table.graphs()).filter_map(Graph::name)
     }
 }
 
 impl Extend<Quad> for Quads {
     fn extend<I: IntoIterator<Item = Quad>>(&mut self, quads: I) {
         quads.into_iter().for_each(|quad| self.insert(quad));
+    }
+}
+
+impl FromIterator<(RelationName, Table)> for Quads {
+    fn from_iter<I: IntoIterator<Item = (RelationName, Table)>>(tables: I) -> Self {
+        Self(tables.into_iter().map(|(name, table)| (name, table.into())).collect())
     }
 }

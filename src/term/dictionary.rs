@@ -1,24 +1,45 @@
 //! The table of all terms of the input.
 
-use super::{TermId, TermKind, encode_iri};
+use super::{StoredTerms, TermId, TermKind, encode_iri};
 use hashbrown::DefaultHashBuilder;
 use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
+use std::sync::Arc;
+
+/// A layer of up to this many terms is copied rather than built upon.
+const THIN_LAYER: usize = 256;
 
 /// Terms and their ids, which are handed out in order.
 ///
-/// Neighbouring terms tend to start alike, so a term is stored as the start of an earlier term, its
-/// anchor, and a rest of its own. An anchor is stored whole.
+/// A dictionary may be a layer upon another, which it shares with the states before an update.
 #[derive(Debug, Default)]
 pub struct Dictionary {
-    arena: String,
-    entries: Vec<Entry>,
+    below: Below,
+    /// The id of this layer's first term.
+    first: usize,
+    texts: Texts,
     /// Linear probing. A slot is 0, or a term's hash above its id plus one. The hash alone gives
     /// the position, so growing reads no text.
     slots: Vec<u64>,
+    hasher: TermHasher,
+}
+
+#[derive(Clone, Debug, Default)]
+enum Below {
+    #[default]
+    Nothing,
+    Stored(Arc<StoredTerms>),
+    Layer(Arc<Dictionary>),
+}
+
+/// Neighbouring terms tend to start alike, so a term is stored as the start of an earlier term, its
+/// anchor, and a rest of its own. An anchor is stored whole.
+#[derive(Debug, Default)]
+pub(super) struct Texts {
+    pub arena: String,
+    pub entries: Vec<Entry>,
     /// The latest anchor of each [`Shape`].
     anchors: [Range<usize>; 5],
-    hasher: TermHasher,
 }
 
 /// Hashes terms as one dictionary does, for threads that do not hold it.
@@ -36,7 +57,7 @@ impl TermHasher {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
+pub(super) enum Shape {
     Iri,
     Blank,
     String,
@@ -58,8 +79,10 @@ impl Shape {
 
 /// From the top: where the rest starts (37 bits), how far before that the anchor starts (16), how
 /// many bytes come from the anchor (8), and the shape (3).
+///
+/// Database files hold entries as they are.
 #[derive(Clone, Copy, Debug)]
-struct Entry(u64);
+pub(super) struct Entry(pub u64);
 
 impl Entry {
     fn new(start: usize, distance: u16, shared: u8, shape: Shape) -> Self {
@@ -71,16 +94,16 @@ impl Entry {
         )
     }
 
-    fn start(self) -> usize {
+    pub fn start(self) -> usize {
         (self.0 >> 27) as usize
     }
 
-    fn shared(self) -> Range<usize> {
-        let anchor = self.start() - usize::from((self.0 >> 11) as u16);
+    pub fn shared(self) -> Range<usize> {
+        let anchor = self.start().saturating_sub(usize::from((self.0 >> 11) as u16));
         anchor..anchor + usize::from((self.0 >> 3) as u8)
     }
 
-    fn shape(self) -> Shape {
+    pub fn shape(self) -> Shape {
         match self.0 & 7 {
             0 => Shape::Iri,
             1 => Shape::Blank,
@@ -92,6 +115,28 @@ impl Entry {
 }
 
 impl Dictionary {
+    pub fn stored(terms: StoredTerms) -> Self {
+        Self { first: terms.len(), below: Below::Stored(terms.into()), ..Self::default() }
+    }
+
+    /// The same terms, with room for more. Each layer stays over twice as large as the one above
+    /// it, so there are few.
+    pub fn extending(top: &Arc<Self>) -> Self {
+        let (mut below, mut first) = (Below::Layer(top.clone()), top.len());
+        while let Below::Layer(layer) = &below
+            && first - layer.first <= THIN_LAYER.max(2 * (top.len() - first))
+        {
+            (first, below) = (layer.first, layer.below.clone());
+        }
+        let (mut merged, mut text) = (Self { first, ..Self::default() }, String::new());
+        for id in first..top.len() {
+            text.clear();
+            top.write(TermId(id as u32), &mut text);
+            merged.intern(&text);
+        }
+        Self { below, ..merged }
+    }
+
     /// The id of the term with this canonical text, which is added if it is new.
     pub fn intern(&mut self, text: &str) -> TermId {
         self.intern_hashed(text, self.hasher.hash(text.as_bytes()))
@@ -108,31 +153,67 @@ impl Dictionary {
             self.resize((self.slots.len() * 2).max(1024));
         }
         self.probe(text, hash).unwrap_or_else(|free| {
-            let id = TermId(self.entries.len() as u32);
-            self.slots[free] = u64::from(hash) << 32 | u64::from(id.0 + 1);
-            self.append(text);
-            id
+            self.find_below(text).unwrap_or_else(|| {
+                let id = TermId(self.len() as u32);
+                self.slots[free] = u64::from(hash) << 32 | u64::from(id.0 + 1);
+                self.texts.append(text);
+                id
+            })
         })
     }
 
     pub fn find(&self, text: &str) -> Option<TermId> {
-        self.probe(text, self.hasher.hash(text.as_bytes())).ok()
+        self.probe(text, self.hasher.hash(text.as_bytes())).ok().or_else(|| self.find_below(text))
+    }
+
+    #[inline]
+    fn find_below(&self, text: &str) -> Option<TermId> {
+        match &self.below {
+            Below::Nothing => None,
+            Below::Stored(terms) => terms.find(text),
+            Below::Layer(layer) => layer.find(text),
+        }
     }
 
     /// Appends the canonical text of `id`.
     pub fn write(&self, id: TermId, out: &mut String) {
-        let (shared, rest) = self.parts(id);
-        out.push_str(&self.arena[shared]);
-        out.push_str(&self.arena[rest]);
+        match &self.below {
+            Below::Stored(terms) if id.index() < self.first => terms.write(id, out),
+            Below::Layer(layer) if id.index() < self.first => layer.write(id, out),
+            _ => {
+                let (shared, rest) = self.parts(id);
+                out.reserve(shared.len() + rest.len());
+                out.push_str(&self.texts.arena[shared]);
+                out.push_str(&self.texts.arena[rest]);
+            }
+        }
     }
 
     pub fn text(&self, id: TermId) -> String {
-        let (shared, rest) = self.parts(id);
-        [&self.arena[shared], &self.arena[rest]].concat()
+        let mut text = String::new();
+        self.write(id, &mut text);
+        text
     }
 
+    #[inline]
+    fn shape(&self, id: TermId) -> Shape {
+        match self.texts.entries.get(id.index().wrapping_sub(self.first)) {
+            Some(entry) => entry.shape(),
+            None => self.shape_below(id),
+        }
+    }
+
+    fn shape_below(&self, id: TermId) -> Shape {
+        match &self.below {
+            Below::Nothing => unreachable!("{id:?} is not in the dictionary"),
+            Below::Stored(terms) => terms.shape(id),
+            Below::Layer(layer) => layer.shape(id),
+        }
+    }
+
+    #[inline]
     pub fn kind(&self, id: TermId) -> TermKind {
-        match self.entries[id.index()].shape() {
+        match self.shape(id) {
             Shape::Iri => TermKind::Iri,
             Shape::Blank => TermKind::Blank,
             Shape::Triple => TermKind::Triple,
@@ -142,33 +223,49 @@ impl Dictionary {
 
     /// Whether it is an IRI, a blank node or a string, with or without a tag.
     pub fn is_name_or_string(&self, id: TermId) -> bool {
-        !matches!(self.entries[id.index()].shape(), Shape::Typed | Shape::Triple)
+        !matches!(self.shape(id), Shape::Typed | Shape::Triple)
     }
 
     /// The literals that have a datatype other than `xsd:string`.
     pub fn typed_literals(&self) -> Vec<TermId> {
-        let typed = (0..).zip(&self.entries).filter(|(_, entry)| entry.shape() == Shape::Typed);
-        typed.map(|(id, _)| TermId(id)).collect()
+        let mut typed = match &self.below {
+            Below::Nothing => Vec::new(),
+            Below::Stored(terms) => terms.typed_literals(),
+            Below::Layer(layer) => layer.typed_literals(),
+        };
+        typed.extend(self.texts.typed().map(|at| TermId(self.first as u32 + at)));
+        typed
+    }
+
+    /// Checks those of the terms that are in a database file, so that reading them cannot fail.
+    pub fn touch(&self, ids: &[TermId]) {
+        match &self.below {
+            Below::Nothing => {}
+            Below::Stored(terms) => {
+                ids.iter().filter(|id| id.index() < self.first).for_each(|&id| terms.touch(id))
+            }
+            Below::Layer(layer) => layer.touch(ids),
+        }
     }
 
     /// Every id is below this.
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.first + self.texts.entries.len()
     }
 
-    /// The memory in use.
+    /// The memory that this layer uses.
     pub fn bytes(&self) -> usize {
-        self.arena.len() + 8 * (self.entries.len() + self.slots.len())
+        self.texts.arena.len() + 8 * (self.texts.entries.len() + self.slots.len())
     }
 
     /// Whether `count` more terms fit without growing the table.
     pub fn has_room(&self, count: usize) -> bool {
-        (self.entries.len() + count) * 4 <= self.slots.len() * 3
+        (self.texts.entries.len() + count) * 4 <= self.slots.len() * 3
     }
 
     /// Grows the table to suit `total` terms.
     pub fn reserve(&mut self, total: usize) {
-        self.resize(self.slots.len().max(total / 5 * 8));
+        self.resize(self.slots.len().max(total.saturating_sub(self.first) / 5 * 8));
     }
 
     pub fn hasher(&self) -> TermHasher {
@@ -215,18 +312,25 @@ impl Dictionary {
     }
 
     fn parts(&self, id: TermId) -> (Range<usize>, Range<usize>) {
-        let entry = self.entries[id.index()];
-        let end = self.entries.get(id.index() + 1).map_or(self.arena.len(), |next| next.start());
-        (entry.shared(), entry.start()..end)
+        let (Texts { arena, entries, .. }, at) = (&self.texts, id.index() - self.first);
+        let end = entries.get(at + 1).map_or(arena.len(), |next| next.start());
+        (entries[at].shared(), entries[at].start()..end)
     }
 
     fn has_text(&self, id: TermId, text: &[u8]) -> bool {
         let (shared, rest) = self.parts(id);
-        let arena = self.arena.as_bytes();
+        let arena = self.texts.arena.as_bytes();
         text.strip_prefix(&arena[shared]) == Some(&arena[rest])
     }
+}
 
-    fn append(&mut self, text: &str) {
+impl Texts {
+    /// The positions of the literals that have a datatype.
+    pub fn typed(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.entries).filter(|(_, entry)| entry.shape() == Shape::Typed).map(|it| it.0)
+    }
+
+    pub fn append(&mut self, text: &str) {
         let (shape, start) = (Shape::of(text), self.arena.len());
         let anchor = &mut self.anchors[shape as usize];
         let common = common_prefix(&self.arena.as_bytes()[anchor.clone()], text.as_bytes());
@@ -267,7 +371,13 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let (mut dictionary, mut plain) = (Dictionary::default(), HashMap::new());
         assert_eq!(dictionary.find("<a:b>"), None);
-        for _ in 0..30_000 {
+        for round in 0..30_000 {
+            if round == 9_000 {
+                let ids = (0..dictionary.len() as u32).map(TermId);
+                dictionary = Dictionary::stored(StoredTerms::of(&dictionary, ids));
+            } else if round > 5_000 && random.u8(..) == 0 {
+                dictionary = Dictionary::extending(&dictionary.into());
+            }
             let length = [0, 9, 40, 300][random.usize(..4)];
             let stem = ["é", "è", "x"][random.usize(..3)].repeat(length);
             let body = format!("{stem}{}{}", ['é', 'è'][random.usize(..2)], random.u32(..300));

@@ -8,12 +8,14 @@
 mod dictionary;
 mod local;
 pub mod rows;
+mod stored;
 mod text;
 pub mod vocabulary;
 
 pub use dictionary::{Dictionary, TermHasher};
 pub use local::Terms;
 pub use rows::Rows;
+pub use stored::StoredTerms;
 pub use text::{
     LiteralParts, RDF_12_TERM, TermKind, decode, encode, encode_iri, encode_literal, encode_triple,
     split_tag, split_triple,

@@ -180,6 +180,9 @@ vocabulary! {
     RESOURCE = rdfs "Resource",
 }
 
+/// The number of the constants.
+pub const COUNT: usize = TEXTS.len();
+
 pub const AXIOM_PREDICATES: RangeInclusive<TermId> = FIRST..=LANG_RANGE;
 pub const CLASS_CONSTRUCTORS: RangeInclusive<TermId> = INTERSECTION_OF..=QUALIFIED_CARDINALITY;
 pub const FACETS: RangeInclusive<TermId> = LENGTH..=LANG_RANGE;

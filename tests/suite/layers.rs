@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 23] = [
+const LAYERS: [&str; 24] = [
     "hash",
     "error",
+    "mapped",
     "verdict",
     "budget",
     "term",

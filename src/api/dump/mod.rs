@@ -27,7 +27,13 @@ impl Reasoner {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn dump(&self, format: Format, mut out: impl Write) -> io::Result<()> {
-        let quads = self.run(|store| store.knowledge.store().sorted_quads());
+        let quads = self.run(|store| {
+            let quads = store.knowledge.store().sorted_quads();
+            let dictionary = store.knowledge.dictionary();
+            quads.iter().flat_map(|quad| quad.terms()).for_each(|term| dictionary.touch(&[term]));
+            Ok(quads)
+        });
+        let quads = quads.map_err(io::Error::other)?;
         let knowledge = &self.store.knowledge;
         write(&quads, &knowledge.terms(), format, &knowledge.vocabulary().prefixes, &mut out)
     }

@@ -24,6 +24,7 @@ pub fn with_flags(error: Error) -> Error {
         Error::Limit(reached) => Error::limit(reached.limit, reword(&reached.message)),
         Error::Inconsistent(clash) => Error::Inconsistent(reword(&clash)),
         Error::Unsupported(message) => Error::Unsupported(reword(&message)),
+        Error::Incomplete(message) => Error::Incomplete(reword(&message)),
         other => other,
     }
 }

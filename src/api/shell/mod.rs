@@ -3,6 +3,7 @@
 //! It is not public, because it is not ready to be promised for good.
 
 mod flags;
+mod graphs;
 mod names;
 mod prefixes;
 
@@ -12,11 +13,12 @@ pub use super::LoadReport;
 pub(crate) use super::labels::Labels;
 pub use super::write::write_triples;
 pub use crate::budget::Budget;
+pub use crate::mapped::guard;
 pub use crate::read::{Source, heads, read_text};
 pub use flags::{reason_lines, with_flags};
 pub use names::ShownTerm;
 
-use super::{Answer, Export, Query, QueryOptions, Reasoner};
+use super::{Answer, Commit, Export, Query, QueryOptions, Reasoner};
 use crate::error::Result;
 use oxrdf::NamedNode;
 use std::io::{self, Write};
@@ -33,7 +35,7 @@ pub struct Scope {
 impl Reasoner {
     /// Does `work` on this reasoner's thread pool.
     pub(crate) fn on_own_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        self.run(|_| work())
+        self.on_threads(|_| work())
     }
 
     /// A clone whose calls share this budget, and work on the caller's thread pool.
@@ -41,6 +43,11 @@ impl Reasoner {
         let mut clone = self.clone();
         clone.lent_budget = Some(budget.clone());
         clone
+    }
+
+    pub(crate) fn missing_imports(&self) -> impl Iterator<Item = &crate::Reason> {
+        let reasons = self.store.knowledge.unread().reasons().iter();
+        reasons.filter(|it| it.kind == crate::ReasonKind::MissingImport)
     }
 
     pub(crate) fn query_in(&self, query: &Query, scope: &Scope, budget: &Budget) -> Result<Answer> {
@@ -51,6 +58,17 @@ impl Reasoner {
         }
         let options = QueryOptions { plain: plain.then_some(true), ..QueryOptions::default() };
         self.within(budget).with(&options)?.query(&query)
+    }
+}
+
+impl Commit {
+    /// The facts that still follow, with short names.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        self.still_entailed.iter().map(|it| {
+            let terms =
+                [it.subject.as_ref().into(), it.predicate.as_ref().into(), it.object.as_ref()];
+            terms.map(|term| self.reasoner.short_name(term)).join(" ")
+        })
     }
 }
 

@@ -72,7 +72,7 @@ impl Arguments {
         let so_far = Arc::downgrade(&report);
         process::on_timeout(move || {
             if let Some(Err(error)) = so_far.upgrade().map(|report| lock(&report).write()) {
-                report::failure(error);
+                report::failure(error, false);
             }
         });
 

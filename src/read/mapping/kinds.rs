@@ -97,9 +97,9 @@ impl Mapper<'_> {
         // Values count only if all are literals; a property with both kinds links individuals.
         let mut has_only_literals: HashMap<TermId, bool> = HashMap::default();
         for &property in &undeclared {
-            if let pairs @ [_, ..] = facts.pairs(PropertyName(property)) {
+            if let Some(table) = facts.table(RelationName::Property(PropertyName(property))) {
                 has_only_literals
-                    .insert(property, pairs.iter().all(|[_, object]| self.is_literal(*object)));
+                    .insert(property, !table.has_object(false, |it| self.is_literal(it)));
             }
         }
         for [_, property, object] in about_blanks

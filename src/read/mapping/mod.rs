@@ -15,7 +15,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
 use crate::hash::{HashMap, HashSet};
 use crate::owl::Declarations;
-use crate::owl::{Axiom, ClassName, Fact, Origin, PropertyName, SourcedAxiom};
+use crate::owl::{Axiom, Fact, Origin, PropertyName, SourcedAxiom};
 use crate::store::Quad;
 use crate::term::vocabulary as v;
 use crate::term::{TermId, TermKind, Terms};
@@ -80,7 +80,7 @@ pub fn class_expressions(
 /// Finds the axioms that `quads` spell, and puts every quad into its part of the store. Returns the
 /// facts that no single triple states.
 pub fn map(
-    quads: Vec<(Quad, Origin)>,
+    quads: &[(Quad, Origin)],
     about_blanks: Vec<Quad>,
     input: &mut Input,
     budget: &Budget,
@@ -92,7 +92,7 @@ pub fn map(
 }
 
 fn map_with(
-    quads: Vec<(Quad, Origin)>,
+    quads: &[(Quad, Origin)],
     about_blanks: Vec<Quad>,
     terms: &Terms,
     input: &mut Input,
@@ -140,7 +140,7 @@ fn map_with(
         }
     }
     let store = &mut input.store;
-    for (quad, _) in quads {
+    for &(quad, _) in quads {
         if data.contains(&quad.triple) { &mut store.facts } else { &mut store.schema }.insert(quad);
     }
     for quad in about_blanks {
@@ -159,8 +159,6 @@ fn map_with(
     let declarations = &mut input.declarations;
     declarations.derived_metaclasses = derived_metaclasses;
     declarations.used_as_data = data_like.into_iter().map(PropertyName).collect();
-    let named = store.facts.members(ClassName(v::NAMED_INDIVIDUAL)).iter().copied();
-    declarations.named_individuals = named.filter(|&it| terms.kind(it) == TermKind::Iri).collect();
     input.axioms = axioms;
     Ok(facts)
 }

@@ -15,8 +15,9 @@ use super::{Input, literal};
 use crate::error::{Error, Result};
 use crate::hash::HashMap;
 use crate::owl::{
-    Axiom, FileId, FileRule, Origin, RuleAtom, RuleLiteral, RulePredicate, RuleTerm, SourcedAxiom,
+    Axiom, FileRule, Origin, RuleAtom, RuleLiteral, RulePredicate, RuleTerm, SourcedAxiom,
 };
+use crate::store::RuleFile;
 use crate::term::{Dictionary, TermId};
 use checks::Arities;
 use lalrpop_util::{ParseError, lalrpop_mod};
@@ -27,13 +28,6 @@ lalrpop_mod!(
     #[allow(clippy::all)]
     rules
 );
-
-/// A `*.rules` file, decoded.
-pub struct RuleFile {
-    pub file: FileId,
-    pub base: String,
-    pub text: String,
-}
 
 /// Adds the files' rules to the axioms. Their own predicates are shared among all of them.
 pub fn add(files: &[RuleFile], input: &mut Input) -> Result<()> {

@@ -57,7 +57,7 @@ pub struct Scanner<'a> {
     /// The offsets of the brackets that are open.
     open: Vec<usize>,
     pub max_nesting: usize,
-    operators: usize,
+    pub operators: usize,
 }
 
 impl<'a> Scanner<'a> {
@@ -75,6 +75,10 @@ impl<'a> Scanner<'a> {
 
     pub fn token_end(&self) -> usize {
         self.token_end
+    }
+
+    pub fn whole(&self) -> &'a str {
+        self.text
     }
 
     pub fn rest(&self) -> &'a str {

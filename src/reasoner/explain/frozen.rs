@@ -73,7 +73,7 @@ pub fn frozen(
     knowledge: &KnowledgeBase,
     budget: &Budget,
 ) -> Result<Option<(KnowledgeBase, Frozen)>> {
-    let (mut monotone, mut defining) = (knowledge.axioms.clone(), knowledge.axioms.clone());
+    let (mut monotone, mut defining) = (knowledge.axioms.to_vec(), knowledge.axioms.to_vec());
     let mut literals = Vec::new();
     for SourcedAxiom { axiom, origin } in &mut monotone {
         let Axiom::FileRule(rule) = axiom else { continue };

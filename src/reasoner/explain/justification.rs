@@ -196,7 +196,7 @@ fn justify_by_rules(
     let module = knowledge.theory.concerned(&extension);
     let needs_all = module.needs(PredicateId::INDIVIDUAL);
     let facts = facts_of(knowledge, |predicate| needs_all || module.needs(predicate));
-    let individuals = [individuals, abox.stated_individuals.clone()].concat();
+    let individuals = [individuals, abox.stated_individuals().to_vec()].concat();
     let abox_of =
         |facts: &[Fact]| Arc::new(abox.with_facts(facts.iter().copied(), individuals.clone()));
     let facts = shrink(facts, |facts| holds(&HornTheory::new(tbox.clone(), abox_of(facts))))?;

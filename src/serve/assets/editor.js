@@ -5,7 +5,7 @@ import { byId, element } from "./common.js";
 const KEYWORDS = `SELECT CONSTRUCT DESCRIBE ASK WHERE PREFIX BASE DISTINCT REDUCED FILTER OPTIONAL
   UNION MINUS EXISTS NOT IN BIND AS VALUES UNDEF GROUP BY HAVING ORDER ASC DESC LIMIT OFFSET COUNT SUM
   MIN MAX AVG SAMPLE GROUP_CONCAT BOUND STR LANG DATATYPE REGEX CONTAINS STRSTARTS CONCAT COALESCE
-  IF`.split(/\s+/);
+  IF GRAPH INSERT DELETE DATA WITH USING CLEAR DROP COPY MOVE ADD`.split(/\s+/);
 const BUILT_IN = `rdf:type rdfs:label rdfs:comment rdfs:subClassOf rdfs:subPropertyOf rdfs:domain
   rdfs:range owl:sameAs owl:differentFrom owl:equivalentClass owl:Thing owl:Class owl:onProperty
   owl:someValuesFrom`.split(/\s+/);

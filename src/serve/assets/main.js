@@ -5,6 +5,7 @@ import { Editor } from "./editor.js";
 import { askRelatives } from "./relatives.js";
 import { downloads, program, results, status } from "./results.js";
 import { tree } from "./tree.js";
+import { isUpdate, sendUpdate } from "./update.js";
 
 const FIRST_QUERY = "SELECT ?thing ?class {\n  ?thing a ?class .\n}\nLIMIT 100";
 
@@ -16,7 +17,7 @@ async function run() {
   current?.controller.abort();
   editor.declarePrefixes();
   const [query, controller] = [editor.text, new AbortController()];
-  const mine = (current = { query, controller, hasProgram: false });
+  const mine = (current = { query, controller, hasProgram: isUpdate(query) });
   history.replaceState(null, "", `#${new URLSearchParams({ query })}`);
   byId("stop").hidden = false;
   byId("status").replaceChildren(element("span", { className: "quiet" }, "Running…"));
@@ -25,11 +26,7 @@ async function run() {
   if (!byId("dl-query").hidden) select("results");
   showProgram();
   try {
-    const answer = await view("rows", { query }, controller.signal);
-    const report = (error) => byId("results").prepend(failure(error));
-    byId("status").replaceChildren(...status(answer));
-    byId("results").replaceChildren(...results(query, answer, controller.signal));
-    byId("downloads").replaceChildren(...downloads(query, answer, report));
+    await (isUpdate(query) ? showUpdate : showRows)(query, controller.signal);
   } catch (error) {
     if (mine !== current) return;
     byId("status").replaceChildren();
@@ -38,6 +35,22 @@ async function run() {
   }
   byId("stop").hidden = true;
   byId("results").ariaBusy = false;
+}
+
+async function showRows(query, signal) {
+  const answer = await view("rows", { query }, signal);
+  const report = (error) => byId("results").prepend(failure(error));
+  byId("status").replaceChildren(...status(answer));
+  byId("results").replaceChildren(...results(query, answer, signal));
+  byId("downloads").replaceChildren(...downloads(query, answer, report));
+}
+
+async function showUpdate(update, signal) {
+  byId("program").replaceChildren(note("An update has no program."));
+  byId("results").replaceChildren(...(await sendUpdate(update, signal)));
+  byId("status").replaceChildren();
+  select("results");
+  load();
 }
 
 async function showProgram() {
@@ -74,6 +87,7 @@ function showMembers(name) {
 async function loadVocabulary() {
   const vocabulary = await view("vocabulary");
   editor.learn(vocabulary);
+  byId("token").hidden = !vocabulary.needsToken;
   byId("summary").textContent = [
     counted(vocabulary.statements, "statement"),
     counted(vocabulary.classes.length, "class", "classes"),
@@ -88,6 +102,11 @@ async function loadClasses() {
     byId("classes").replaceChildren(shown);
   };
   filter.oninput();
+}
+
+function load() {
+  loadVocabulary().catch((error) => byId("results").replaceChildren(failure(error)));
+  loadClasses().catch((error) => byId("classes").replaceChildren(failure(error)));
 }
 
 /** A link fills the editor, but runs nothing. */
@@ -105,5 +124,4 @@ byId("expression").onkeydown = (event) => event.key === "Enter" && askRelatives(
 byId("endpoint").textContent = new URL("sparql", location.href).href;
 addEventListener("hashchange", followLink);
 followLink();
-loadVocabulary().catch((error) => byId("results").replaceChildren(failure(error)));
-loadClasses().catch((error) => byId("classes").replaceChildren(failure(error)));
+load();

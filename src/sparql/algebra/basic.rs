@@ -18,7 +18,7 @@ use crate::sparql::patterns::table;
 use crate::sparql::patterns::triple_kind::TripleKind;
 use crate::sparql::syntax::{TermPattern, TriplePattern};
 use crate::store::RelationName;
-use crate::term::{TermKind, vocabulary as v};
+use crate::term::vocabulary as v;
 use petgraph::unionfind::UnionFind;
 use std::collections::BTreeMap;
 
@@ -283,7 +283,7 @@ impl Matcher<'_, '_, '_, '_> {
         let (solver, Pattern { triples, expressions, .. }) =
             (&*self.resolver.solver, &self.basic.pattern);
         // A name that only the query has is an individual for all of the pattern.
-        let is_stranger = |node| matches!(node, owl::Node::Constant(it) if !solver.terms.is_shared(it) && solver.terms.kind(it) == TermKind::Iri);
+        let is_stranger = |node| matches!(node, owl::Node::Constant(it) if solver.knowledge.is_stranger(it, &solver.terms));
         let atom = |triple @ [subject, predicate, object]: Triple| match predicate {
             _ if is_stranger(subject) || is_stranger(object) => None,
             owl::Node::Constant(v::TYPE) if solver.is_plain() => variable(object)

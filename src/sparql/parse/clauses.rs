@@ -61,8 +61,9 @@ impl Parser<'_> {
             }
             (QueryKind::Construct(template), projection)
         } else if let Some(keyword) = UPDATES.iter().find(|it| self.scanner.sees_keyword(it)) {
-            let cause =
-                format!("{keyword} is not supported: it is an update, and the input is read-only");
+            let cause = format!(
+                "{keyword} is not supported: it is an update, and a query is read-only; `hornpipe update` changes a database"
+            );
             return Err(self.scanner.fault(self.scanner.position(), cause));
         } else {
             return Err(self.scanner.expected("SELECT, ASK, CONSTRUCT or DESCRIBE"));

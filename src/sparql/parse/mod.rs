@@ -1,7 +1,7 @@
 //! Text to a syntax tree, by recursive descent over the grammar of SPARQL 1.2.
 //!
 //! `read::sparql` has the tokens and the expressions. Here are the triples, the graph patterns and
-//! the clauses of a query, one file each.
+//! the clauses of a query and the operations of an update, one file each.
 
 #[cfg(any(test, fuzzing))]
 pub mod checks;
@@ -10,6 +10,7 @@ mod patterns;
 #[cfg(test)]
 mod tests;
 mod triples;
+mod update;
 
 use super::STACK_BYTES;
 use super::syntax::{Aggregate, GraphPattern, Query, QueryKind, TermPattern};
@@ -45,26 +46,7 @@ struct Parser<'a> {
 impl Query {
     /// `file` is the name that errors give the text.
     pub fn parse(text: &str, file: &Path, undeclared: Option<Namespaces<'_>>) -> Result<Self> {
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let parse = |max_nesting| {
-            if text.len() > MAX_BYTES {
-                let size = MAX_BYTES >> 20;
-                let message = format!(
-                    "passes the fixed size limit of {size} MiB; put long lists in a data file"
-                );
-                return Err(Box::new(Fault::Limit(0, Limit::Size, message)));
-            }
-            let mut scanner = Scanner::new(text, Prologue { undeclared, ..Prologue::default() });
-            scanner.max_nesting = max_nesting;
-            Parser::new(scanner).query()
-        };
-        let outcome = match parse(SHALLOW) {
-            Err(fault) if matches!(*fault, Fault::Limit(_, Limit::Nesting, _)) => {
-                on_large_stack(|| parse(MAX_NESTING))?
-            }
-            outcome => outcome,
-        };
-        outcome.map_err(|fault| fault.into_error(text, file))
+        parse(text, file, undeclared, |parser| parser.query())
     }
 
     /// Whether it is one basic graph pattern under nothing but solution modifiers.
@@ -98,6 +80,33 @@ impl Query {
         names.dedup();
         names
     }
+}
+
+fn parse<T: Send>(
+    text: &str,
+    file: &Path,
+    undeclared: Option<Namespaces<'_>>,
+    whole: impl Fn(Parser<'_>) -> Parse<T> + Sync,
+) -> Result<T> {
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    let parse = |max_nesting| {
+        if text.len() > MAX_BYTES {
+            let size = MAX_BYTES >> 20;
+            let message =
+                format!("passes the fixed size limit of {size} MiB; put long lists in a data file");
+            return Err(Box::new(Fault::Limit(0, Limit::Size, message)));
+        }
+        let mut scanner = Scanner::new(text, Prologue { undeclared, ..Prologue::default() });
+        scanner.max_nesting = max_nesting;
+        whole(Parser::new(scanner))
+    };
+    let outcome = match parse(SHALLOW) {
+        Err(fault) if matches!(*fault, Fault::Limit(_, Limit::Nesting, _)) => {
+            on_large_stack(|| parse(MAX_NESTING))?
+        }
+        outcome => outcome,
+    };
+    outcome.map_err(|fault| fault.into_error(text, file))
 }
 
 fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {

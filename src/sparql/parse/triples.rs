@@ -206,7 +206,7 @@ impl Block<'_, '_> {
         self.count()
     }
 
-    fn count(&mut self) -> Parse<()> {
+    pub fn count(&mut self) -> Parse<()> {
         self.parser.triples += usize::from(!self.is_template);
         if self.parser.triples > MAX_TRIPLES {
             let message =

@@ -63,7 +63,10 @@ pub fn members(
     let parts = knowledge.store().parts();
     let stated = parts
         .iter()
-        .filter_map(|part| part.rows(RelationName::Class(ClassName(class)), &solver.graphs));
+        .filter_map(|part| {
+            part.table(RelationName::Class(ClassName(class)))?.within(&solver.graphs)
+        })
+        .map(|table| table.rows().clone());
     // The W3C's regime has no blank node stand for a class, and declares no built-in name.
     let is_allowed = |&it: &TermId| {
         !solver.named_only || kind != Metaclass::Class && solver.terms.kind(it) == TermKind::Iri

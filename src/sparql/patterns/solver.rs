@@ -91,6 +91,11 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
+    /// Takes the graph of WITH, which leaves all named graphs to GRAPH.
+    pub fn with_default_graph(&mut self, name: &oxrdf::NamedNode) -> Result<()> {
+        self.with_dataset(std::slice::from_ref(name), &[]).map(|()| self.named_graphs = None)
+    }
+
     /// The graphs that GRAPH can match, in order.
     pub fn named_graphs(&self) -> Vec<TermId> {
         let all: BTreeSet<_> =

@@ -3,6 +3,7 @@
 use crate::owl::ClassExpression;
 use crate::read::Input;
 
+#[derive(Clone)]
 pub struct StatedSchema {
     /// Whether an axiom may say that an individual exists without naming it.
     pub may_invent: bool,
