@@ -25,7 +25,14 @@ use crate::owl::DataRange;
 use crate::term::TermId;
 use crate::verdict::ReasonKind;
 use smallvec::smallvec;
-use std::collections::BTreeSet;
+use super::NormalAxiom;
+use fixedbitset::FixedBitSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Past this size, the bounds that tell which successors may be nominals are one for each role.
+const MAX_BOUND_BITS: usize = 1 << 24;
+/// So many pairs of a restriction and a nominal that its successor only may be get rules.
+const MAX_INDIRECT_LINKS: usize = 2_000;
 
 /// An unnamed member of `subject` has a successor by `role` that may be `term`.
 #[derive(Clone, Copy, Debug)]
@@ -50,38 +57,47 @@ pub fn find_copies(
     bound_successors: super::BoundSuccessors,
     budget: &Budget,
 ) -> Result<()> {
-    let asserted = normalizer.axioms.iter().filter_map(|axiom| match &axiom.form {
-        Normal::Exists { successor, .. } => Some(successor.filler),
-        Normal::Named(_) => None,
-        other => other.head(),
-    });
-    let chosen = normalizer
-        .axioms
-        .iter()
-        .filter(|_| normalizer.approximation == Approximation::SomeCase)
-        .filter_map(|axiom| axiom.form.cases());
-    let asserted = asserted.chain(chosen.flat_map(|(_, heads)| heads.iter().copied()));
-    let nominals: BTreeSet<_> =
-        asserted.filter(|&class| sole_member(normalizer, class).is_some()).collect();
+    let (mut nominals, mut sources) = (BTreeSet::new(), BTreeMap::new());
+for NormalAxiom { form, source } in &normalizer.axioms {
+    let is_nominal = |class: &ClassId| sole_member(normalizer, *class).is_some();
+    let cases = form.cases().filter(|_| normalizer.approximation == Approximation::SomeCase);
+    let head = form.head().filter(|_| !matches!(form, Normal::Named(_)));
+    for nominal in cases.into_iter().flat_map(|it| it.1).copied().chain(head).filter(is_nominal) {
+        sources.entry(nominal).or_insert(*source);
+    }
+    if let Normal::Exists { successor, .. } = form {
+        nominals.extend(Some(successor.filler).filter(is_nominal));
+    }
+}
+let mut derivable: Vec<_> = sources.keys().copied().collect();
+nominals.extend(&derivable);
     let (mut linked, mut copied, mut markers) =
         (HashSet::default(), HashSet::default(), HashMap::default());
     while !nominals.is_empty() {
-        let successor_bounds = bound_successors(normalizer, budget)?;
-        let known = normalizer.copies.len();
+        let successor_bounds = bound_successors(normalizer, MAX_BOUND_BITS, budget)?;
+let known = normalizer.copies.len();
+let derived = |bound: &FixedBitSet| Vec::from_iter(derivable.iter().copied().filter(|it| bound.contains(it.index())));
+let mut possible: Vec<_> = successor_bounds.bounds.iter().map(derived).collect();
+let links = successor_bounds.successors.values().map(|(bound, subjects)| possible[*bound].len() * subjects.len());
+if links.sum::<usize>() > MAX_INDIRECT_LINKS {
+    possible.iter_mut().for_each(Vec::clear);
+    for nominal in derivable.extract_if(.., |it| successor_bounds.may_be_unnamed(*it)) {
+        normalizer.source = sources[&nominal];
+        let why = "an unnamed individual or value may have to be a given one";
+        normalizer.add_uncovered(ReasonKind::Nominal, vec![nominal], None, why);
+    }
+}
         for position in 0..normalizer.axioms.len() {
             let Normal::Exists { subject, successor } = normalizer.axioms[position].form else {
                 continue;
             };
             normalizer.source = normalizer.axioms[position].source;
             let is_direct = nominals.contains(&successor.filler);
-            let may_be = |nominal: &ClassId| {
-                if is_direct {
-                    *nominal == successor.filler
-                } else {
-                    successor_bounds.may_have(successor, *nominal)
-                }
-            };
-            for nominal in nominals.iter().copied().filter(may_be) {
+            let may_be = match successor_bounds.successors.get(&successor) {
+    Some(&(bound, _)) if !is_direct => &possible[bound][..],
+    _ => &[successor.filler][..usize::from(is_direct)],
+};
+for &nominal in may_be {
                 let Some(term) = sole_member(normalizer, nominal) else { continue };
                 if linked.insert((position, nominal)) {
                     let marker = (!is_direct).then(|| {
@@ -119,9 +135,9 @@ pub fn find_copies(
                 }
             }
         }
-        if normalizer.copies.len() == known {
-            break;
-        }
+        if normalizer.copies.len() == known || derivable.is_empty() && normalizer.approximation == Approximation::Hypothetical {
+    break;
+}
     }
     if nominals.is_empty() {
         return Ok(());
@@ -205,15 +221,17 @@ pub fn synchronize_copies(normalizer: &mut Normalizer<'_>) {
         Normal::Edge(rule) if !rule.roles.is_empty() => Some(rule.downwards()),
         _ => None,
     });
-    for rule in rules.flatten().collect::<Vec<_>>() {
-        for copy in &copies {
-            let matching = rule
-                .roles
-                .iter()
-                .filter(|&&role| normalizer.roles.may_lead_down(copy.role, role))
-                .count();
+    copies.sort_by_key(|copy| copy.role);
+let by_role: Vec<_> = copies.chunk_by(|a, b| a.role == b.role).collect();
+let roles = normalizer.roles.clone();
+let leading: HashSet<_> = by_role.iter().filter_map(|it| roles.edges().get(&it[0].role)).flatten().collect();
+let rules = rules.flatten().filter(|rule| rule.roles.iter().any(|role| leading.contains(role)));
+for rule in rules.collect::<Vec<_>>() {
+    let matching = |copy: &NominalCopy| rule.roles.iter().filter(|&&role| roles.may_lead_down(copy.role, role)).count();
+    for copy in by_role.iter().copied().filter(|copies| matching(&copies[0]) > 0).flatten() {
+        let matching = matching(copy);
             normalizer.source = copy.source;
-            if matching > 0 && rule.roles.len() > 1 && rule.scope == EdgeScope::Everywhere {
+            if rule.roles.len() > 1 && rule.scope == EdgeScope::Everywhere {
                 let why = "an unnamed individual's edges to a nominal are not compared";
                 normalizer.add_uncovered(
                     ReasonKind::Nominal,

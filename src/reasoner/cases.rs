@@ -1,5 +1,6 @@
 //! Reasoning by cases: upper bounds first, and the tableau for what they leave open.
 
+
 use super::abox::Abox;
 use super::bounds::UpperBounds;
 use super::theory::HornTheory;
@@ -9,7 +10,7 @@ use crate::datalog::Meaning;
 use crate::error::{Error, Limit, Result};
 use crate::hash::HashSet;
 use crate::normalize::{NonHorn, Normal};
-use crate::owl::SourcedAxiom;
+use crate::owl::{Axiom, SourcedAxiom};
 use crate::owl::{ConjunctiveQuery, Node, QueryAtom};
 use crate::reasoner::bounds;
 use crate::tableau::{Data, Prover};
@@ -76,12 +77,11 @@ pub(super) fn in_time<T>(result: Result<T>, whole: &Budget) -> Result<Option<T>>
 }
 
 pub(super) fn new_prover(
-    axioms: &[SourcedAxiom],
-    abox: &Abox,
-    unique_names: bool,
-    budget: &Budget,
-) -> Result<Prover> {
-    let data = Data {
+    knowledge: &KnowledgeBase, axioms: &[SourcedAxiom], abox: &Abox, budget: &Budget, ) -> Result<Prover> {
+let is_rule = |it: &SourcedAxiom| matches!(it.axiom, Axiom::Rule(_) | Axiom::FileRule(_) | Axiom::HasKey(..));
+
+let data = Data {
+    individuals: if axioms.iter().any(is_rule) { knowledge.individuals() } else { Vec::new() },
         classes: abox.classes.keys().map(|&class| (class, abox.members(class))).collect(),
         properties: abox
             .properties
@@ -89,7 +89,7 @@ pub(super) fn new_prover(
             .map(|&property| (property, abox.pairs(property)))
             .collect(),
     };
-    Prover::new(axioms, &data, &abox.terms(), &abox.declarations, unique_names, budget)
+    Prover::new(axioms, &data, &abox.terms(), &abox.declarations, knowledge.settings.unique_names, budget)
 }
 
 /// The bounds may use the first half.
@@ -128,10 +128,7 @@ pub fn has_few_facts(knowledge: &KnowledgeBase) -> bool {
 pub fn shared_prover<'a>(knowledge: &'a KnowledgeBase, budget: &Budget) -> Result<&'a Prover> {
     made(&knowledge.cases.prover, || {
         new_prover(
-            &knowledge.axioms,
-            &knowledge.theory.abox,
-            knowledge.settings.unique_names,
-            &budget.with_own_steps(),
+            knowledge, &knowledge.axioms, &knowledge.theory.abox, &budget.with_own_steps(),
         )
     })
 }

@@ -4,12 +4,12 @@ use super::KnowledgeBase;
 use super::cases::keep;
 use crate::budget::{Budget, Effort};
 use crate::error::{Error, Result};
-use crate::owl::{Axiom, ClassExpression};
+
 use crate::reasoner::bounds;
 use crate::reasoner::cases;
 use crate::reasoner::explain::justification;
 use crate::reasoner::reasons;
-use crate::term::Terms;
+
 use crate::verdict::{Reason, ReasonKind, Verdict};
 
 /// Whether the input has a model, with the reasons.
@@ -92,26 +92,7 @@ fn decide_within(knowledge: &KnowledgeBase, effort: Effort, budget: &Budget) -> 
     Ok(by_tableau.map_or(Decision::NoClash(horn), decided))
 }
 
-/// Whether the class can have a member; the verdict says why that is not known. `terms` has
-/// the terms of the class.
-pub fn is_satisfiable(
-    knowledge: &KnowledgeBase,
-    class: ClassExpression,
-    mut terms: Terms,
-    budget: &Budget,
-) -> Result<Result<bool, Verdict>> {
-    let mut verdict = verdict_of_input(knowledge, budget)?;
-    let member = terms.intern("_:a member");
-    let (axioms, abox) =
-        (knowledge.axioms.iter().cloned(), knowledge.theory.abox.with_more_terms(terms));
-    let supposed =
-        knowledge.supposing(axioms, [Axiom::ClassAssertion(class, member)], abox, budget)?;
-    let Decision::NoClash(open) = decide_consistency(&supposed, budget)? else {
-        return Ok(Ok(false));
-    };
-    verdict.merge(&open);
-    Ok(if verdict.is_complete() { Ok(true) } else { Err(verdict) })
-}
+
 
 /// What limits every result, whatever the query.
 pub fn verdict_of_input(knowledge: &KnowledgeBase, budget: &Budget) -> Result<Verdict> {

@@ -11,14 +11,12 @@ use super::roles::RoleId;
 use super::search::Action;
 use crate::budget::Budget;
 use crate::error::Result;
-use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions};
+use super::simplex::{self, Constraint, Solution};
 
 /// The atomic decomposition is exponential in the restrictions that meet at a node.
 const MAX_KINDS: usize = 1 << 14;
-/// Above this the solver's floating point numbers are not trusted.
-const MAX_NUMBER: u64 = 1 << 30;
-/// The solver gives up when its branches, times the kinds, come to this.
-const MAX_SOLVER_WORK: usize = 1 << 20;
+/// The solver gives up after changing so many coefficients.
+const MAX_SOLVER_WORK: usize = 1 << 24;
 
 /// Neighbours that have at least these roles and concepts.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -50,12 +48,7 @@ struct Column {
     has_proxy: bool,
 }
 
-enum Solution {
-    /// The positions of the columns that are not zero.
-    Uses(Vec<usize>),
-    Infeasible,
-    Unknown,
-}
+
 
 pub fn add_proxy(
     graph: &mut CompletionGraph<'_>,
@@ -176,7 +169,7 @@ fn columns(
                 columns.push(Column { kind, rows: counted, has_proxy });
             }
         }
-        if columns.len() > MAX_KINDS || row.number > MAX_NUMBER {
+        if columns.len() > MAX_KINDS {
             return None;
         }
     }
@@ -244,44 +237,14 @@ fn solve(
     columns: &[Column],
     present: &[u64],
 ) -> Solution {
-    let mut problem = Problem::new(OptimizationDirection::Minimize);
-
-    let most = rows.iter().filter(|row| row.is_at_least).map(|row| row.number).max().unwrap_or(0);
-    // With no objective, the first integer solution ends the search.
-    let variables: Vec<_> =
-        columns.iter().map(|_| problem.add_integer_var(0.0, (0, most as i32))).collect();
-    let mut bounds = Vec::new();
-    for (position, (row, &present)) in rows.iter().zip(present).enumerate() {
-        let counted: Vec<_> =
-            (0..columns.len()).filter(|&it| columns[it].rows.contains(&position)).collect();
-        let lacking = row.number as f64 - present as f64;
-        let sum: Vec<_> = counted.iter().map(|&column| (variables[column], 1.0)).collect();
-        match (sum.is_empty(), row.is_at_least) {
-            (true, _) if row.is_at_least == (lacking > 0.0) => return Solution::Infeasible,
-            (true, _) => {}
-            (_, true) => problem.add_constraint(&sum, ComparisonOp::Ge, lacking),
-            (_, false) => problem.add_constraint(&sum, ComparisonOp::Le, lacking - 1.0),
-        }
-        bounds.push((counted, row.is_at_least, lacking));
-    }
-    if columns.is_empty() {
-        return Solution::Uses(Vec::new());
-    }
-    let mut options = SolveOptions::default();
-    options.node_limit = Some((MAX_SOLVER_WORK / (columns.len() + 16)) as u64);
-    let outcome = problem.solve_with(options);
-    let branches = outcome.as_ref().map_or(8, |outcome| outcome.stats().nodes_solved as usize + 8);
-    graph.count(branches * (columns.len() + 16) * rows.len());
-    let values: Vec<_> = match outcome.map(|outcome| outcome.into_solution()) {
-        Ok(Ok(solution)) => variables.iter().map(|&it| solution.var_value(it).round()).collect(),
-        Err(microlp::Error::Infeasible) => return Solution::Infeasible,
-        _ => return Solution::Unknown,
-    };
-    let holds = |(counted, is_at_least, lacking): &(Vec<usize>, bool, f64)| {
-        *is_at_least == (counted.iter().map(|&column| values[column]).sum::<f64>() >= *lacking)
-    };
-    if !bounds.iter().all(holds) {
-        return Solution::Unknown;
-    }
-    Solution::Uses((0..columns.len()).filter(|&column| values[column] > 0.0).collect())
+    let constraint = |(position, (row, &present)): (usize, (&Row, &u64))| Constraint {
+    variables: (0..columns.len()).filter(|&it| columns[it].rows.contains(&position)).collect(),
+    is_at_least: row.is_at_least,
+    bound: i128::from(row.number) - i128::from(present) - i128::from(!row.is_at_least),
+};
+let constraints: Vec<_> = rows.iter().zip(present).enumerate().map(constraint).collect();
+let mut work = MAX_SOLVER_WORK;
+let solution = simplex::solve(columns.len(), &constraints, &mut work);
+graph.count(50 + (MAX_SOLVER_WORK - work) / 4);
+solution
 }

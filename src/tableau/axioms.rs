@@ -2,6 +2,8 @@
 
 use super::concept::Concept;
 use super::roles::RoleId;
+use super::facts::SOMEONE;
+use super::rules::{Additions, RuleReader};
 use super::terminology::Terminology;
 use super::translate::Side::{Narrower, Wider};
 use crate::budget::Budget;
@@ -11,7 +13,8 @@ use crate::owl::{
     ClassExpression as C, CoreAxiom, PropertyHierarchy, PropertyName, Role, SourcedAxiom,
     around_a_name,
 };
-use crate::term::{TermId, TermKind, Terms};
+use crate::owl::{Axiom, SwrlAtom};
+use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 
 /// More disjoint classes than this are told apart by binary codes instead of in pairs.
 const MAX_PAIRWISE: usize = 16;
@@ -29,6 +32,7 @@ struct Reader<'a> {
     inclusions: Vec<(Concept, Concept)>,
     equations: Vec<(Concept, Concept)>,
     terms: &'a Terms,
+declarations: &'a Declarations,
 }
 
 pub fn read(
@@ -42,14 +46,18 @@ pub fn read(
         assertions: Assertions::default(),
         inclusions: Vec::new(),
         equations: Vec::new(),
-        terms,
-    };
-    reader.terminology.ranges.define(axioms);
+        terms, declarations };
+reader.terminology.ranges.define(axioms, terms);
+if axioms.iter().flat_map(|stated| stated.axiom.core()).any(|it| needs_universal_role(&it)) {
+    reader.add_universal_role();
+}
     for axiom in axioms.iter().flat_map(|stated| stated.axiom.core()) {
         reader.terminology.is_weakened |= reader.role_axiom(axiom).is_none();
     }
     let hierarchy = PropertyHierarchy::told(axioms, budget)?;
-    reader.terminology.is_weakened |= !reader.terminology.roles.close(&hierarchy, budget)?;
+    for chain in reader.terminology.roles.close(&hierarchy, budget)? {
+    reader.doubt_where_both(chain[0].inverse(), chain[1]);
+}
     for axiom in axioms.iter().flat_map(|stated| stated.axiom.core()) {
         budget.spend(100)?;
         reader.terminology.is_weakened |= reader.axiom(axiom).is_none();
@@ -69,7 +77,40 @@ pub fn read(
     Ok((terminology, assertions))
 }
 
+fn needs_universal_role(axiom: &CoreAxiom<'_>) -> bool {
+    let is_top = |role: Role| role.property.0 == v::TOP_OBJECT_PROPERTY;
+    let has_top = |class: &C| class.any(&|it| it.role().is_some_and(is_top));
+    match axiom {
+        CoreAxiom::SubClass(sub, sup) => has_top(sub) || has_top(sup),
+        CoreAxiom::EquivalentClasses(all) => all.iter().any(has_top),
+        CoreAxiom::DisjointClasses(all) => all.iter().any(has_top),
+        CoreAxiom::Range(_, class) | CoreAxiom::Assertion(class, _) => has_top(class),
+        CoreAxiom::SubRole(sub, sup) => is_top(*sub) && !is_top(*sup),
+        CoreAxiom::Chain(chain, sup) => chain.iter().copied().any(is_top) && !is_top(*sup),
+        CoreAxiom::NegativeAssertion(role, ..) => is_top(*role),
+        CoreAxiom::Other(Axiom::Rule(rule)) => rule.body.iter().any(|it| matches!(it, SwrlAtom::Property(role, ..) if is_top(*role))),
+        _ => false,
+    }
+}
+
 impl Reader<'_> {
+    /// Everything has an edge to one individual, so two steps lead from anything to anything.
+    fn add_universal_role(&mut self) {
+        let terminology = &mut self.terminology;
+        let [edge, top] = [SOMEONE, v::TOP_OBJECT_PROPERTY].map(|it| terminology.roles.intern(PropertyName(it).into()));
+        terminology.roles.add_chain(vec![edge, edge.inverse()], top);
+        let hub = terminology.nominal(SOMEONE);
+        let linked = terminology.concepts.at_least(1, edge, hub);
+        terminology.globals.push(linked);
+        terminology.has_universal_role = true;
+    }
+
+    /// An axiom that is left out holds anyway unless something has a successor for both roles.
+    fn doubt_where_both(&mut self, a: RoleId, b: RoleId) {
+        let concepts = &mut self.terminology.concepts;
+        let both = [a, b].map(|role| concepts.at_least(1, role, Concept::TOP));
+        self.inclusions.push((concepts.and(both), Concept::DOUBT));
+    }
     fn roles(&mut self, roles: &[Role]) -> Option<Vec<RoleId>> {
         roles.iter().map(|&role| self.terminology.role(role)).collect()
     }
@@ -98,7 +139,8 @@ impl Reader<'_> {
             }
             CoreAxiom::DisjointClasses(all) => self.disjoint(all),
             CoreAxiom::DisjointRoles(all) => return self.separate(&all),
-            // As a domain, it needs no inverse role.
+            CoreAxiom::Range(role, class) if role.property.0 == v::TOP_OBJECT_PROPERTY => self.subclass(&C::Thing, class),
+// As a domain, it needs no inverse role.
             CoreAxiom::Range(role, class) if role.inverted => {
                 let role = self.terminology.role(role.inverse())?;
                 let class = self.terminology.concept(class, Wider, self.terms);
@@ -123,7 +165,11 @@ impl Reader<'_> {
                 self.assertions.labels.push((subject, !related));
             }
             CoreAxiom::DifferentIndividuals(all) => self.assertions.different.push(all.to_vec()),
-            CoreAxiom::Other(_) => return None,
+            CoreAxiom::Other(axiom) => {
+    let Self { terminology, inclusions, terms, declarations, .. } = self;
+    let additions = Additions { inclusions, labels: &mut self.assertions.labels };
+    return RuleReader { terminology, additions, terms, declarations }.read(axiom);
+}
             CoreAxiom::SubRole(..) | CoreAxiom::Chain(..) => {}
         }
         Some(())
@@ -172,10 +218,15 @@ impl Reader<'_> {
 
     fn separate(&mut self, all: &[Role]) -> Option<()> {
         let all = self.roles(all)?;
-        let roles = &mut self.terminology.roles;
         for (position, &a) in all.iter().enumerate() {
-            all[..position].iter().for_each(|&b| roles.separate(a, b));
+    for &b in &all[..position] {
+        let roles = &mut self.terminology.roles;
+        roles.separate(a, b);
+        if !(roles.is_simple(a) && roles.is_simple(b)) {
+            self.doubt_where_both(a, b);
         }
-        all.iter().all(|&role| roles.is_simple(role)).then_some(())
+    }
+}
+Some(())
     }
 }

@@ -5,7 +5,7 @@ use super::concept::Concept;
 use super::counting;
 use super::graph::{CompletionGraph, Fact, NodeId};
 use super::search::Action;
-use super::values;
+use super::{matching, values};
 use crate::budget::Budget;
 use crate::error::Result;
 use smallvec::SmallVec;
@@ -152,11 +152,13 @@ pub fn verify(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Option
                 }
             }
         }
-        match values::check_values(graph, node) {
-            Action::Met => {}
-            Action::Doubt => is_doubtful = true,
-            step => return Ok(Some(step)),
-        }
+        for check in [values::check_values, matching::choose_values] {
+    match check(graph, node) {
+        Action::Met => {}
+        Action::Doubt => is_doubtful = true,
+        step => return Ok(Some(step)),
+    }
+}
     }
     if !is_complete {
         return Ok(None);

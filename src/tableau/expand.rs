@@ -133,8 +133,9 @@ impl CompletionGraph<'_> {
             self.progress.is_doubtful |= concept.is_positive() || !is_plain;
             return Ok(());
         }
-        self.schedule(node, concept, id);
-        match (self.shape(concept), concept.is_positive()) {
+        self.progress.is_doubtful |= concept == Concept::DOUBT;
+self.schedule(node, concept, id);
+match (self.shape(concept), concept.is_positive()) {
             (Shape::And(parts), true) => {
                 parts.iter().try_for_each(|&part| self.add_label(node, part, &[id]))?;
             }

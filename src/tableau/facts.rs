@@ -14,6 +14,8 @@ use rayon::prelude::*;
 
 /// An individual of which nothing is stated.
 pub const ANYONE: TermId = TermId(u32::MAX);
+/// Another, which everything is linked to for the sake of the top property. It also names that link.
+pub const SOMEONE: TermId = TermId(u32::MAX - 1);
 
 /// What is stated of one individual.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -206,7 +208,7 @@ impl AssertionIndex {
         let number = |individual| region.numbers.get(&individual).copied();
         let role = |property| terminology.roles.find(property);
         for (own, &individual) in (0..).zip(&region.individuals) {
-            if individual != ANYONE && names.is_some_and(|it| it.kind(individual) == TermKind::Iri)
+            if individual < SOMEONE && names.is_some_and(|it| it.kind(individual) == TermKind::Iri)
             {
                 fragment.members.push((own, 0));
             }

@@ -1,7 +1,7 @@
 //! A tableau for SROIQ with data ranges, which decides what the Horn rules and the bounds leave open.
 //!
 //! [`axioms`] and [`absorb`] prepare a [`Terminology`]. The search ([`search`]) then grows a completion
-//! graph ([`graph`]) by the expansion rules ([`expand`], [`counting`], [`algebra`], [`values`]) until it
+//! graph ([`graph`]) by the expansion rules ([`expand`], [`counting`], [`algebra`], [`values`], [`matching`]) until it
 //! clashes or is complete ([`blocking`]). `None` always means "not decided".
 
 mod absorb;
@@ -16,10 +16,13 @@ mod expand;
 mod facts;
 mod graph;
 mod lanes;
+mod matching;
 mod query;
 mod ranges;
 mod roles;
+mod rules;
 mod search;
+mod simplex;
 mod terminology;
 mod translate;
 mod values;
@@ -41,6 +44,8 @@ use worker::Tableau;
 pub struct Data<'a> {
     pub classes: Vec<(ClassName, &'a [TermId])>,
     pub properties: Vec<(PropertyName, &'a [[TermId; 2]])>,
+/// All individuals of the input, if it has rules or keys.
+pub individuals: Vec<TermId>,
 }
 
 /// The tableau, ready for questions about one ontology and its facts.
@@ -59,10 +64,12 @@ impl Prover {
         unique_names: bool,
         budget: &Budget,
     ) -> Result<Self> {
-        let (mut terminology, assertions) = axioms::read(axioms, terms, declarations, budget)?;
+        let (mut terminology, mut assertions) = axioms::read(axioms, terms, declarations, budget)?;
+assertions.labels.extend(terminology.name_individuals(&data.individuals, terms));
         let facts =
             AssertionIndex::new(data, assertions, &mut terminology, terms, unique_names, budget)?;
-        terminology.finish(budget)?;
+        terminology.name_scarce_values();
+terminology.finish(budget)?;
         Ok(Self { terminology, facts })
     }
 

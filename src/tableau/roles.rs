@@ -83,9 +83,9 @@ impl Roles {
         }
     }
 
-    /// Takes in the hierarchy. Leaves out the irregular chains, and says whether there were none.
-    pub fn close(&mut self, hierarchy: &PropertyHierarchy, budget: &Budget) -> Result<bool> {
-        for (sub, sup) in hierarchy.inclusions().filter(|(sub, _)| !sub.property.is_top()) {
+    /// Takes in the hierarchy. Leaves out the irregular chains, and gives them back.
+pub fn close(&mut self, hierarchy: &PropertyHierarchy, budget: &Budget) -> Result<Vec<Vec<RoleId>>> {
+    for (sub, sup) in hierarchy.inclusions() {
             let [sub, sup] = [sub, sup].map(|role| self.intern(role));
             self[sub].supers.push(sup);
         }
@@ -97,19 +97,19 @@ impl Roles {
         for (chain, sup) in &chains {
             self.body(chain, *sup).iter().for_each(|role| feeds[role.0 as usize].push(*sup));
         }
-        let mut is_regular = true;
+        let mut irregular = Vec::new();
         for (chain, sup) in chains {
             budget.check()?;
             let fed = reachable(&feeds, sup);
             if self.body(&chain, sup).iter().any(|role| fed.contains(role)) {
-                is_regular = false;
+                irregular.push(chain);
                 continue;
             }
             for above in self[sup].supers.clone() {
                 self[above].chains.push((chain.clone(), sup));
             }
         }
-        Ok(is_regular)
+        Ok(irregular)
     }
 
     /// A chain without the role that it implies, where that stands at an end.

@@ -4,6 +4,7 @@ use super::blocking;
 use super::concept::{Concept, Shape};
 use super::counting;
 use super::graph::{Clash, CompletionGraph, Expansion, Fact, FactId, Group, NodeId, Reasons};
+use super::matching::{self, Conclusion};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
 use std::collections::BTreeSet;
@@ -46,8 +47,9 @@ pub enum Action {
     Merge(NodeId, NodeId, Reasons),
     Promote(NodeId),
     Generate(NodeId, Concept, FactId),
-    Clash(Reasons),
-    /// It cannot tell whether it is satisfied.
+    Conclude(Vec<(Conclusion, Reasons)>),
+Clash(Reasons),
+/// It cannot tell whether it is satisfied.
     Doubt,
     Abandon,
 }
@@ -106,7 +108,8 @@ fn search(
                 Action::Generate(node, demand, fact) => {
                     counting::generate(graph, node, demand, fact)
                 }
-                Action::Clash(reasons) => Err(Clash(reasons)),
+                Action::Conclude(all) => all.into_iter().try_for_each(|(it, reasons)| matching::apply(graph, it, reasons)),
+Action::Clash(reasons) => Err(Clash(reasons)),
             }
         };
         let mut clash = expansion.err();
@@ -140,8 +143,11 @@ fn assume(graph: &mut CompletionGraph<'_>, assumptions: &[Assumption<NodeId>]) -
 
 /// `Met` when no rule applies anywhere.
 fn next_step(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Action> {
-    loop {
-        let waiting = graph.queues.iter().position(|queue| queue.next < queue.facts.len());
+    match matching::check_rules(graph, budget)? {
+    Action::Met => {}
+    step => return Ok(step),
+}
+loop { let waiting = graph.queues.iter().position(|queue| queue.next < queue.facts.len());
         if let Some(position) = waiting {
             let queue = &graph.queues[position];
             let fact = queue.facts[queue.next];
@@ -192,7 +198,7 @@ fn check_union(graph: &CompletionGraph<'_>, node: NodeId, union: Concept, fact: 
         (_, false) => 2 * graph.terminology.consequences(concept).implied.len().min(1),
     };
     let open = denied.iter().filter(|&&part| !label.has(part)).map(|&part| !part);
-    match open.min_by_key(|&it| (graph.cache.blame(it).to_bits(), cost(it))) {
+    match open.min_by_key(|&it| (it == Concept::DOUBT, graph.cache.blame(it).to_bits(), cost(it))) {
         Some(disjunct) => Action::Decide(Fact::Label(node, disjunct)),
         None => {
             Action::Clash(denied.iter().filter_map(|&it| label.fact(it)).chain([fact]).collect())

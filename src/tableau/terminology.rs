@@ -3,6 +3,7 @@
 use super::concept::{Concept, Concepts, Shape};
 use super::ranges::Ranges;
 use super::roles::{RoleId, Roles};
+use super::rules::Rules;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
@@ -27,6 +28,9 @@ pub struct Terminology {
     pub concepts: Concepts,
     pub roles: Roles,
     pub ranges: Ranges,
+pub rules: Rules,
+/// Whether `owl:topObjectProperty` is a role here.
+pub has_universal_role: bool,
     pub classes: HashMap<ClassName, Concept>,
     /// What holds of every individual.
     pub globals: Vec<Concept>,
@@ -84,7 +88,8 @@ impl Terminology {
 
     /// Indexes the concepts that are new. It must be called before a search.
     pub fn finish(&mut self, budget: &Budget) -> Result<()> {
-        while self.finished < self.concepts.len() {
+        self.note_gaps();
+while self.finished < self.concepts.len() {
             if self.finished.is_multiple_of(4096) {
                 budget.check()?;
             }
@@ -118,9 +123,8 @@ impl Terminology {
     /// (Horrocks and Sattler, *Decidability of SHIQ with complex role inclusion axioms*).
     fn add_automaton(&mut self, start: Concept, role: RoleId, filler: Concept) {
         if self.automata > MAX_AUTOMATA {
-            self.is_weakened = true;
-            return;
-        }
+    return self.imply(start, Concept::DOUBT);
+}
         let chains = self.roles[role].chains.clone();
         let (own, lower): (Vec<_>, Vec<_>) =
             chains.iter().partition(|(_, sup)| self.roles.is_below(role, *sup));

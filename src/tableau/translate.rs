@@ -4,7 +4,7 @@ use super::concept::{Concept, Shape};
 use super::roles::RoleId;
 use super::terminology::Terminology;
 use crate::owl::{ClassExpression as C, PropertyName, Role};
-use crate::term::{TermKind, Terms};
+use crate::term::{TermKind, Terms, vocabulary as v};
 
 /// To which side a concept may err, where the tableau lacks a construct of the expression.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,11 +77,13 @@ impl Terminology {
             }
             C::HasSelf(role) => {
                 return match self.role(*role) {
-                    Some(id) if side == Side::Wider || self.roles.is_simple(id) => {
-                        self.concepts.intern(Shape::Loop(id))
-                    }
-                    _ => self.give_way(side),
-                };
+                    Some(id) if side == Side::Wider || self.roles.is_simple(id) => self.concepts.intern(Shape::Loop(id)),
+Some(id) => {
+    let any = self.concepts.at_least(1, id, Concept::TOP);
+    self.give_way(any, side)
+}
+None => Concept::TOP,
+};
             }
             C::DataSome(property, range) => (1, property, range, false),
             C::DataAtLeast(count, property, range) => (u64::from(*count), property, range, false),
@@ -104,11 +106,12 @@ impl Terminology {
         self.roles[role].is_data = true;
     }
 
-    /// `None` for the top properties, which have no edges here.
-    pub fn role(&mut self, role: Role) -> Option<RoleId> {
-        self.has_inverses |= role.inverted;
-        (!role.property.is_top()).then(|| self.roles.intern(role))
-    }
+    /// `None` for a top property that has no edges here.
+pub fn role(&mut self, role: Role) -> Option<RoleId> {
+    self.has_inverses |= role.inverted;
+    let is_universal = self.has_universal_role && role.property.0 == v::TOP_OBJECT_PROPERTY;
+    (is_universal || !role.property.is_top()).then(|| self.roles.intern(role))
+}
 
     /// `≥ count role.filler`.
     pub fn restriction(&mut self, count: u64, role: Role, filler: Concept, side: Side) -> Concept {
@@ -116,25 +119,19 @@ impl Terminology {
             Some(id) if count <= 1 || self.roles.is_simple(id) => {
                 self.concepts.at_least(count, id, filler)
             }
-            Some(id) if side == Side::Wider => {
-                self.is_weakened = true;
-                self.concepts.at_least(1, id, filler)
-            }
-            // Everything is its own successor for the top object property.
-            None if count == 1 && side == Side::Narrower && !self.concepts.is_data(filler) => {
-                self.is_weakened = true;
-                if role.property.0 == crate::term::vocabulary::TOP_OBJECT_PROPERTY {
-                    filler
-                } else {
-                    Concept::BOTTOM
-                }
-            }
-            _ => self.give_way(side),
-        }
-    }
+            Some(id) => {
+    let some = self.concepts.at_least(1, id, filler);
+    self.give_way(some, side)
+}
+// Everything is its own successor for the top object property.
+None if count == 1 && side == Side::Narrower && role.property.0 == v::TOP_OBJECT_PROPERTY => {
+    self.concepts.or([filler, !Concept::DOUBT])
+}
+None => self.give_way(Concept::TOP, side),
+} }
 
-    fn give_way(&mut self, side: Side) -> Concept {
-        self.is_weakened = true;
-        if side == Side::Wider { Concept::TOP } else { Concept::BOTTOM }
-    }
+    /// For a concept that the tableau lacks, and that lies within `bound`.
+fn give_way(&mut self, bound: Concept, side: Side) -> Concept {
+    self.concepts.and([bound, if side == Side::Wider { Concept::DOUBT } else { !Concept::DOUBT }])
+}
 }

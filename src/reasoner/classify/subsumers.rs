@@ -61,7 +61,7 @@ pub fn find(
     let axioms = definitions.added_to(&knowledge.axioms, false);
     let abox = Arc::new(knowledge.theory.abox.with_more_terms(terms.clone()));
     let tbox = normalize(&axioms, &abox, Approximation::Hypothetical, budget)?;
-    let theory = HornTheory::new(Arc::new(tbox), abox.clone());
+    let theory = HornTheory::new(Arc::new(tbox), abox);
     let Saturated { mut found, open, reasons } =
         saturate(knowledge, &theory, question, terms, budget)?;
     match knowledge.consistency.get() {
@@ -74,7 +74,7 @@ pub fn find(
             let limited = budget.for_cases(cases::case_effort(knowledge));
             let own = (axioms.len() > knowledge.axioms.len()).then(|| {
                 let axioms = definitions.added_to(&knowledge.axioms, true);
-                cases::new_prover(&axioms, &abox, knowledge.settings.unique_names, &limited)
+                cases::new_prover(knowledge, &axioms, &theory.abox, &limited)
             });
             let prover = match &own {
                 Some(own) => own.as_ref().map_err(Clone::clone),

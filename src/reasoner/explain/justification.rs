@@ -134,10 +134,7 @@ fn justify_by_cases(
             limited.check()?;
             let abox = knowledge.theory.abox.with_facts(facts.iter().copied(), Vec::new());
             holds(&new_prover(
-                &stated(knowledge, axioms),
-                &abox,
-                knowledge.settings.unique_names,
-                limited,
+                knowledge, &stated(knowledge, axioms), &abox, limited,
             )?)
         };
         Ok(in_time(test(), budget)? == Some(true))

@@ -28,7 +28,7 @@ fn by_tableau(knowledge: &KnowledgeBase, query: &ConjunctiveQuery, terms: &Terms
             .collect();
     }
     let rows: Vec<_> = rows.iter().map(Vec::as_slice).collect();
-    let outcomes = new_prover(&knowledge.axioms, &knowledge.theory.abox, false, &budget)
+    let outcomes = new_prover(&knowledge, &knowledge.axioms, &knowledge.theory.abox, &budget)
         .unwrap()
         .entails(query, terms, &rows, &budget);
     let with = |test: fn(Option<bool>) -> bool| {
@@ -42,7 +42,7 @@ fn by_tableau(knowledge: &KnowledgeBase, query: &ConjunctiveQuery, terms: &Terms
 
 fn is_consistent_by_tableau(knowledge: &KnowledgeBase) -> Option<bool> {
     let budget = Budget::new(Some(Duration::from_secs(2)), None);
-    new_prover(&knowledge.axioms, &knowledge.theory.abox, false, &budget)
+    new_prover(&knowledge, &knowledge.axioms, &knowledge.theory.abox, &budget)
         .unwrap()
         .is_consistent(&budget)
         .ok()?

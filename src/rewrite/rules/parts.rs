@@ -6,7 +6,7 @@ use crate::owl::{ClassExpression, ClassName, Formula, PropertyName, RuleTerm};
 use crate::owl::{Node, QueryAtom, QueryVariable};
 use crate::term::{TermId, vocabulary as v};
 
-pub use super::swrl::parts as of_swrl;
+pub use super::swrl::{heads as swrl_heads, is_stored_query, parts as of_swrl};
 
 pub fn node(term: RuleTerm) -> Node {
     match term {

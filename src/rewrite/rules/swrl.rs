@@ -69,14 +69,24 @@ pub fn parts(
     Some((body, conditions, numbering.atoms(&rule.head)))
 }
 
+/// The atoms of the head, but for data ranges and built-ins.
+pub fn heads(rule: &SwrlRule) -> Vec<QueryAtom> {
+    Numbering::default().atoms(&rule.head)
+}
+
+/// Whether it is a SQWRL query, which Protégé stores as a rule.
+pub fn is_stored_query(rule: &SwrlRule, terms: &Terms) -> bool {
+    let is_query = |atom: &SwrlAtom| matches!(atom, SwrlAtom::BuiltIn(name, _) if terms.text(*name)[1..].starts_with(SQWRL));
+    !rule.head.is_empty() && rule.head.iter().all(is_query)
+}
+
 /// A rule that cannot be applied leaves a gap in what its head derives.
 pub fn add_swrl_rule(
     rule: &SwrlRule,
     normalizer: &mut Normalizer<'_>,
     budget: &Budget,
 ) -> Result<()> {
-    let is_query = |atom: &SwrlAtom| matches!(atom, SwrlAtom::BuiltIn(name, _) if normalizer.terms.text(*name)[1..].starts_with(SQWRL));
-    if !rule.head.is_empty() && rule.head.iter().all(is_query) {
+    if is_stored_query(rule, normalizer.terms) {
         return Ok(());
     }
     let (mut numbering, source) = (Numbering::default(), normalizer.source);

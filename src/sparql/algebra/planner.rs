@@ -361,7 +361,7 @@ impl<'a, 'p, 'r> Planner<'a, 'p, 'r> {
             if let Kind::Join(inner) = &part.kind { inner.iter().collect() } else { vec![part] }
         });
         let flat: Vec<_> = flat.collect();
-        let is_simple = matches!(flat[..], [only] if matches!(only.kind, Kind::Relation(..)));
+        let is_simple = matches!(flat[..], [only] if matches!(only.kind, Kind::Relation(..)) && !only.certain.is_disjoint(self.certain()));
         inner.join(&flat, &Slots::new(), is_simple)?;
         let read: Slots = parts
             .iter()

@@ -94,7 +94,9 @@ fn it_takes_every_query_that_spargebra_takes() {
             .collect();
         if spargebra::SparqlParser::new().parse_query(&format!("{PROLOGUE}{text}")).is_ok() {
             taken += 1;
-            assert!(parse(&text).is_ok(), "{text}\n{}", parse(&text).unwrap_err());
+            // It also takes aggregates where the standard forbids them.
+let fault = parse(&text).err().map(|it| it.to_string()).filter(|it| !it.contains("can stand only in"));
+assert_eq!(fault, None, "{text}");
         }
     }
     assert!(taken > 1_000);
