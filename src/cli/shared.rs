@@ -200,7 +200,10 @@ impl Shared {
         }
         let reasons: Vec<_> = reason_lines(verdict).collect();
         self.warn(&format!("completeness is not proved: {verdict}{}", self.list(&reasons)));
-        self.incomplete()
+        // The user has asked for answers in spite of a clash.
+        let is_allowed =
+            verdict.reasons().iter().all(|it| it.kind == crate::ReasonKind::Inconsistent);
+        if is_allowed { Status::Done } else { self.incomplete() }
     }
 
     pub fn incomplete(&self) -> Status {

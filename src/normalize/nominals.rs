@@ -10,6 +10,7 @@
 //! With `A ⊑ ∃r.B`, `B ⊑ ∃s.{o}`, `∃s.C ⊑ D` and `C(o)`, the unnamed `B` gets a copy of `o`. The
 //! proposition `C(o)` puts the copy in `C`, and so the `B` is a `D`.
 
+use super::NormalAxiom;
 use super::normalizer::Definition;
 use super::{
     Approximation, ClassId, Classes, EdgeHead, EdgeRule, EdgeScope, Normal, Normalizer,
@@ -24,9 +25,8 @@ use crate::normalize::data;
 use crate::owl::DataRange;
 use crate::term::TermId;
 use crate::verdict::ReasonKind;
-use smallvec::smallvec;
-use super::NormalAxiom;
 use fixedbitset::FixedBitSet;
+use smallvec::smallvec;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Past this size, the bounds that tell which successors may be nominals are one for each role.
@@ -58,35 +58,42 @@ pub fn find_copies(
     budget: &Budget,
 ) -> Result<()> {
     let (mut nominals, mut sources) = (BTreeSet::new(), BTreeMap::new());
-for NormalAxiom { form, source } in &normalizer.axioms {
-    let is_nominal = |class: &ClassId| sole_member(normalizer, *class).is_some();
-    let cases = form.cases().filter(|_| normalizer.approximation == Approximation::SomeCase);
-    let head = form.head().filter(|_| !matches!(form, Normal::Named(_)));
-    for nominal in cases.into_iter().flat_map(|it| it.1).copied().chain(head).filter(is_nominal) {
-        sources.entry(nominal).or_insert(*source);
+    for NormalAxiom { form, source } in &normalizer.axioms {
+        let is_nominal = |class: &ClassId| sole_member(normalizer, *class).is_some();
+        let cases = form.cases().filter(|_| normalizer.approximation == Approximation::SomeCase);
+        let head = form.head().filter(|_| !matches!(form, Normal::Named(_)));
+        for nominal in cases.into_iter().flat_map(|it| it.1).copied().chain(head).filter(is_nominal)
+        {
+            sources.entry(nominal).or_insert(*source);
+        }
+        if let Normal::Exists { successor, .. } = form {
+            nominals.extend(Some(successor.filler).filter(is_nominal));
+        }
     }
-    if let Normal::Exists { successor, .. } = form {
-        nominals.extend(Some(successor.filler).filter(is_nominal));
-    }
-}
-let mut derivable: Vec<_> = sources.keys().copied().collect();
-nominals.extend(&derivable);
+    let mut derivable: Vec<_> = sources.keys().copied().collect();
+    nominals.extend(&derivable);
+    normalizer.demands_nominals = !nominals.is_empty();
     let (mut linked, mut copied, mut markers) =
         (HashSet::default(), HashSet::default(), HashMap::default());
     while !nominals.is_empty() {
         let successor_bounds = bound_successors(normalizer, MAX_BOUND_BITS, budget)?;
-let known = normalizer.copies.len();
-let derived = |bound: &FixedBitSet| Vec::from_iter(derivable.iter().copied().filter(|it| bound.contains(it.index())));
-let mut possible: Vec<_> = successor_bounds.bounds.iter().map(derived).collect();
-let links = successor_bounds.successors.values().map(|(bound, subjects)| possible[*bound].len() * subjects.len());
-if links.sum::<usize>() > MAX_INDIRECT_LINKS {
-    possible.iter_mut().for_each(Vec::clear);
-    for nominal in derivable.extract_if(.., |it| successor_bounds.may_be_unnamed(*it)) {
-        normalizer.source = sources[&nominal];
-        let why = "an unnamed individual or value may have to be a given one";
-        normalizer.add_uncovered(ReasonKind::Nominal, vec![nominal], None, why);
-    }
-}
+        let known = normalizer.copies.len();
+        let derived = |bound: &FixedBitSet| {
+            Vec::from_iter(derivable.iter().copied().filter(|it| bound.contains(it.index())))
+        };
+        let mut possible: Vec<_> = successor_bounds.bounds.iter().map(derived).collect();
+        let links = successor_bounds
+            .successors
+            .values()
+            .map(|(bound, subjects)| possible[*bound].len() * subjects.len());
+        if links.sum::<usize>() > MAX_INDIRECT_LINKS {
+            possible.iter_mut().for_each(Vec::clear);
+            for nominal in derivable.extract_if(.., |it| successor_bounds.may_be_unnamed(*it)) {
+                normalizer.source = sources[&nominal];
+                let why = "an unnamed individual or value may have to be a given one";
+                normalizer.add_uncovered(ReasonKind::Nominal, vec![nominal], None, why);
+            }
+        }
         for position in 0..normalizer.axioms.len() {
             let Normal::Exists { subject, successor } = normalizer.axioms[position].form else {
                 continue;
@@ -94,10 +101,10 @@ if links.sum::<usize>() > MAX_INDIRECT_LINKS {
             normalizer.source = normalizer.axioms[position].source;
             let is_direct = nominals.contains(&successor.filler);
             let may_be = match successor_bounds.successors.get(&successor) {
-    Some(&(bound, _)) if !is_direct => &possible[bound][..],
-    _ => &[successor.filler][..usize::from(is_direct)],
-};
-for &nominal in may_be {
+                Some(&(bound, _)) if !is_direct => &possible[bound][..],
+                _ => &[successor.filler][..usize::from(is_direct)],
+            };
+            for &nominal in may_be {
                 let Some(term) = sole_member(normalizer, nominal) else { continue };
                 if linked.insert((position, nominal)) {
                     let marker = (!is_direct).then(|| {
@@ -135,9 +142,11 @@ for &nominal in may_be {
                 }
             }
         }
-        if normalizer.copies.len() == known || derivable.is_empty() && normalizer.approximation == Approximation::Hypothetical {
-    break;
-}
+        if normalizer.copies.len() == known
+            || derivable.is_empty() && normalizer.approximation == Approximation::Hypothetical
+        {
+            break;
+        }
     }
     if nominals.is_empty() {
         return Ok(());
@@ -222,14 +231,17 @@ pub fn synchronize_copies(normalizer: &mut Normalizer<'_>) {
         _ => None,
     });
     copies.sort_by_key(|copy| copy.role);
-let by_role: Vec<_> = copies.chunk_by(|a, b| a.role == b.role).collect();
-let roles = normalizer.roles.clone();
-let leading: HashSet<_> = by_role.iter().filter_map(|it| roles.edges().get(&it[0].role)).flatten().collect();
-let rules = rules.flatten().filter(|rule| rule.roles.iter().any(|role| leading.contains(role)));
-for rule in rules.collect::<Vec<_>>() {
-    let matching = |copy: &NominalCopy| rule.roles.iter().filter(|&&role| roles.may_lead_down(copy.role, role)).count();
-    for copy in by_role.iter().copied().filter(|copies| matching(&copies[0]) > 0).flatten() {
-        let matching = matching(copy);
+    let by_role: Vec<_> = copies.chunk_by(|a, b| a.role == b.role).collect();
+    let roles = normalizer.roles.clone();
+    let leading: HashSet<_> =
+        by_role.iter().filter_map(|it| roles.edges().get(&it[0].role)).flatten().collect();
+    let rules = rules.flatten().filter(|rule| rule.roles.iter().any(|role| leading.contains(role)));
+    for rule in rules.collect::<Vec<_>>() {
+        let matching = |copy: &NominalCopy| {
+            rule.roles.iter().filter(|&&role| roles.may_lead_down(copy.role, role)).count()
+        };
+        for copy in by_role.iter().copied().filter(|copies| matching(&copies[0]) > 0).flatten() {
+            let matching = matching(copy);
             normalizer.source = copy.source;
             if rule.roles.len() > 1 && rule.scope == EdgeScope::Everywhere {
                 let why = "an unnamed individual's edges to a nominal are not compared";

@@ -38,6 +38,10 @@ pub struct Tbox {
     approximation: Approximation,
     pub datatypes: Arc<Datatypes>,
     has_negation: bool,
+    /// Whether an unnamed element could have a nominal as its successor.
+    pub demands_nominals: bool,
+    /// The numbers above one of the `≥` restrictions, by role and filler.
+    large_demands: HashMap<(RoleId, ClassId), u32>,
 }
 
 /// What normalising an ontology needs beside its axioms.
@@ -95,6 +99,7 @@ pub struct Normalizer<'a> {
     definitions: HashMap<Definition, PredicateId>,
     pub(super) datatypes: Arc<Datatypes>,
     pub(super) copies: Vec<NominalCopy>,
+    pub(super) demands_nominals: bool,
     /// These three wait until it is known which edges unnamed elements have.
     pub(super) at_least: Vec<AtLeast>,
     pub(super) at_most: Vec<AtMostOne>,
@@ -124,6 +129,11 @@ impl Tbox {
         self.has_negation
     }
 
+    /// How many elements a successor may stand for.
+    pub fn most_demanded(&self, successor: super::Successor) -> u32 {
+        self.large_demands.get(&(successor.role, successor.filler)).copied().unwrap_or(1)
+    }
+
     /// Starts on a query's axioms.
     pub fn extend<'a>(&'a self, terms: &'a Terms) -> Normalizer<'a> {
         Normalizer {
@@ -151,6 +161,7 @@ impl<'a> Normalizer<'a> {
             definitions: HashMap::default(),
             datatypes: Arc::default(),
             copies: Vec::new(),
+            demands_nominals: false,
             at_least: Vec::new(),
             at_most: Vec::new(),
             along_paths: Vec::new(),
@@ -211,6 +222,12 @@ impl<'a> Normalizer<'a> {
 
     pub fn into_tbox(mut self) -> Tbox {
         self.signature.share();
+        let mut large_demands = HashMap::default();
+        for &AtLeast { successor, count, .. } in self.at_least.iter().filter(|it| it.count > 1) {
+            let most = large_demands.entry((successor.role, successor.filler)).or_default();
+            *most = count.max(*most);
+        }
+        let demands_nominals = self.demands_nominals;
         let Self {
             signature, axioms, roles, definitions, copies, approximation, datatypes, ..
         } = self;
@@ -226,6 +243,8 @@ impl<'a> Normalizer<'a> {
             approximation,
             datatypes,
             has_negation,
+            demands_nominals,
+            large_demands,
         }
     }
 

@@ -13,9 +13,9 @@ pub type BoundSuccessors = fn(&mut Normalizer<'_>, usize, &Budget) -> Result<Suc
 /// What each unnamed successor could be at most, whatever its parent is.
 pub struct SuccessorBounds {
     /// The position of its bound, and the classes that can give an element this successor.
-pub successors: BTreeMap<Successor, (usize, Vec<ClassId>)>,
-/// Sets of classes, by index.
-pub bounds: Vec<FixedBitSet>,
+    pub successors: BTreeMap<Successor, (usize, Vec<ClassId>)>,
+    /// Sets of classes, by index.
+    pub bounds: Vec<FixedBitSet>,
     /// The classes that any of them could have.
     pub anywhere: FixedBitSet,
 }
@@ -28,7 +28,10 @@ impl SuccessorBounds {
     /// True of every class that is newer than the bounds.
     pub fn may_have(&self, successor: Successor, class: ClassId) -> bool {
         class.index() >= self.anywhere.len()
-            || self.successors.get(&successor).is_some_and(|it| self.bounds[it.0].contains(class.index()))
+            || self
+                .successors
+                .get(&successor)
+                .is_some_and(|it| self.bounds[it.0].contains(class.index()))
     }
 
     pub fn may_be_unnamed(&self, class: ClassId) -> bool {

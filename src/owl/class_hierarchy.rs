@@ -1,7 +1,7 @@
 //! The class hierarchy: which named classes subsume which.
 
 use super::{ClassName, Role};
-use crate::hash::{HashMap, HashSet};
+use crate::hash::HashSet;
 use crate::term::TermId;
 use crate::term::vocabulary::{NOTHING, THING};
 use std::collections::BTreeMap;
@@ -34,35 +34,44 @@ impl Taxonomy {
     pub const TOP: usize = 0;
 
     pub fn new(hierarchy: &ClassHierarchy) -> Self {
-        let above = |class: &ClassName| hierarchy.superclasses.get(class).map_or(&[][..], |a| a);
+        let all = hierarchy.superclasses.keys().chain(&hierarchy.universal);
+        let len = all.map(|class| class.0.index() + 1).max().unwrap_or(0);
+        let (mut lists, mut node_of) =
+            (vec![&[][..]; hierarchy.superclasses.len()], vec![None; hierarchy.superclasses.len()]);
+        let mut numbers = vec![0; len];
+        for (number, (class, above)) in (0u32..).zip(&hierarchy.superclasses) {
+            (numbers[class.0.index()], lists[number as usize]) = (number, above);
+        }
+        let number = |class: &ClassName| numbers[class.0.index()] as usize;
         let top = [THING].into_iter().chain(hierarchy.universal.iter().map(|class| class.0));
         let mut nodes = vec![TaxonomyNode { classes: top.collect(), children: Vec::new() }];
-        let mut node_of: HashMap<_, _> =
-            hierarchy.universal.iter().map(|&c| (c, Self::TOP)).collect();
+        hierarchy.universal.iter().for_each(|class| node_of[number(class)] = Some(Self::TOP));
         // A class has more superclasses than any class strictly above it, so those come first.
-        let mut classes: Vec<_> = hierarchy.superclasses.keys().collect();
-        classes.sort_by_key(|class| above(class).len());
+        let mut classes: Vec<_> = (0..lists.len()).collect();
+        classes.sort_by_key(|&class| lists[class].len());
+        // For each class, the latest node that has a direct superclass below it.
+        let mut covered_for = vec![Self::TOP; lists.len()];
         for class in classes {
-            if node_of.contains_key(class) {
+            if node_of[class].is_some() {
                 continue;
             }
-            let (equal, mut higher): (Vec<_>, Vec<_>) =
-                above(class).iter().partition(|other| !node_of.contains_key(*other));
-            higher.sort_by_key(|other| std::cmp::Reverse(above(other).len()));
+            let (equal, higher): (Vec<_>, Vec<_>) =
+                lists[class].iter().partition(|other| node_of[number(other)].is_none());
+            let mut higher: Vec<_> = higher.iter().map(number).collect();
+            higher.sort_by_key(|&other| std::cmp::Reverse(lists[other].len()));
             let position = nodes.len();
-            let mut covered: HashSet<&ClassName> = HashSet::default();
-            for parent in &higher {
-                if !covered.contains(parent) {
-                    covered.extend(above(parent));
-                    nodes[node_of[parent]].children.push(position);
+            for &parent in &higher {
+                if let Some(node) = node_of[parent].filter(|_| covered_for[parent] != position) {
+                    lists[parent].iter().for_each(|above| covered_for[number(above)] = position);
+                    nodes[node].children.push(position);
                 }
             }
             if higher.is_empty() {
                 nodes[Self::TOP].children.push(position);
             }
-            node_of.extend(equal.iter().map(|&other: &ClassName| (other, position)));
+            equal.iter().for_each(|other| node_of[number(other)] = Some(position));
             nodes.push(TaxonomyNode {
-                classes: equal.iter().map(|c| c.0).collect(),
+                classes: equal.iter().map(|it| it.0).collect(),
                 children: Vec::new(),
             });
         }
@@ -86,11 +95,22 @@ impl ClassHierarchy {
 
 /// A question: which named classes contain each subject or, given roles, a successor of it?
 pub struct Subsumptions {
-    /// Each is an intersection.
-    pub subjects: Vec<Vec<ClassName>>,
+    pub subjects: Vec<Subject>,
     pub via: Vec<Role>,
     /// The classes of interest, if not all.
     pub wanted: Option<HashSet<ClassName>>,
+}
+
+pub enum Subject {
+    /// Their intersection.
+    Classes(Vec<ClassName>),
+    Individual(TermId),
+}
+
+impl Subject {
+    pub fn classes(&self) -> &[ClassName] {
+        if let Self::Classes(classes) = self { classes } else { &[] }
+    }
 }
 
 impl Subsumptions {
@@ -106,6 +126,33 @@ pub enum Subsumers {
     All,
     /// Sorted, and each with the position of its role, or 0 where there are none.
     Some(Vec<(u32, ClassName)>),
+}
+
+/// A subject that may have more subsumers than are known.
+pub struct OpenSubject {
+    /// Its position in the question.
+    pub position: usize,
+    /// The further ones that no model has ruled out, in order; `None` until it has a model.
+    pub candidates: Option<Vec<(u32, ClassName)>>,
+}
+
+impl OpenSubject {
+    pub fn is_open(&self) -> bool {
+        self.candidates.as_ref().is_none_or(|it| !it.is_empty())
+    }
+    /// Takes in what holds of the subject in one model.
+    pub fn narrow(&mut self, in_model: Subsumers, known: &Subsumers) {
+        match (&mut self.candidates, in_model) {
+            (Some(candidates), model) => {
+                candidates.retain(|&(via, class)| model.contains(via, class))
+            }
+            (none, Subsumers::Some(mut all)) => {
+                all.retain(|&(via, class)| !known.contains(via, class));
+                *none = Some(all);
+            }
+            (None, Subsumers::All) => {}
+        }
+    }
 }
 
 impl Subsumers {

@@ -15,7 +15,9 @@ mod rule;
 mod value;
 
 pub use axiom::{Axiom, AxiomId, Characteristic, Fact, FileId, Origin, SourcedAxiom};
-pub use class_hierarchy::{ClassHierarchy, Subsumers, Subsumptions, Taxonomy};
+pub use class_hierarchy::{
+    ClassHierarchy, OpenSubject, Subject, Subsumers, Subsumptions, Taxonomy,
+};
 pub use core::{CoreAxiom, around_a_name};
 pub use datatype::{Datatypes, Extent, ValueSpace};
 pub use declarations::Declarations;

@@ -4,11 +4,10 @@ use super::cases::{filtered, undecided};
 use super::theory::{HornTheory, QueryAxioms};
 use super::{Consistency, KnowledgeBase, Rows};
 use crate::budget::Budget;
-use crate::datalog::{Meaning, PredicateId, Program};
+use crate::datalog::{PredicateId, Program};
 use crate::engine::Relation;
 use crate::error::Result;
-use crate::owl::ClassExpression;
-use crate::owl::{ConjunctiveQuery, Node, QueryAtom};
+use crate::owl::ConjunctiveQuery;
 use crate::reasoner::cases;
 use crate::reasoner::consistency;
 use crate::reasoner::reasons;
@@ -57,22 +56,20 @@ pub fn answer(
     limit: Option<usize>,
     budget: &Budget,
 ) -> Result<Matches> {
-    let mut verdict = consistency::verdict_of_input(knowledge, budget)?;
-    let (limit, alone) = (limit.unwrap_or(usize::MAX).max(1), std::slice::from_ref(query));
+    let alone = std::slice::from_ref(query);
     let with_strangers = with_strangers(knowledge, alone, terms);
     let theory = with_strangers.as_ref().unwrap_or(&knowledge.theory);
-    let derived = derived_class(knowledge, query, budget)?.filter(|_| with_strangers.is_none());
-    let (rows, verdicts, rules, rewrite_time) = match derived {
-        Some((rows, verdicts)) => (rows, verdicts.clone(), 0, Duration::ZERO),
-        None => {
-            let Prepared { program, answers, verdicts, rewrite_time } =
-                &*prepare(knowledge, theory, alone, terms, budget)?;
-            let rows = theory.rows(program, answers[0], terms, limit, budget)?;
-            (rows, verdicts.clone(), program.rules.len(), *rewrite_time)
-        }
-    };
-    let Verdicts { horn, values } = verdicts;
-    verdict.merge(&values);
+    let (mut verdict, limit) =
+        (consistency::verdict_of_input(knowledge, budget)?, limit.unwrap_or(usize::MAX).max(1));
+    let prepared = prepare(knowledge, theory, alone, terms, budget)?;
+    let Prepared { program, answers, verdicts: Verdicts { horn, values }, rewrite_time } =
+        &*prepared;
+    let (rows, rules, rewrite_time) = (
+        theory.rows(program, answers[0], terms, limit, budget)?,
+        program.rules.len(),
+        *rewrite_time,
+    );
+    verdict.merge(values);
     let partition = theory.model(budget)?.database.partition();
     let (found, rows) = (rows.len, without_misplaced_literals(rows, query, terms));
     if found >= limit && rows.len < found {
@@ -87,16 +84,16 @@ pub fn answer(
     if !horn.is_sound()
         || verdict.reasons().iter().any(|reason| reason.kind == ReasonKind::Inconsistent)
     {
-        verdict.merge(&horn);
+        verdict.merge(horn);
     } else if !(horn.is_complete() || is_full && is_consistent) {
         let settled = cases::settle(knowledge, query, terms, theory, &rows, budget)?;
         rows.append(without_misplaced_literals(settled.proved, query, terms));
         open = without_misplaced_literals(settled.undecided, query, terms);
         if open.len > 0 {
-            verdict.add(undecided(open.len, "rows", settled.ran_out));
+            verdict.add(undecided(&format!("{} rows", open.len), settled.ran_out));
         }
         if open.len > 0 || !settled.is_bounded || !is_consistent {
-            verdict.merge(&horn);
+            verdict.merge(horn);
         }
     }
     if theory.tbox.has_negation() && !knowledge.unread.is_complete() {
@@ -120,13 +117,8 @@ pub fn answer_all(
 ) -> Result<Vec<Matches>> {
     let one_by_one =
         || queries.iter().map(|query| answer(knowledge, query, terms, None, budget)).collect();
-    let asks_for_class = |query: &ConjunctiveQuery| {
-        matches!(query.atoms[..], [QueryAtom::Class(ClassExpression::Class(_), _)])
-    };
-    let asked = queries.iter().filter(|query| asks_for_class(query)).count();
-    if asked > 1 && asked * 4 > knowledge.vocabulary().classes.len() {
-        derive_all_classes(knowledge, budget)?;
-        return one_by_one();
+    if let Some(all) = super::types::of_many_classes(knowledge, queries, terms, budget)? {
+        return Ok(all);
     }
     let mut verdict = consistency::verdict_of_input(knowledge, budget)?;
     if queries.len() < 2 || !verdict.is_complete() || knowledge.settings.undecided_rows {
@@ -185,7 +177,7 @@ pub(super) fn prepare(
     Ok(prepared)
 }
 
-fn verdicts(
+pub(super) fn verdicts(
     knowledge: &KnowledgeBase,
     theory: &HornTheory,
     extension: &QueryAxioms,
@@ -211,61 +203,6 @@ fn with_strangers(
             tbox.clone(),
             Arc::new(abox.with_individuals(strangers).with_more_terms(terms.clone())),
         )
-    })
-}
-
-/// Derives every class in one go, which makes a later `answer` for each of them a look-up.
-fn derive_all_classes(knowledge: &KnowledgeBase, budget: &Budget) -> Result<()> {
-    if knowledge.all_classes.get().is_none() {
-        let (signature, terms) = (&knowledge.theory.tbox.signature, knowledge.terms());
-        let extension = knowledge.theory.goals(
-            signature
-                .ids()
-                .filter(|&id| matches!(signature[id].meaning, Meaning::Class(_)))
-                .collect(),
-        );
-        let program = knowledge.theory.program(&extension, &terms, budget)?;
-        knowledge.theory.evaluate(&program, &extension.goals, &terms, usize::MAX, budget)?;
-        let _ = knowledge.all_classes.set(verdicts(
-            knowledge,
-            &knowledge.theory,
-            &extension,
-            &terms,
-            budget,
-        )?);
-    }
-    Ok(())
-}
-
-/// The rows of `C(x)` or `C(a)`, once all classes are derived.
-fn derived_class<'a>(
-    knowledge: &'a KnowledgeBase,
-    query: &ConjunctiveQuery,
-    budget: &Budget,
-) -> Result<Option<(Rows, &'a Verdicts)>> {
-    let (Some(verdict), [QueryAtom::Class(ClassExpression::Class(class), node)]) =
-        (knowledge.all_classes.get(), &query.atoms[..])
-    else {
-        return Ok(None);
-    };
-    let database = &knowledge.theory.model(budget)?.database;
-    let Some(members) = knowledge
-        .theory
-        .tbox
-        .find(Meaning::Class(*class))
-        .and_then(|class| database.derived(class))
-    else {
-        return Ok(None);
-    };
-    Ok(match node {
-        Node::Variable(_) if query.answer.len() == 1 => {
-            Some((members.clone().into_distinct_rows(budget)?, verdict))
-        }
-        Node::Constant(term) if term.index() < knowledge.theory.abox.dictionary.len() => {
-            let len = usize::from(members.has_seen(&[database.partition().representative(*term)]));
-            Some((Rows { len, ..Rows::new(0) }, verdict))
-        }
-        _ => None,
     })
 }
 

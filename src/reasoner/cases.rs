@@ -1,6 +1,5 @@
 //! Reasoning by cases: upper bounds first, and the tableau for what they leave open.
 
-
 use super::abox::Abox;
 use super::bounds::UpperBounds;
 use super::theory::HornTheory;
@@ -21,7 +20,10 @@ use std::sync::OnceLock;
 /// The default efforts, in milliseconds' worth of steps: where the tableau is sure to decide in the
 /// end, where it may not, and for its first try.
 const DECIDABLE_MILLIS: u64 = 10_000;
-const OTHER_MILLIS: u64 = 1_500;
+const OTHER_MILLIS: u64 = 2_500;
+/// A large ontology gets more, up to a limit.
+const MILLIS_PER_AXIOM: u64 = 4;
+const MAX_MILLIS_FOR_AXIOMS: u64 = 30_000;
 const FIRST_TRY_MILLIS: u64 = 250;
 const FACTS_PER_MILLISECOND: u64 = 20;
 /// With no more facts than these, rules and bounds save the tableau no work, or little.
@@ -77,11 +79,17 @@ pub(super) fn in_time<T>(result: Result<T>, whole: &Budget) -> Result<Option<T>>
 }
 
 pub(super) fn new_prover(
-    knowledge: &KnowledgeBase, axioms: &[SourcedAxiom], abox: &Abox, budget: &Budget, ) -> Result<Prover> {
-let is_rule = |it: &SourcedAxiom| matches!(it.axiom, Axiom::Rule(_) | Axiom::FileRule(_) | Axiom::HasKey(..));
+    knowledge: &KnowledgeBase,
+    axioms: &[SourcedAxiom],
+    abox: &Abox,
+    budget: &Budget,
+) -> Result<Prover> {
+    let is_rule = |it: &SourcedAxiom| {
+        matches!(it.axiom, Axiom::Rule(_) | Axiom::FileRule(_) | Axiom::HasKey(..))
+    };
 
-let data = Data {
-    individuals: if axioms.iter().any(is_rule) { knowledge.individuals() } else { Vec::new() },
+    let data = Data {
+        individuals: if axioms.iter().any(is_rule) { knowledge.individuals() } else { Vec::new() },
         classes: abox.classes.keys().map(|&class| (class, abox.members(class))).collect(),
         properties: abox
             .properties
@@ -89,7 +97,14 @@ let data = Data {
             .map(|&property| (property, abox.pairs(property)))
             .collect(),
     };
-    Prover::new(axioms, &data, &abox.terms(), &abox.declarations, knowledge.settings.unique_names, budget)
+    Prover::new(
+        axioms,
+        &data,
+        &abox.terms(),
+        &abox.declarations,
+        knowledge.settings.unique_names,
+        budget,
+    )
 }
 
 /// The bounds may use the first half.
@@ -102,7 +117,11 @@ pub fn case_effort(knowledge: &KnowledgeBase) -> Effort {
     };
     let default = || {
         let millis = if has_nominals() || has_gaps() { OTHER_MILLIS } else { DECIDABLE_MILLIS };
-        Effort::like_millis(millis + knowledge.theory.abox.len() as u64 / FACTS_PER_MILLISECOND)
+        let for_axioms =
+            (knowledge.axioms.len() as u64 * MILLIS_PER_AXIOM).min(MAX_MILLIS_FOR_AXIOMS);
+        Effort::like_millis(
+            millis + for_axioms + knowledge.theory.abox.len() as u64 / FACTS_PER_MILLISECOND,
+        )
     };
     knowledge.settings.case_time.map_or_else(default, Effort::Time)
 }
@@ -127,9 +146,7 @@ pub fn has_few_facts(knowledge: &KnowledgeBase) -> bool {
 
 pub fn shared_prover<'a>(knowledge: &'a KnowledgeBase, budget: &Budget) -> Result<&'a Prover> {
     made(&knowledge.cases.prover, || {
-        new_prover(
-            knowledge, &knowledge.axioms, &knowledge.theory.abox, &budget.with_own_steps(),
-        )
+        new_prover(knowledge, &knowledge.axioms, &knowledge.theory.abox, &budget.with_own_steps())
     })
 }
 
@@ -201,9 +218,9 @@ pub fn settle(
     })
 }
 
-pub(super) fn undecided(count: usize, things: &str, ran_out: bool) -> Reason {
+pub(super) fn undecided(things: &str, ran_out: bool) -> Reason {
     let advice = if ran_out { "; `Options::case_time` gives the search more time" } else { "" };
-    let detail = format!("{count} {things} are neither proved nor refuted{advice}");
+    let detail = format!("{things} are neither proved nor refuted{advice}");
     Reason { kind: ReasonKind::Undecided, place: None, detail }
 }
 

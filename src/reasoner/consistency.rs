@@ -92,8 +92,6 @@ fn decide_within(knowledge: &KnowledgeBase, effort: Effort, budget: &Budget) -> 
     Ok(by_tableau.map_or(Decision::NoClash(horn), decided))
 }
 
-
-
 /// What limits every result, whatever the query.
 pub fn verdict_of_input(knowledge: &KnowledgeBase, budget: &Budget) -> Result<Verdict> {
     let mut verdict = knowledge.unread.clone();

@@ -27,6 +27,7 @@ mod stratification;
 #[cfg(test)]
 mod tests;
 mod theory;
+mod types;
 mod unknown_values;
 
 pub use crate::engine::Rows;

@@ -153,10 +153,16 @@ impl KnowledgeBase {
     }
 
     /// Whether the class can have a member; the verdict says why that is not known.
-pub fn is_satisfiable(&self, class: ClassExpression, terms: Terms, budget: &Budget) -> Result<Result<bool, Verdict>> {
-    let Judged { value, verdict } = classes::subsumptions(self, &[class], &[ClassExpression::Nothing], &terms, budget)?;
-    let is_empty = !value[0].is_empty();
-    Ok(if is_empty || verdict.is_complete() { Ok(!is_empty) } else { Err(verdict) })
+    pub fn is_satisfiable(
+        &self,
+        class: ClassExpression,
+        terms: Terms,
+        budget: &Budget,
+    ) -> Result<Result<bool, Verdict>> {
+        let Judged { value, verdict } =
+            classes::subsumptions(self, &[class], &[ClassExpression::Nothing], &terms, budget)?;
+        let is_empty = !value[0].is_empty();
+        Ok(if is_empty || verdict.is_complete() { Ok(!is_empty) } else { Err(verdict) })
     }
 
     pub fn class_hierarchy(&self, budget: &Budget) -> Result<Arc<Judged<ClassHierarchy>>> {

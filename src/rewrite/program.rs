@@ -92,18 +92,13 @@ pub fn to_choosing_program(
     let disjunction = |(body, heads): (&Classes, &Classes)| {
         let mut heads = heads.clone();
         heads.sort_by_key(|head| ranks.get(head));
-        let body = if body.is_empty() {
-            [PredicateId::INDIVIDUAL].into_iter().collect()
-        } else {
-            body.clone()
-        };
-        Disjunction { body, heads }
+        Disjunction::new(body, heads)
     };
     let disjunctions =
         module.axioms.iter().filter_map(|axiom| axiom.form.cases()).map(disjunction).collect();
     let oracle = request.oracle(
         clauses(),
-        Some(Chooser::new(disjunctions, clauses())),
+        Some(Chooser::new(disjunctions, clauses().into())),
         &mut rules,
         budget,
     )?;
@@ -235,8 +230,8 @@ impl ProgramRequest<'_> {
             }
         }
         let function = Mutex::new(match chooser {
-            Some(chooser) => Contexts::choosing(clauses, chooser),
-            None => Contexts::new(clauses),
+            Some(chooser) => Contexts::choosing(clauses.into(), chooser),
+            None => Contexts::new(clauses.into()),
         });
         let everywhere = function.consequences(&[PredicateId::INDIVIDUAL], 0, budget)?;
         let propositions = everywhere.into_iter().filter(|&class| self.signature[class].arity == 0);

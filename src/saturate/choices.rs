@@ -7,16 +7,28 @@ use crate::datalog::PredicateId;
 use crate::error::Result;
 use crate::normalize::{ClassId, Classes};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// With its cases in order of preference.
 pub struct Disjunction {
-    pub body: Classes,
-    pub heads: Classes,
+    body: Classes,
+    heads: Classes,
+}
+
+impl Disjunction {
+    pub fn new(body: &Classes, heads: Classes) -> Self {
+        let body = if body.is_empty() {
+            [PredicateId::INDIVIDUAL].into_iter().collect()
+        } else {
+            body.clone()
+        };
+        Self { body, heads }
+    }
 }
 
 pub struct Chooser {
     disjunctions: Vec<Disjunction>,
-    read: BTreeSet<ClassId>,
+    clauses: Arc<Clauses>,
     /// Finds the clashes that a choice would lead to in the element and below it.
     lookahead: Contexts,
 }
@@ -26,13 +38,8 @@ impl Chooser {
     /// different disjunctions at once could contradict each other.
     pub const LAST_STAGE: usize = 6;
 
-    pub fn new(disjunctions: Vec<Disjunction>, clauses: Clauses) -> Self {
-        let own = disjunctions
-            .iter()
-            .flat_map(|disjunction| disjunction.body.iter().chain(&disjunction.heads))
-            .copied();
-        let read = clauses.classes_read().chain(own).collect();
-        Self { disjunctions, read, lookahead: Contexts::new(clauses) }
+    pub fn new(disjunctions: Vec<Disjunction>, clauses: Arc<Clauses>) -> Self {
+        Self { disjunctions, lookahead: Contexts::new(clauses.clone()), clauses }
     }
 
     pub fn stages(&self) -> usize {
@@ -40,7 +47,8 @@ impl Chooser {
     }
 
     pub fn classes_read(&self) -> impl Iterator<Item = ClassId> + '_ {
-        self.read.iter().copied()
+        let own = self.disjunctions.iter().flat_map(|it| it.body.iter().chain(&it.heads)).copied();
+        BTreeSet::from_iter(self.clauses.classes_read().chain(own)).into_iter()
     }
 
     pub fn cases(&self) -> impl Iterator<Item = ClassId> + '_ {

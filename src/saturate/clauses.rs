@@ -1,7 +1,7 @@
 //! The Horn rules as propositional clauses about one unnamed element, its parent and their edge.
 
 use crate::datalog::{Meaning, PredicateId, Signature, Source};
-use crate::hash::HashMap;
+use crate::hash::{HashMap, HashSet};
 use crate::normalize::{
     ClassId, EdgeHead, EdgeRule, Normal, NormalAxiom, RoleId, Roles, Successor,
 };
@@ -101,8 +101,12 @@ pub struct Existential {
 pub struct Clauses {
     pub literal_count: usize,
     clauses: Vec<Clause>,
-    /// For each literal, the clauses with it in their body.
-    readers: Vec<Vec<u32>>,
+    /// For each literal, the position in `readers` of the clauses with it in their body.
+    reader_lists: Vec<u32>,
+    /// The first list is empty, and serves the many literals that nothing reads.
+    readers: Vec<SmallVec<[u32; 4]>>,
+    /// The classes that demand a successor or can matter to one.
+    of_parents: FixedBitSet,
     heads: FixedBitSet,
     pub existentials: Vec<Existential>,
     /// For each class, the positions in `existentials` of its successors.
@@ -121,7 +125,9 @@ impl Clauses {
         let mut this = Self {
             literal_count,
             clauses: Vec::new(),
-            readers: vec![Vec::new(); literal_count],
+            reader_lists: vec![0; literal_count],
+            readers: vec![SmallVec::new()],
+            of_parents: FixedBitSet::with_capacity(signature.len()),
             heads: FixedBitSet::with_capacity(literal_count),
             existentials: Vec::new(),
             existentials_of: vec![SmallVec::new(); signature.len()],
@@ -130,6 +136,7 @@ impl Clauses {
         let mut successors = BTreeMap::<Successor, Vec<_>>::new();
         // By its first role, or `None`, each rule that reads a class of the parent.
         let mut from_parent = HashMap::<Option<RoleId>, Vec<EdgeRule>>::default();
+        let downwards: HashSet<_> = roles.edges().values().flatten().copied().collect();
         for axiom in axioms {
             match &axiom.form {
                 Normal::Class { body, head } => {
@@ -140,7 +147,9 @@ impl Clauses {
                     this.add(Clause::role_inclusion(sub.inverse(), sup.inverse()));
                 }
                 Normal::Edge(rule) => {
-                    for rule in rule.downwards() {
+                    let may_apply =
+                        |rule: &EdgeRule| rule.roles.iter().all(|role| downwards.contains(role));
+                    for rule in rule.downwards().filter(may_apply) {
                         this.add(Clause::along_edge(&rule));
                         if !rule.near.is_empty() {
                             from_parent.entry(rule.roles.first().copied()).or_default().push(rule);
@@ -179,6 +188,7 @@ impl Clauses {
                 .map(Literal::edge)
                 .chain(classes.into_iter().flatten().map(Literal::own));
             subjects.iter().for_each(|(subject, _)| {
+                this.of_parents.insert(subject.index());
                 this.existentials_of[subject.index()].push(this.existentials.len() as u32)
             });
             this.existentials.push(Existential {
@@ -193,7 +203,15 @@ impl Clauses {
 
     pub fn add(&mut self, clause: Clause) {
         let id = self.clauses.len() as u32;
-        clause.body.iter().for_each(|literal| self.readers[literal.index()].push(id));
+        for literal in &clause.body {
+            let list = &mut self.reader_lists[literal.index()];
+            if *list == 0 {
+                *list = self.readers.len() as u32;
+                self.readers.push(SmallVec::new());
+            }
+            self.readers[*list as usize].push(id);
+            self.of_parents.extend(literal.is_parent().then(|| literal.predicate().index()));
+        }
         self.heads.insert(clause.head.index());
         self.clauses.push(clause);
     }
@@ -203,12 +221,12 @@ impl Clauses {
     }
 
     pub fn readers(&self, literal: Literal) -> impl Iterator<Item = &Clause> {
-        self.readers[literal.index()].iter().map(|&id| &self.clauses[id as usize])
+        self.reader_ids(literal).iter().map(|&id| &self.clauses[id as usize])
     }
 
     /// The positions of the clauses with the literal in their body, in the order they were added.
     pub fn reader_ids(&self, literal: Literal) -> &[u32] {
-        &self.readers[literal.index()]
+        &self.readers[self.reader_lists[literal.index()] as usize]
     }
 
     pub fn clause(&self, id: u32) -> &Clause {
@@ -221,7 +239,12 @@ impl Clauses {
     }
 
     pub fn is_trigger(&self, class: ClassId) -> bool {
-        !self.readers[Literal::parent(class).index()].is_empty()
+        self.reader_lists[Literal::parent(class).index()] > 0
+    }
+
+    /// Whether the class demands a successor or can matter to one.
+    pub fn concerns_successors(&self, class: ClassId) -> bool {
+        self.of_parents.contains(class.index())
     }
 
     /// The classes that demand a successor or can matter to one.

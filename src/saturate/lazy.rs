@@ -7,9 +7,9 @@ use crate::budget::Budget;
 use crate::datalog::{PredicateId, TypeFunction};
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
-use crate::normalize::ClassId;
+use crate::normalize::{ClassId, Successor};
 use smallvec::SmallVec;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub type ContextId = usize;
 
@@ -18,18 +18,27 @@ type Key = (usize, SmallVec<[ClassId; 4]>);
 
 #[derive(Default)]
 struct Context {
-    literals: Vec<Literal>,
+    /// Its position in `Clauses::existentials`; a root has none.
+    existential: Option<u32>,
+    literals: Box<[Literal]>,
+    /// What it implies about its parent.
+    gives: Box<[ClassId]>,
+}
+
+/// The rest of a context, while it may still change.
+#[derive(Default)]
+struct Unfinished {
     /// Classes from its successors that are still to be added.
     inbox: Vec<Literal>,
-    /// What it implies about its parent.
-    gives: Vec<ClassId>,
     parents: Vec<ContextId>,
 }
 
 pub struct Contexts {
-    clauses: Clauses,
+    clauses: Arc<Clauses>,
     propagator: Propagator,
     contexts: Vec<Context>,
+    /// For the latest contexts. Those of an earlier run are finished, as each depends on its key alone.
+    unfinished: Vec<Unfinished>,
     by_key: HashMap<Key, ContextId>,
     links: HashSet<(ContextId, ContextId)>,
     /// What the successors imply about an element, by those of its classes that concern them.
@@ -44,8 +53,9 @@ pub struct Contexts {
 }
 
 impl Contexts {
-    pub fn new(clauses: Clauses) -> Self {
+    pub fn new(clauses: Arc<Clauses>) -> Self {
         Self {
+            unfinished: Vec::new(),
             propagator: Propagator::new(&clauses),
             clauses,
             contexts: Vec::new(),
@@ -59,25 +69,41 @@ impl Contexts {
     }
 
     /// Contexts that settle each disjunction, and so describe one model rather than all.
-    pub fn choosing(clauses: Clauses, chooser: Chooser) -> Self {
+    pub fn choosing(clauses: Arc<Clauses>, chooser: Chooser) -> Self {
         Self { chooser: Some((Box::new(chooser), Vec::new())), ..Self::new(clauses) }
     }
 
     /// All classes of an element that is known to have these.
     pub fn classify(&mut self, classes: &[ClassId], budget: &Budget) -> Result<Vec<ClassId>> {
         let root = self.root(classes, budget)?;
-        Ok(own_classes(&self.contexts[root].literals))
+        let classes = own_classes(&self.contexts[root].literals);
+        self.forget(root);
+        Ok(classes)
+    }
+
+    pub fn len(&self) -> usize {
+        self.contexts.len()
+    }
+
+    /// Frees a root, which nothing leads to.
+    pub fn forget(&mut self, root: ContextId) {
+        self.contexts[root] = Context::default();
+    }
+
+    /// The restriction that it is the successor for.
+    pub fn successor(&self, context: ContextId) -> Option<Successor> {
+        Some(self.clauses.existentials[self.contexts[context].existential? as usize].successor)
     }
 
     /// The saturated context of an element that has these classes and no parent.
     pub fn root(&mut self, classes: &[ClassId], budget: &Budget) -> Result<ContextId> {
-        let root = self.create(classes.iter().map(|&class| Literal::own(class)).collect());
+        let root = self.create(None, classes.iter().map(|&class| Literal::own(class)).collect());
         self.run(budget).map(|()| root)
     }
 
     /// The contexts of the successors of a saturated one.
     pub fn children(&mut self, context: ContextId) -> Vec<ContextId> {
-        self.successors(&own_classes(&self.contexts[context].literals))
+        self.successors(&self.concerning_successors(context))
     }
 
     pub fn classes(&self, context: ContextId) -> impl Iterator<Item = ClassId> + '_ {
@@ -103,10 +129,8 @@ impl Contexts {
     ) -> Result<Vec<ClassId>> {
         let mut classes = classes.to_vec();
         classes.sort_unstable();
-        let concerns = |&class: &ClassId| {
-            self.clauses.is_trigger(class) || self.clauses.existentials_of(class).next().is_some()
-        };
-        let key: Vec<_> = classes.iter().copied().filter(concerns).collect();
+        let key: Vec<_> =
+            classes.iter().copied().filter(|&it| self.clauses.concerns_successors(it)).collect();
         if !self.given.contains_key(&key) {
             let successors = self.successors(&key);
             self.run(budget)?;
@@ -124,8 +148,22 @@ impl Contexts {
         }
     }
 
-    fn create(&mut self, inbox: Vec<Literal>) -> ContextId {
-        self.contexts.push(Context { inbox, ..Context::default() });
+    fn unfinished(&mut self, id: ContextId) -> Option<&mut Unfinished> {
+        let position = id.checked_sub(self.contexts.len() - self.unfinished.len())?;
+        self.unfinished.get_mut(position)
+    }
+
+    /// Its classes that demand a successor or can matter to one, in order.
+    fn concerning_successors(&self, context: ContextId) -> SmallVec<[ClassId; 32]> {
+        let mut classes: SmallVec<[_; 32]> =
+            self.classes(context).filter(|&it| self.clauses.concerns_successors(it)).collect();
+        classes.sort_unstable();
+        classes
+    }
+
+    fn create(&mut self, existential: Option<u32>, inbox: Vec<Literal>) -> ContextId {
+        self.contexts.push(Context { existential, ..Context::default() });
+        self.unfinished.push(Unfinished { inbox, parents: Vec::new() });
         self.stack.push(self.contexts.len() - 1);
         self.contexts.len() - 1
     }
@@ -147,6 +185,7 @@ impl Contexts {
             self.by_key.get(&key).copied().unwrap_or_else(|| {
                 let start = self.clauses.existentials[existentials].start.iter().copied();
                 let context = self.create(
+                    Some(existentials as u32),
                     start.chain(key.1.iter().map(|&class| Literal::parent(class))).collect(),
                 );
                 self.by_key.insert(key, context);
@@ -158,20 +197,28 @@ impl Contexts {
 
     fn run(&mut self, budget: &Budget) -> Result<()> {
         while let Some(id) = self.next(budget)? {
-            let context = &mut self.contexts[id];
-            let known = context.literals.len();
-            self.propagator.extend(
-                &self.clauses,
-                &mut context.literals,
-                std::mem::take(&mut context.inbox),
-            );
-            self.steps = 8 * context.literals.len() as u64;
-            if context.literals.len() > known {
+            let inbox =
+                self.unfinished(id).map(|it| std::mem::take(&mut it.inbox)).unwrap_or_default();
+            let mut literals = Vec::from(std::mem::take(&mut self.contexts[id].literals));
+            let known = literals.len();
+            self.propagator.extend(&self.clauses, &mut literals, inbox);
+            self.steps = 4 * literals.len() as u64;
+            let concerns =
+                |it: &Literal| it.is_own() && self.clauses.concerns_successors(it.predicate());
+            let (is_changed, needs_links) =
+                (literals.len() > known, literals[known..].iter().any(concerns));
+            self.contexts[id].literals = literals.into();
+            if is_changed {
                 self.propagate_to_parents(id, known);
-                self.link_successors(id);
+                if needs_links {
+                    self.link_successors(id);
+                }
                 self.chooser.iter_mut().for_each(|(_, open)| open.push(id));
             }
         }
+        self.unfinished.clear();
+        // A table that once was large would take long to clear each time.
+        self.links = HashSet::default();
         Ok(())
     }
 
@@ -198,39 +245,39 @@ impl Contexts {
             .filter(|literal| literal.is_parent())
             .map(|literal| literal.predicate())
             .collect();
-        context.gives.extend(&given);
-        for parent in context.parents.clone() {
+        if given.is_empty() {
+            return;
+        }
+        context.gives = [&context.gives, &given[..]].concat().into();
+        for parent in self.unfinished(id).map(|it| it.parents.clone()).unwrap_or_default() {
             self.send(parent, &given);
         }
     }
 
     fn link_successors(&mut self, id: ContextId) {
-        let classes = own_classes(&self.contexts[id].literals);
-        let waiting = self.stack.len();
+        let (classes, waiting, mut given) =
+            (self.concerning_successors(id), self.stack.len(), Vec::new());
         for successor in self.successors(&classes) {
             if self.links.insert((id, successor)) {
-                self.contexts[successor].parents.push(id);
-                let given = self.contexts[successor]
-                    .gives
-                    .iter()
-                    .filter(|class| classes.binary_search(class).is_err());
-                let given: Vec<_> = given.map(|&class| Literal::own(class)).collect();
-                self.contexts[id].inbox.extend(given);
+                self.unfinished(successor).into_iter().for_each(|it| it.parents.push(id));
+                given.extend(
+                    self.contexts[successor].gives.iter().map(|&class| Literal::own(class)),
+                );
             }
         }
-        if self.stack.len() > waiting || !self.contexts[id].inbox.is_empty() {
+        if self.stack.len() > waiting || !given.is_empty() {
             // Marks it as waiting, beneath its new successors.
-            self.contexts[id].inbox.extend(classes.first().map(|&class| Literal::own(class)));
+            given.extend(classes.first().map(|&class| Literal::own(class)));
+            self.unfinished(id).into_iter().for_each(|it| it.inbox.append(&mut given));
             self.stack.insert(waiting, id);
         }
     }
 
     fn send(&mut self, to: ContextId, classes: &[ClassId]) {
-        let inbox = &mut self.contexts[to].inbox;
-        if inbox.is_empty() && !classes.is_empty() {
-            self.stack.push(to);
-        }
+        let Some(Unfinished { inbox, .. }) = self.unfinished(to) else { return };
+        let is_due = inbox.is_empty() && !classes.is_empty();
         inbox.extend(classes.iter().map(|&class| Literal::own(class)));
+        self.stack.extend(is_due.then_some(to));
     }
 }
 

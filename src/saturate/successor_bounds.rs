@@ -8,7 +8,9 @@ use crate::normalize::{Approximation, ClassId, Normalizer, SuccessorBounds};
 use fixedbitset::FixedBitSet;
 
 pub fn bound_successors(
-    normalizer: &mut Normalizer<'_>, max_size: usize, budget: &Budget,
+    normalizer: &mut Normalizer<'_>,
+    max_size: usize,
+    budget: &Budget,
 ) -> Result<SuccessorBounds> {
     normalizer.complete_rules();
     let mut clauses =
@@ -18,13 +20,21 @@ pub fn bound_successors(
     for (body, heads) in axioms.filter_map(|axiom| axiom.form.cases()) {
         heads.iter().for_each(|&head| clauses.add(Clause::class_inclusion(body, head)));
     }
-    saturate(&normalizer.signature, clauses, max_size, budget) }
+    saturate(&normalizer.signature, clauses, max_size, budget)
+}
 
-fn saturate(signature: &Signature, clauses: Clauses, max_size: usize, budget: &Budget) -> Result<SuccessorBounds> {
+fn saturate(
+    signature: &Signature,
+    clauses: Clauses,
+    max_size: usize,
+    budget: &Budget,
+) -> Result<SuccessorBounds> {
     let mut propagator = Propagator::new(&clauses);
     let is_shared = clauses.existentials.len() * signature.len() > max_size;
-    let groups = clauses.existentials.chunk_by(|a, b| is_shared && a.successor.role == b.successor.role);
-    let group_of: Vec<_> = groups.enumerate().flat_map(|(number, group)| group.iter().map(move |_| number)).collect();
+    let groups =
+        clauses.existentials.chunk_by(|a, b| is_shared && a.successor.role == b.successor.role);
+    let group_of: Vec<_> =
+        groups.enumerate().flat_map(|(number, group)| group.iter().map(move |_| number)).collect();
     let count = group_of.last().map_or(0, |last| last + 1);
     let propositions: Vec<_> =
         signature.ids().filter(|&id| signature[id].arity == 0).map(Literal::own).collect();
@@ -34,14 +44,19 @@ fn saturate(signature: &Signature, clauses: Clauses, max_size: usize, budget: &B
     let (mut gives, mut parents) =
         (vec![Vec::new(); count], vec![FixedBitSet::with_capacity(count); count]);
     let mut inboxes = vec![Vec::new(); count];
-for (position, existential) in clauses.existentials.iter().enumerate() {
-    let inbox = &mut inboxes[group_of[position]];
-    if inbox.is_empty() {
-        inbox.extend(&propositions);
-        inbox.extend(clauses.triggers(position).ones().map(|class| Literal::parent(PredicateId(class as u32))));
+    for (position, existential) in clauses.existentials.iter().enumerate() {
+        let inbox = &mut inboxes[group_of[position]];
+        if inbox.is_empty() {
+            inbox.extend(&propositions);
+            inbox.extend(
+                clauses
+                    .triggers(position)
+                    .ones()
+                    .map(|class| Literal::parent(PredicateId(class as u32))),
+            );
+        }
+        inbox.extend(&existential.start);
     }
-    inbox.extend(&existential.start);
-}
     let mut queue: std::collections::VecDeque<_> = (0..count).collect();
     while let Some(position) = queue.pop_front() {
         let known = literals[position].len();
@@ -78,7 +93,8 @@ for (position, existential) in clauses.existentials.iter().enumerate() {
         for child in new
             .iter()
             .filter(|literal| literal.is_own())
-            .flat_map(|literal| clauses.existentials_of(literal.predicate())).map(|child| group_of[child])
+            .flat_map(|literal| clauses.existentials_of(literal.predicate()))
+            .map(|child| group_of[child])
         {
             if !parents[child].put(position) {
                 send(position, &gives[child], &classes);
@@ -88,7 +104,7 @@ for (position, existential) in clauses.existentials.iter().enumerate() {
     let mut anywhere = FixedBitSet::with_capacity(signature.len());
     classes.iter().for_each(|classes| anywhere.union_with(classes));
     let successors = clauses.existentials.iter().zip(group_of).map(|(existential, group)| {
-    (existential.successor, (group, existential.subjects.iter().map(|it| it.0).collect()))
-});
-Ok(SuccessorBounds { successors: successors.collect(), bounds: classes, anywhere })
+        (existential.successor, (group, existential.subjects.iter().map(|it| it.0).collect()))
+    });
+    Ok(SuccessorBounds { successors: successors.collect(), bounds: classes, anywhere })
 }

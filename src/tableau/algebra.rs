@@ -9,9 +9,9 @@ use super::counting;
 use super::graph::{CompletionGraph, Edge, Expansion, Fact, FactId, NodeId, Reasons};
 use super::roles::RoleId;
 use super::search::Action;
+use super::simplex::{self, Constraint, Solution};
 use crate::budget::Budget;
 use crate::error::Result;
-use super::simplex::{self, Constraint, Solution};
 
 /// The atomic decomposition is exponential in the restrictions that meet at a node.
 const MAX_KINDS: usize = 1 << 14;
@@ -47,8 +47,6 @@ struct Column {
     rows: Vec<usize>,
     has_proxy: bool,
 }
-
-
 
 pub fn add_proxy(
     graph: &mut CompletionGraph<'_>,
@@ -238,13 +236,13 @@ fn solve(
     present: &[u64],
 ) -> Solution {
     let constraint = |(position, (row, &present)): (usize, (&Row, &u64))| Constraint {
-    variables: (0..columns.len()).filter(|&it| columns[it].rows.contains(&position)).collect(),
-    is_at_least: row.is_at_least,
-    bound: i128::from(row.number) - i128::from(present) - i128::from(!row.is_at_least),
-};
-let constraints: Vec<_> = rows.iter().zip(present).enumerate().map(constraint).collect();
-let mut work = MAX_SOLVER_WORK;
-let solution = simplex::solve(columns.len(), &constraints, &mut work);
-graph.count(50 + (MAX_SOLVER_WORK - work) / 4);
-solution
+        variables: (0..columns.len()).filter(|&it| columns[it].rows.contains(&position)).collect(),
+        is_at_least: row.is_at_least,
+        bound: i128::from(row.number) - i128::from(present) - i128::from(!row.is_at_least),
+    };
+    let constraints: Vec<_> = rows.iter().zip(present).enumerate().map(constraint).collect();
+    let mut work = MAX_SOLVER_WORK;
+    let solution = simplex::solve(columns.len(), &constraints, &mut work);
+    graph.count(50 + (MAX_SOLVER_WORK - work) / 4);
+    solution
 }

@@ -1,19 +1,19 @@
 //! Axioms to a terminology and assertions.
 
 use super::concept::Concept;
-use super::roles::RoleId;
 use super::facts::SOMEONE;
+use super::roles::RoleId;
 use super::rules::{Additions, RuleReader};
 use super::terminology::Terminology;
 use super::translate::Side::{Narrower, Wider};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::Declarations;
+use crate::owl::{Axiom, SwrlAtom};
 use crate::owl::{
     ClassExpression as C, CoreAxiom, PropertyHierarchy, PropertyName, Role, SourcedAxiom,
     around_a_name,
 };
-use crate::owl::{Axiom, SwrlAtom};
 use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 
 /// More disjoint classes than this are told apart by binary codes instead of in pairs.
@@ -32,7 +32,7 @@ struct Reader<'a> {
     inclusions: Vec<(Concept, Concept)>,
     equations: Vec<(Concept, Concept)>,
     terms: &'a Terms,
-declarations: &'a Declarations,
+    declarations: &'a Declarations,
 }
 
 pub fn read(
@@ -46,18 +46,20 @@ pub fn read(
         assertions: Assertions::default(),
         inclusions: Vec::new(),
         equations: Vec::new(),
-        terms, declarations };
-reader.terminology.ranges.define(axioms, terms);
-if axioms.iter().flat_map(|stated| stated.axiom.core()).any(|it| needs_universal_role(&it)) {
-    reader.add_universal_role();
-}
+        terms,
+        declarations,
+    };
+    reader.terminology.ranges.define(axioms, terms);
+    if axioms.iter().flat_map(|stated| stated.axiom.core()).any(|it| needs_universal_role(&it)) {
+        reader.add_universal_role();
+    }
     for axiom in axioms.iter().flat_map(|stated| stated.axiom.core()) {
         reader.terminology.is_weakened |= reader.role_axiom(axiom).is_none();
     }
     let hierarchy = PropertyHierarchy::told(axioms, budget)?;
     for chain in reader.terminology.roles.close(&hierarchy, budget)? {
-    reader.doubt_where_both(chain[0].inverse(), chain[1]);
-}
+        reader.doubt_where_both(chain[0].inverse(), chain[1]);
+    }
     for axiom in axioms.iter().flat_map(|stated| stated.axiom.core()) {
         budget.spend(100)?;
         reader.terminology.is_weakened |= reader.axiom(axiom).is_none();
@@ -88,7 +90,9 @@ fn needs_universal_role(axiom: &CoreAxiom<'_>) -> bool {
         CoreAxiom::SubRole(sub, sup) => is_top(*sub) && !is_top(*sup),
         CoreAxiom::Chain(chain, sup) => chain.iter().copied().any(is_top) && !is_top(*sup),
         CoreAxiom::NegativeAssertion(role, ..) => is_top(*role),
-        CoreAxiom::Other(Axiom::Rule(rule)) => rule.body.iter().any(|it| matches!(it, SwrlAtom::Property(role, ..) if is_top(*role))),
+        CoreAxiom::Other(Axiom::Rule(rule)) => {
+            rule.body.iter().any(|it| matches!(it, SwrlAtom::Property(role, ..) if is_top(*role)))
+        }
         _ => false,
     }
 }
@@ -97,7 +101,8 @@ impl Reader<'_> {
     /// Everything has an edge to one individual, so two steps lead from anything to anything.
     fn add_universal_role(&mut self) {
         let terminology = &mut self.terminology;
-        let [edge, top] = [SOMEONE, v::TOP_OBJECT_PROPERTY].map(|it| terminology.roles.intern(PropertyName(it).into()));
+        let [edge, top] = [SOMEONE, v::TOP_OBJECT_PROPERTY]
+            .map(|it| terminology.roles.intern(PropertyName(it).into()));
         terminology.roles.add_chain(vec![edge, edge.inverse()], top);
         let hub = terminology.nominal(SOMEONE);
         let linked = terminology.concepts.at_least(1, edge, hub);
@@ -139,8 +144,10 @@ impl Reader<'_> {
             }
             CoreAxiom::DisjointClasses(all) => self.disjoint(all),
             CoreAxiom::DisjointRoles(all) => return self.separate(&all),
-            CoreAxiom::Range(role, class) if role.property.0 == v::TOP_OBJECT_PROPERTY => self.subclass(&C::Thing, class),
-// As a domain, it needs no inverse role.
+            CoreAxiom::Range(role, class) if role.property.0 == v::TOP_OBJECT_PROPERTY => {
+                self.subclass(&C::Thing, class)
+            }
+            // As a domain, it needs no inverse role.
             CoreAxiom::Range(role, class) if role.inverted => {
                 let role = self.terminology.role(role.inverse())?;
                 let class = self.terminology.concept(class, Wider, self.terms);
@@ -166,10 +173,10 @@ impl Reader<'_> {
             }
             CoreAxiom::DifferentIndividuals(all) => self.assertions.different.push(all.to_vec()),
             CoreAxiom::Other(axiom) => {
-    let Self { terminology, inclusions, terms, declarations, .. } = self;
-    let additions = Additions { inclusions, labels: &mut self.assertions.labels };
-    return RuleReader { terminology, additions, terms, declarations }.read(axiom);
-}
+                let Self { terminology, inclusions, terms, declarations, .. } = self;
+                let additions = Additions { inclusions, labels: &mut self.assertions.labels };
+                return RuleReader { terminology, additions, terms, declarations }.read(axiom);
+            }
             CoreAxiom::SubRole(..) | CoreAxiom::Chain(..) => {}
         }
         Some(())
@@ -219,14 +226,14 @@ impl Reader<'_> {
     fn separate(&mut self, all: &[Role]) -> Option<()> {
         let all = self.roles(all)?;
         for (position, &a) in all.iter().enumerate() {
-    for &b in &all[..position] {
-        let roles = &mut self.terminology.roles;
-        roles.separate(a, b);
-        if !(roles.is_simple(a) && roles.is_simple(b)) {
-            self.doubt_where_both(a, b);
+            for &b in &all[..position] {
+                let roles = &mut self.terminology.roles;
+                roles.separate(a, b);
+                if !(roles.is_simple(a) && roles.is_simple(b)) {
+                    self.doubt_where_both(a, b);
+                }
+            }
         }
-    }
-}
-Some(())
+        Some(())
     }
 }

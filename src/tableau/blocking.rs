@@ -153,12 +153,12 @@ pub fn verify(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Option
             }
         }
         for check in [values::check_values, matching::choose_values] {
-    match check(graph, node) {
-        Action::Met => {}
-        Action::Doubt => is_doubtful = true,
-        step => return Ok(Some(step)),
-    }
-}
+            match check(graph, node) {
+                Action::Met => {}
+                Action::Doubt => is_doubtful = true,
+                step => return Ok(Some(step)),
+            }
+        }
     }
     if !is_complete {
         return Ok(None);

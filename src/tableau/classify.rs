@@ -6,7 +6,7 @@
 
 use super::concept::{Concept, Shape};
 use super::facts::{ANYONE, AssertionIndex};
-use super::graph::{CompletionGraph, Fact, Node, NodeId, Reasons};
+use super::graph::{CompletionGraph, Fact, NodeId, Reasons};
 use super::lanes::in_lanes;
 use super::search::{Assumption, Outcome};
 use super::terminology::Terminology;
@@ -15,14 +15,17 @@ use super::worker::{Goal, Tableau, Worker};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::HashMap;
-use crate::owl::{ClassName, Subsumers, Subsumptions};
-use crate::term::vocabulary as v;
+use crate::owl::{ClassName, OpenSubject, Subject, Subsumers, Subsumptions};
+use crate::term::{TermId, vocabulary as v};
+use std::collections::BTreeSet;
 
 /// How far into definitions a label is compared with them.
 const DEPTH: usize = 4;
 
 /// The position of a role, or 0 for the subject itself, and an atom that may hold there.
 type Candidate = (u32, Concept);
+/// The same, with the atom's name.
+type Subsumer = (u32, ClassName);
 
 struct Classifier<'a> {
     tableau: Tableau<'a>,
@@ -35,22 +38,15 @@ struct Classifier<'a> {
     markers: &'a HashMap<Concept, u32>,
 }
 
-struct Subject {
-    /// Its position in the question.
-    position: usize,
-    goal: Goal,
-    candidates: Vec<Candidate>,
-}
-
-/// Adds what it proves of the `open` subjects to `found`, and counts what stays undecided.
+/// Adds what it proves to `found`, and leaves in `open` what stays undecided.
 pub fn classify(
     terminology: &Terminology,
     facts: &AssertionIndex,
     question: &Subsumptions,
-    open: &[usize],
+    open: &mut Vec<OpenSubject>,
     found: &mut [Subsumers],
     budget: &Budget,
-) -> usize {
+) {
     let mut terminology = terminology.clone();
     let (mut markers, mut marking) = (HashMap::default(), Vec::new());
     for (position, &role) in (0..).zip(&question.via) {
@@ -58,76 +54,96 @@ pub fn classify(
         markers.insert(marker, position);
         marking.push(!terminology.restriction(1, role, !marker, Narrower));
     }
-    let mut subjects = Vec::new();
-    for &position in open {
-        let classes = question.subjects[position].iter().map(|&name| terminology.class(name));
-        let labels = classes.chain(marking.iter().copied()).chain([Concept::TOP]);
-        subjects.push(Subject {
+    let mut goals = HashMap::default();
+    for &OpenSubject { position, .. } in open.iter() {
+        let (individual, classes) = match &question.subjects[position] {
+            Subject::Classes(classes) => (ANYONE, &classes[..]),
+            Subject::Individual(individual) => (*individual, &[][..]),
+        };
+        let labels = classes
+            .iter()
+            .map(|&name| terminology.class(name))
+            .chain(marking.iter().copied())
+            .chain([Concept::TOP]);
+        goals.insert(
             position,
-            goal: labels.map(|it| Assumption::Label(ANYONE, it)).collect(),
-            candidates: Vec::new(),
-        });
+            (individual, Goal::from_iter(labels.map(|it| Assumption::Label(individual, it)))),
+        );
     }
+    question
+        .wanted
+        .iter()
+        .flatten()
+        .filter(|it| it.0 != v::THING)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .for_each(|&it| _ = terminology.class(it));
     let wanted = terminology.classes.iter().filter(|(name, _)| question.is_wanted(**name));
     let mut names: HashMap<_, _> = wanted.map(|(&name, &atom)| (atom, name)).collect();
     names.extend((!markers.is_empty()).then_some((Concept::TOP, ClassName(v::THING))));
     let mut defined: Vec<_> =
         terminology.definitions.keys().copied().filter(|it| names.contains_key(it)).collect();
     defined.sort_unstable();
+    let named = |all: Vec<Candidate>| {
+        Vec::from_iter(BTreeSet::from_iter(all.into_iter().map(|(via, atom)| (via, names[&atom]))))
+    };
     if terminology.finish(budget).is_err() {
-        return open.len();
+        return;
     }
 
     let classifier = Classifier::new(&terminology, facts, &names, &defined, &markers);
-    let models = in_lanes(
-        &subjects,
-        budget,
-        || classifier.worker(),
-        |worker, subject, budget| classifier.model(worker, &subject.goal, budget),
-    );
-    let mut undecided = 0;
-    for (subject, model) in subjects.iter_mut().zip(models) {
-        let (outcome, (sure, mut candidates)) =
-            model.unwrap_or((Outcome::Abandoned, Default::default()));
+    let mut unbounded: Vec<_> = open.iter_mut().filter(|it| it.candidates.is_none()).collect();
+    let model = |worker: &mut _, it: &&mut OpenSubject, budget: &Budget| {
+        classifier.model(worker, &goals[&it.position].1, budget)
+    };
+    let (models, mut doubtful) =
+        (in_lanes(&unbounded, budget, || classifier.worker(), model), Vec::new());
+    for (subject, model) in unbounded.iter_mut().zip(models) {
+        let Some((outcome, (sure, candidates))) = model else { continue };
         let known = &mut found[subject.position];
-        known.extend(sure.iter().map(|&(via, atom)| (via, names[&atom])));
-        candidates.retain(|&(via, atom)| !known.contains(via, names[&atom]));
-        subject.candidates = candidates;
+        known.extend(named(sure).into_iter());
         match outcome {
             Outcome::Unsatisfiable => *known = Subsumers::All,
             Outcome::Satisfiable => {}
-            Outcome::Doubtful | Outcome::Abandoned => {
-                undecided += (names.len() * markers.len().max(1))
-                    .saturating_sub(known.names().count())
-                    .max(1)
-            }
+            Outcome::Doubtful | Outcome::Abandoned => doubtful.push(subject.position),
         }
+        subject.narrow(Subsumers::Some(named(candidates)), known);
     }
 
-    subjects.retain(|subject| !subject.candidates.is_empty());
     let mut denials = HashMap::default();
-    for &(via, atom) in subjects.iter().flat_map(|subject| &subject.candidates) {
-        let role = question.via.get(via as usize);
-        denials.entry((via, atom)).or_insert_with(|| {
-            !role.map_or(atom, |&role| terminology.restriction(1, role, atom, Narrower))
+    let mut tasks: Vec<_> = open
+        .iter_mut()
+        .filter(|it| it.candidates.as_ref().is_some_and(|it| !it.is_empty()))
+        .collect();
+    for &(via, name) in tasks.iter().flat_map(|it| it.candidates.iter().flatten()) {
+        denials.entry((via, name)).or_insert_with(|| {
+            let atom = if name.0 == v::THING { Concept::TOP } else { terminology.class(name) };
+            let role = question.via.get(via as usize);
+            (atom, !role.map_or(atom, |&role| terminology.restriction(1, role, atom, Narrower)))
         });
     }
-    let tasks = if terminology.finish(budget).is_ok() { &subjects[..] } else { &[] };
-    let classifier = Classifier::new(&terminology, facts, &names, &defined, &markers);
-    let mut outcomes = in_lanes(
-        tasks,
-        budget,
-        || classifier.worker(),
-        |worker, subject, budget| classifier.test(worker, subject, &denials, budget),
-    )
-    .into_iter();
-    for subject in &subjects {
-        let (proved, left) =
-            outcomes.next().flatten().unwrap_or((Vec::new(), subject.candidates.len()));
-        found[subject.position].extend(proved.iter().map(|&(via, atom)| (via, names[&atom])));
-        undecided += left;
+    if terminology.finish(budget).is_ok() {
+        let classifier = Classifier::new(&terminology, facts, &names, &defined, &markers);
+        let test = |worker: &mut _, it: &&mut OpenSubject, budget: &Budget| {
+            classifier.test(
+                worker,
+                &goals[&it.position],
+                it.candidates.clone().unwrap_or_default(),
+                &denials,
+                budget,
+            )
+        };
+        let outcomes = in_lanes(&tasks, budget, || classifier.worker(), test);
+        for (subject, outcome) in tasks.iter_mut().zip(outcomes) {
+            let Some([proved, left]) = outcome else { continue };
+            found[subject.position].extend(proved.into_iter());
+            subject.candidates = Some(left);
+        }
     }
-    undecided
+    open.iter_mut()
+        .filter(|it| doubtful.binary_search(&it.position).is_ok())
+        .for_each(|it| it.candidates = None);
+    open.retain(OpenSubject::is_open);
 }
 
 impl<'a> Classifier<'a> {
@@ -189,7 +205,7 @@ impl<'a> Classifier<'a> {
                 let defined = self
                     .defined
                     .iter()
-                    .filter(|&&it| !graph[node].has(it) && self.may_hold(&graph[node], it, DEPTH));
+                    .filter(|&&it| !graph[node].has(it) && may_hold(graph, node, it, DEPTH));
                 candidates.extend(
                     defined
                         .chain(self.names.get_key_value(&Concept::TOP).map(|it| it.0))
@@ -203,59 +219,69 @@ impl<'a> Classifier<'a> {
         Ok((outcome, found.unwrap_or_default()))
     }
 
-    /// The candidates that are proved, and how many are not decided.
+    /// The candidates that are proved, and those that are not decided. `denials` has the atom of each,
+    /// and what denies it.
     fn test(
         &self,
         worker: &mut Worker<'a>,
-        subject: &Subject,
-        denials: &HashMap<Candidate, Concept>,
+        (individual, goal): &(TermId, Goal),
+        mut candidates: Vec<Subsumer>,
+        denials: &HashMap<Subsumer, (Concept, Concept)>,
         budget: &Budget,
-    ) -> Result<(Vec<Candidate>, usize)> {
-        let (mut candidates, mut proved, mut undecided) =
-            (subject.candidates.clone(), Vec::new(), 0);
+    ) -> Result<[Vec<Subsumer>; 2]> {
+        let (mut proved, mut undecided) = (Vec::new(), Vec::new());
         while let Some(candidate) = candidates.pop() {
             let goal =
-                [&subject.goal[..], &[Assumption::Label(ANYONE, denials[&candidate])]].concat();
+                [&goal[..], &[Assumption::Label(*individual, denials[&candidate].1)]].concat();
             let possible = |graph: &CompletionGraph<'_>, root| {
                 let targets = self.targets(graph, root);
                 graph.count(candidates.len() * targets.len());
-                let is_possible = |&(via, atom): &Candidate| {
-                    targets
-                        .iter()
-                        .any(|&(own, node)| own == via && self.may_hold(&graph[node], atom, DEPTH))
+                let is_possible = |it: &Subsumer| {
+                    targets.iter().any(|&(via, node)| {
+                        via == it.0 && may_hold(graph, node, denials[it].0, DEPTH)
+                    })
                 };
                 candidates.iter().copied().filter(is_possible).collect()
             };
             match self.tableau.inspect(worker, &goal, budget, possible)? {
                 (Outcome::Unsatisfiable, _) => proved.push(candidate),
                 (Outcome::Satisfiable, possible) => candidates = possible.unwrap_or(candidates),
-                _ => undecided += 1,
+                _ => undecided.push(candidate),
             }
         }
-        Ok((proved, undecided))
+        Ok([proved, undecided])
     }
+}
 
-    /// False only if the node is no instance of the concept in the model that was found.
-    fn may_hold(&self, node: &Node, concept: Concept, depth: usize) -> bool {
-        let Terminology { concepts, definitions, roles, .. } = self.terminology;
-        if let Some((holds, _)) = node.status(concept) {
-            return holds;
+/// False only if the node is no instance of the concept in the model that was found.
+fn may_hold(graph: &CompletionGraph<'_>, id: NodeId, concept: Concept, depth: usize) -> bool {
+    let (Terminology { concepts, definitions, roles, .. }, node) = (graph.terminology, &graph[id]);
+    if let Some((holds, _)) = node.status(concept) {
+        return holds;
+    }
+    match (concepts.shape(concept), concept.is_positive()) {
+        (Shape::Atom, true) => definitions
+            .get(&concept)
+            .is_some_and(|&body| depth == 0 || may_hold(graph, id, body, depth - 1)),
+        (Shape::Nominal(_), true) => false,
+        (Shape::And(parts), true) => parts.iter().all(|&it| may_hold(graph, id, it, depth)),
+        (Shape::And(parts), false) => parts.iter().any(|&it| may_hold(graph, id, !it, depth)),
+        (&Shape::AtLeast(_, role, filler), true) if roles.starts_with_edge(role) => {
+            // A root is never blocked, so its neighbours are those of the model.
+            let is_exact = node.parent.is_none() && roles.is_simple(role) && depth > 0;
+            let is_unseen = |&(demand, _): &(Concept, _)| {
+                let (count, own, wanted) = graph.restriction(demand);
+                let is_met = || {
+                    graph
+                        .edges_for(id, own)
+                        .any(|it| graph[it.to].has(wanted) && graph.is_safe(id, it.to))
+                };
+                roles.is_below(own, role) && !(is_exact && count == 1 && is_met())
+            };
+            graph.edges_for(id, role).any(|it| {
+                !is_exact || !graph.is_safe(id, it.to) || may_hold(graph, it.to, filler, depth - 1)
+            }) || node.at_least.iter().any(is_unseen)
         }
-        match (concepts.shape(concept), concept.is_positive()) {
-            (Shape::Atom, true) => definitions
-                .get(&concept)
-                .is_some_and(|&body| depth == 0 || self.may_hold(node, body, depth - 1)),
-            (Shape::And(parts), true) => parts.iter().all(|&it| self.may_hold(node, it, depth)),
-            (Shape::And(parts), false) => parts.iter().any(|&it| self.may_hold(node, !it, depth)),
-            (&Shape::AtLeast(_, role, _), true) if roles.starts_with_edge(role) => {
-                let demanded = node.at_least.iter().filter_map(|it| match concepts.shape(it.0) {
-                    Shape::AtLeast(_, role, _) => Some(*role),
-                    _ => None,
-                });
-                let mut present = node.edges.iter().map(|edge| edge.role).chain(demanded);
-                self.terminology.has_nominals() || present.any(|own| roles.is_below(own, role))
-            }
-            _ => true,
-        }
+        _ => true,
     }
 }

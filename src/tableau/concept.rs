@@ -12,9 +12,9 @@ pub struct Concept(u32);
 impl Concept {
     pub const TOP: Self = Self(0);
     pub const BOTTOM: Self = Self(1);
-/// An atom that stands for what the tableau cannot express. It occurs only positively, so it causes
-/// no clash, but a graph that has it proves nothing.
-pub const DOUBT: Self = Self(2);
+    /// An atom that stands for what the tableau cannot express. It occurs only positively, so it causes
+    /// no clash, but a graph that has it proves nothing.
+    pub const DOUBT: Self = Self(2);
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -111,10 +111,10 @@ impl Concepts {
     }
 
     pub fn find(&self, shape: &Shape) -> Option<Concept> {
-    self.ids.get(shape).copied()
-}
+        self.ids.get(shape).copied()
+    }
 
-pub fn intern(&mut self, shape: Shape) -> Concept {
+    pub fn intern(&mut self, shape: Shape) -> Concept {
         self.ids.get(&shape).copied().unwrap_or_else(|| {
             let concept = self.push(shape.clone());
             self.ids.insert(shape, concept);

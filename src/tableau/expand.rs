@@ -134,8 +134,8 @@ impl CompletionGraph<'_> {
             return Ok(());
         }
         self.progress.is_doubtful |= concept == Concept::DOUBT;
-self.schedule(node, concept, id);
-match (self.shape(concept), concept.is_positive()) {
+        self.schedule(node, concept, id);
+        match (self.shape(concept), concept.is_positive()) {
             (Shape::And(parts), true) => {
                 parts.iter().try_for_each(|&part| self.add_label(node, part, &[id]))?;
             }

@@ -109,8 +109,8 @@ pub struct Progress {
     /// The facts before this position have had their deterministic rules applied.
     pub expanded: usize,
     /// The facts before this position have been matched with the bodies of keys and rules.
-pub matched: usize,
-/// The choices of the stated individuals from this one on wait, which keeps each
+    pub matched: usize,
+    /// The choices of the stated individuals from this one on wait, which keeps each
     /// individual's decisions together on the trail.
     pub released: u32,
     /// The length of the trail when it was last found to be a model.

@@ -67,7 +67,9 @@ pub fn check_rules(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<A
     };
     for rule in rules.iter().filter(|_| touched.as_ref().is_none_or(|it| !it.is_empty())) {
         matcher.bindings = vec![None; rule.variables];
-        rule.literals.iter().for_each(|&(it, value)| matcher.bindings[it] = Some(Bound::Value(value)));
+        rule.literals
+            .iter()
+            .for_each(|&(it, value)| matcher.bindings[it] = Some(Bound::Value(value)));
         let Some(touched) = &touched else {
             matcher.join(rule, &rule.body)?;
             continue;
@@ -76,7 +78,9 @@ pub fn check_rules(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<A
         variables.sort_unstable();
         variables.dedup();
         variables.retain(|&it| matcher.bindings[it].is_none());
-        for (&node, variable) in touched.iter().flat_map(|node| variables.iter().map(move |&it| (node, it))) {
+        for (&node, variable) in
+            touched.iter().flat_map(|node| variables.iter().map(move |&it| (node, it)))
+        {
             matcher.bind(rule, variable, Bound::Individual(node), &[], &rule.body)?;
         }
     }
@@ -97,11 +101,17 @@ fn touched(graph: &CompletionGraph<'_>) -> Vec<NodeId> {
     let (rules, mut nodes) = (&graph.terminology.rules, Vec::new());
     for entry in &graph.trail[graph.progress.matched..] {
         match entry.fact {
-            Fact::Label(node, label) if graph[node].is_data && graph.terminology.value_of(label).is_some() => {
+            Fact::Label(node, label)
+                if graph[node].is_data && graph.terminology.value_of(label).is_some() =>
+            {
                 nodes.extend(graph[node].parent)
             }
             Fact::Label(node, label) if rules.labels.contains(&label) => nodes.push(node),
-            Fact::Edge(from, role, to) if is_read(graph, role) || is_read(graph, role.inverse()) => nodes.extend([from, to]),
+            Fact::Edge(from, role, to)
+                if is_read(graph, role) || is_read(graph, role.inverse()) =>
+            {
+                nodes.extend([from, to])
+            }
             Fact::Same(_, node) => nodes.push(node),
             _ => {}
         }
@@ -127,7 +137,8 @@ pub fn choose_values(graph: &CompletionGraph<'_>, node: NodeId) -> Action {
     if terminology.rules.named.is_none_or(|named| !graph[node].has(named.any)) {
         return Action::Met;
     }
-    for edge in graph[node].edges.iter().filter(|it| graph[it.to].is_data && !graph[it.to].is_gone) {
+    for edge in graph[node].edges.iter().filter(|it| graph[it.to].is_data && !graph[it.to].is_gone)
+    {
         if is_read(graph, edge.role) && value_of(graph, edge.to).is_none() {
             graph.count(100);
             let wanted = (graph.nodes.len() + terminology.ranges.value_count() + 1) as u64;
@@ -145,7 +156,14 @@ pub fn choose_values(graph: &CompletionGraph<'_>, node: NodeId) -> Action {
 
 impl Matcher<'_, '_> {
     /// Goes on with a variable bound, if it can be.
-    fn bind(&mut self, rule: &Rule, variable: usize, to: Bound, facts: &[FactId], rest: &[Atom]) -> Result<()> {
+    fn bind(
+        &mut self,
+        rule: &Rule,
+        variable: usize,
+        to: Bound,
+        facts: &[FactId],
+        rest: &[Atom],
+    ) -> Result<()> {
         let (before, known) = (self.bindings[variable], self.reasons.len());
         if before.is_some_and(|it| it != to) {
             return Ok(());
@@ -194,7 +212,9 @@ impl Matcher<'_, '_> {
             (Atom::Edge(_, role, _), Some(Individual(from)), _) => {
                 for edge in graph.edges_for(from, role) {
                     match value_of(graph, edge.to).filter(|_| graph[edge.to].is_data) {
-                        Some((value, fact)) => self.bind(rule, y, Value(value), &[edge.fact, fact], &rest)?,
+                        Some((value, fact)) => {
+                            self.bind(rule, y, Value(value), &[edge.fact, fact], &rest)?
+                        }
                         None => self.bind(rule, y, Individual(edge.to), &[edge.fact], &rest)?,
                     }
                 }
@@ -207,7 +227,8 @@ impl Matcher<'_, '_> {
             (Atom::Edge(_, role, _), None, Some(Value(value))) => {
                 for child in self.nodes_with(value) {
                     for edge in graph.edges_for(child, role.inverse()) {
-                        let facts: Reasons = graph[child].fact(value).into_iter().chain([edge.fact]).collect();
+                        let facts: Reasons =
+                            graph[child].fact(value).into_iter().chain([edge.fact]).collect();
                         self.bind(rule, x, Individual(edge.to), &facts, &rest)?;
                     }
                 }
@@ -222,15 +243,27 @@ impl Matcher<'_, '_> {
                     self.bind(rule, y, Individual(to), &facts, &rest)?;
                 }
             }
-            (Atom::Same(..), Some(known @ Individual(_)), _) => self.bind(rule, y, known, &[], &rest)?,
-            (Atom::Same(..), None, Some(known @ Individual(_))) => self.bind(rule, x, known, &[], &rest)?,
-            (Atom::Different(..), Some(Individual(a)), Some(Individual(b))) if a != b => self.join(rule, &rest)?,
+            (Atom::Same(..), Some(known @ Individual(_)), _) => {
+                self.bind(rule, y, known, &[], &rest)?
+            }
+            (Atom::Same(..), None, Some(known @ Individual(_))) => {
+                self.bind(rule, x, known, &[], &rest)?
+            }
+            (Atom::Different(..), Some(Individual(a)), Some(Individual(b))) if a != b => {
+                self.join(rule, &rest)?
+            }
             (Atom::Different(..), Some(Individual(_)), Some(Individual(_))) => {}
             (_, Some(Value(_)), _) | (_, _, Some(Value(_))) => {}
             (_, first, _) => {
                 graph.count(graph.individuals as usize);
                 for node in (0..graph.individuals).map(NodeId) {
-                    self.bind(rule, if first.is_none() { x } else { y }, Individual(node), &[], atoms)?;
+                    self.bind(
+                        rule,
+                        if first.is_none() { x } else { y },
+                        Individual(node),
+                        &[],
+                        atoms,
+                    )?;
                 }
             }
         }
@@ -242,8 +275,13 @@ impl Matcher<'_, '_> {
         let index = self.by_value.get_or_init(|| {
             graph.count(graph.nodes.len());
             let mut index = HashMap::<_, Vec<_>>::default();
-            for node in (0..graph.nodes.len() as u32).map(NodeId).filter(|&it| graph[it].is_data && !graph[it].is_gone) {
-                value_of(graph, node).into_iter().for_each(|(value, _)| index.entry(value).or_default().push(node));
+            for node in (0..graph.nodes.len() as u32)
+                .map(NodeId)
+                .filter(|&it| graph[it].is_data && !graph[it].is_gone)
+            {
+                value_of(graph, node)
+                    .into_iter()
+                    .for_each(|(value, _)| index.entry(value).or_default().push(node));
             }
             index
         });
@@ -253,13 +291,17 @@ impl Matcher<'_, '_> {
     /// The body's atoms hold, but perhaps for `differentFrom`.
     fn conclude(&mut self, rule: &Rule) {
         let (graph, before) = (self.graph, self.bindings.clone());
-        let outcome = self.compute(rule).and_then(|holds| if holds { self.unmet_head(rule) } else { Some(None) });
+        let outcome = self
+            .compute(rule)
+            .and_then(|holds| if holds { self.unmet_head(rule) } else { Some(None) });
         self.bindings = before;
         self.is_doubtful |= outcome.is_none();
         let Some(conclusion) = outcome.flatten() else { return };
         let mut reasons = self.reasons.clone();
         for atom in rule.body.iter().filter(|it| matches!(it, Atom::Different(..))) {
-            if let [Some(Bound::Individual(a)), Some(Bound::Individual(b))] = atom.ends().map(|it| self.bindings[it]) {
+            if let [Some(Bound::Individual(a)), Some(Bound::Individual(b))] =
+                atom.ends().map(|it| self.bindings[it])
+            {
                 let Some(facts) = graph.difference(a, b) else { return self.open = Some((a, b)) };
                 reasons.extend(facts);
             }
@@ -290,7 +332,10 @@ impl Matcher<'_, '_> {
                 _ => None,
             };
             let outcome = match builtin {
-                Builtin::InRange(range) => terminology.ranges.contains(range, &value(&spelt[0])?)?.then(|| spelt[0].clone()),
+                Builtin::InRange(range) => terminology
+                    .ranges
+                    .contains(range, &value(&spelt[0])?)?
+                    .then(|| spelt[0].clone()),
                 Builtin::Test(function) | Builtin::Compute(function) => function.call(&spelt),
                 _ => return None,
             };
@@ -311,20 +356,31 @@ impl Matcher<'_, '_> {
         let Some(head) = rule.head else { return Some(Some(Conclusion::Clash)) };
         let [x, y] = head.ends();
         let (conclusion, holds) = match (head, self.bindings[x]?, self.bindings[y]?) {
-            (Atom::Label(_, label), Individual(a), _) => (Conclusion::Label(a, label), graph[a].has(label)),
-            (Atom::Edge(_, role, _), Individual(a), Individual(b)) => (Conclusion::Edge(a, role, b), graph.edge(a, role, b).is_some()),
-            (Atom::Edge(_, role, _), Individual(a), Value(value)) => {
-                (Conclusion::Value(a, role, value), graph.edges_for(a, role).any(|it| graph[it.to].has(value)))
+            (Atom::Label(_, label), Individual(a), _) => {
+                (Conclusion::Label(a, label), graph[a].has(label))
             }
+            (Atom::Edge(_, role, _), Individual(a), Individual(b)) => {
+                (Conclusion::Edge(a, role, b), graph.edge(a, role, b).is_some())
+            }
+            (Atom::Edge(_, role, _), Individual(a), Value(value)) => (
+                Conclusion::Value(a, role, value),
+                graph.edges_for(a, role).any(|it| graph[it.to].has(value)),
+            ),
             (Atom::Same(..), Individual(a), Individual(b)) => (Conclusion::Same(a, b), a == b),
-            (Atom::Different(..), Individual(a), Individual(b)) => (Conclusion::Different(a, b), a != b && graph.difference(a, b).is_some()),
+            (Atom::Different(..), Individual(a), Individual(b)) => {
+                (Conclusion::Different(a, b), a != b && graph.difference(a, b).is_some())
+            }
             _ => return None,
         };
         Some((!holds).then_some(conclusion))
     }
 }
 
-pub fn apply(graph: &mut CompletionGraph<'_>, conclusion: Conclusion, mut reasons: Reasons) -> Expansion {
+pub fn apply(
+    graph: &mut CompletionGraph<'_>,
+    conclusion: Conclusion,
+    mut reasons: Reasons,
+) -> Expansion {
     // An earlier conclusion of the same round may have merged its nodes.
     let mut current = |node| graph.representative(node, &mut reasons);
     match conclusion {

@@ -33,7 +33,7 @@ use crate::error::Result;
 use crate::owl::ConjunctiveQuery;
 use crate::owl::Declarations;
 use crate::owl::{ClassName, PropertyName, SourcedAxiom};
-use crate::owl::{Subsumers, Subsumptions};
+use crate::owl::{OpenSubject, Subsumers, Subsumptions};
 use crate::term::{TermId, Terms};
 use facts::AssertionIndex;
 use terminology::Terminology;
@@ -44,8 +44,8 @@ use worker::Tableau;
 pub struct Data<'a> {
     pub classes: Vec<(ClassName, &'a [TermId])>,
     pub properties: Vec<(PropertyName, &'a [[TermId; 2]])>,
-/// All individuals of the input, if it has rules or keys.
-pub individuals: Vec<TermId>,
+    /// All individuals of the input, if it has rules or keys.
+    pub individuals: Vec<TermId>,
 }
 
 /// The tableau, ready for questions about one ontology and its facts.
@@ -65,11 +65,11 @@ impl Prover {
         budget: &Budget,
     ) -> Result<Self> {
         let (mut terminology, mut assertions) = axioms::read(axioms, terms, declarations, budget)?;
-assertions.labels.extend(terminology.name_individuals(&data.individuals, terms));
+        assertions.labels.extend(terminology.name_individuals(&data.individuals, terms));
         let facts =
             AssertionIndex::new(data, assertions, &mut terminology, terms, unique_names, budget)?;
         terminology.name_scarce_values();
-terminology.finish(budget)?;
+        terminology.finish(budget)?;
         Ok(Self { terminology, facts })
     }
 
@@ -91,14 +91,14 @@ terminology.finish(budget)?;
             .unwrap_or_else(|_| vec![None; rows.len()])
     }
 
-    /// Adds what it proves of the `open` subjects to `found`, and counts what stays undecided.
+    /// Adds what it proves to `found`, and leaves in `open` what stays undecided.
     pub fn classify(
         &self,
         question: &Subsumptions,
-        open: &[usize],
+        open: &mut Vec<OpenSubject>,
         found: &mut [Subsumers],
         budget: &Budget,
-    ) -> usize {
+    ) {
         classify::classify(&self.terminology, &self.facts, question, open, found, budget)
     }
 }

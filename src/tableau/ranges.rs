@@ -25,24 +25,24 @@ pub struct Ranges {
 
 impl Ranges {
     pub fn define(&mut self, axioms: &[SourcedAxiom], terms: &Terms) {
-    (self.datatypes, self.terms) = (Arc::new(Datatypes::of(axioms)), Some(terms.clone()));
-}
+        (self.datatypes, self.terms) = (Arc::new(Datatypes::of(axioms)), Some(terms.clone()));
+    }
 
-pub fn value_count(&self) -> usize {
-    self.spellings.len()
-}
+    pub fn value_count(&self) -> usize {
+        self.spellings.len()
+    }
 
-pub fn term(&self, term: TermId) -> Option<oxrdf::Term> {
-    self.terms.as_ref().filter(|it| term.index() < it.len()).map(|it| it.term(term))
-}
+    pub fn term(&self, term: TermId) -> Option<oxrdf::Term> {
+        self.terms.as_ref().filter(|it| term.index() < it.len()).map(|it| it.term(term))
+    }
 
-pub fn spelling(&self, value: Concept) -> Option<oxrdf::Term> {
-    self.term(*self.spellings.get(&value)?)
-}
+    pub fn spelling(&self, value: Concept) -> Option<oxrdf::Term> {
+        self.term(*self.spellings.get(&value)?)
+    }
 
-pub fn contains(&self, range: &DataRange, value: &Value) -> Option<bool> {
-    self.datatypes.space(range, self.terms.as_ref()?).contains(value)
-}
+    pub fn contains(&self, range: &DataRange, value: &Value) -> Option<bool> {
+        self.datatypes.space(range, self.terms.as_ref()?).contains(value)
+    }
 
     pub fn literal(&self, term: TermId) -> Option<Concept> {
         self.literals.get(&term).copied()
@@ -58,25 +58,29 @@ impl Terminology {
     pub fn literal(&mut self, term: TermId, terms: &Terms) -> Concept {
         let intern = || self.concepts.intern(Shape::Value(Box::new(value(term, terms))));
         let concept = *self.ranges.literals.entry(term).or_insert_with(intern);
-self.ranges.spellings.entry(concept).or_insert(term);
-concept
-}
-
-pub fn find_value(&self, value: &Value) -> Option<Concept> {
-    self.concepts.find(&Shape::Value(Box::new(value.clone())))
-}
-
-/// Makes concepts of the values of small ranges, so that the search can choose among them.
-pub fn name_scarce_values(&mut self) {
-    let list = if self.rules.list.is_empty() { &[][..] } else { &self.ranges.list };
-    let mut spaces = list.to_vec();
-    for (a, b) in list.iter().take(if list.len() > MAX_PAIRED_RANGES { 0 } else { usize::MAX }).flat_map(|a| list.iter().map(move |b| (a, b))) {
-        spaces.extend([b.clone(), b.complement()].map(|b| ValueSpace::And(vec![a.clone(), b])));
+        self.ranges.spellings.entry(concept).or_insert(term);
+        concept
     }
-    for value in spaces.iter().filter_map(|it| it.extent(MAX_SCARCE_VALUES).values).flatten() {
-        self.concepts.intern(Shape::Value(Box::new(value)));
+
+    pub fn find_value(&self, value: &Value) -> Option<Concept> {
+        self.concepts.find(&Shape::Value(Box::new(value.clone())))
     }
-}
+
+    /// Makes concepts of the values of small ranges, so that the search can choose among them.
+    pub fn name_scarce_values(&mut self) {
+        let list = if self.rules.list.is_empty() { &[][..] } else { &self.ranges.list };
+        let mut spaces = list.to_vec();
+        for (a, b) in list
+            .iter()
+            .take(if list.len() > MAX_PAIRED_RANGES { 0 } else { usize::MAX })
+            .flat_map(|a| list.iter().map(move |b| (a, b)))
+        {
+            spaces.extend([b.clone(), b.complement()].map(|b| ValueSpace::And(vec![a.clone(), b])));
+        }
+        for value in spaces.iter().filter_map(|it| it.extent(MAX_SCARCE_VALUES).values).flatten() {
+            self.concepts.intern(Shape::Value(Box::new(value)));
+        }
+    }
 
     pub fn data_range(&mut self, range: &DataRange, terms: &Terms) -> Concept {
         let mut all = |ranges: &[DataRange]| -> Vec<_> {

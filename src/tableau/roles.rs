@@ -84,8 +84,12 @@ impl Roles {
     }
 
     /// Takes in the hierarchy. Leaves out the irregular chains, and gives them back.
-pub fn close(&mut self, hierarchy: &PropertyHierarchy, budget: &Budget) -> Result<Vec<Vec<RoleId>>> {
-    for (sub, sup) in hierarchy.inclusions() {
+    pub fn close(
+        &mut self,
+        hierarchy: &PropertyHierarchy,
+        budget: &Budget,
+    ) -> Result<Vec<Vec<RoleId>>> {
+        for (sub, sup) in hierarchy.inclusions() {
             let [sub, sup] = [sub, sup].map(|role| self.intern(role));
             self[sub].supers.push(sup);
         }

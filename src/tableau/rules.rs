@@ -86,7 +86,10 @@ impl Atom {
     pub fn ends(self) -> [Variable; 2] {
         match self {
             Self::Label(x, _) => [x, x],
-            Self::Edge(x, _, y) | Self::Path(x, _, y) | Self::Same(x, y) | Self::Different(x, y) => [x, y],
+            Self::Edge(x, _, y)
+            | Self::Path(x, _, y)
+            | Self::Same(x, y)
+            | Self::Different(x, y) => [x, y],
         }
     }
 }
@@ -129,14 +132,17 @@ impl RuleReader<'_> {
         if rule_parts::is_stored_query(rule, self.terms) {
             return;
         }
-        let is_plain = |it: &SwrlAtom| !matches!(it, SwrlAtom::BuiltIn(..) | SwrlAtom::DataRange(..));
+        let is_plain =
+            |it: &SwrlAtom| !matches!(it, SwrlAtom::BuiltIn(..) | SwrlAtom::DataRange(..));
         if !rule.head.iter().all(is_plain) {
             self.leave_out(None);
         }
         let parts = rule_parts::of_swrl(rule, self.terms);
         let heads = rule_parts::swrl_heads(rule);
         for head in heads.iter().map(Some).chain(rule.head.is_empty().then_some(None)).enumerate() {
-            let added = parts.as_ref().and_then(|(body, conditions, heads)| self.rule(body, conditions, heads.get(head.0)));
+            let added = parts.as_ref().and_then(|(body, conditions, heads)| {
+                self.rule(body, conditions, heads.get(head.0))
+            });
             if added.is_none() {
                 self.leave_out(head.1.and_then(name_of));
             }
@@ -155,7 +161,8 @@ impl RuleReader<'_> {
             _ => None,
         });
         let body: Option<Vec<_>> = body.collect();
-        let is_named = |node| matches!(node, Node::Constant(_)) || head.nodes().any(|it| it == node);
+        let is_named =
+            |node| matches!(node, Node::Constant(_)) || head.nodes().any(|it| it == node);
         let added = body.as_ref().and_then(|body| self.rule(body, &[], Some(&head)));
         if added.is_none() || !body.iter().flatten().flat_map(QueryAtom::nodes).all(is_named) {
             self.leave_out(name_of(&head));
@@ -163,12 +170,24 @@ impl RuleReader<'_> {
     }
 
     /// `None` if it cannot be applied.
-    fn rule(&mut self, body: &[QueryAtom], conditions: &[Condition], head: Option<&QueryAtom>) -> Option<()> {
+    fn rule(
+        &mut self,
+        body: &[QueryAtom],
+        conditions: &[Condition],
+        head: Option<&QueryAtom>,
+    ) -> Option<()> {
         let results = conditions.iter().flat_map(Condition::terms);
-        let bound: HashSet<_> = body.iter().flat_map(QueryAtom::nodes).map(Term::from).chain(results).collect();
-        let is_safe = |node: Node| matches!(node, Node::Constant(_)) || bound.contains(&Term::from(node));
+        let bound: HashSet<_> =
+            body.iter().flat_map(QueryAtom::nodes).map(Term::from).chain(results).collect();
+        let is_safe =
+            |node: Node| matches!(node, Node::Constant(_)) || bound.contains(&Term::from(node));
         head.into_iter().flat_map(QueryAtom::nodes).all(is_safe).then_some(())?;
-        let variables = bound.iter().filter_map(|it| it.variable()).map(|it| it.0 as usize + 1).max().unwrap_or(0);
+        let variables = bound
+            .iter()
+            .filter_map(|it| it.variable())
+            .map(|it| it.0 as usize + 1)
+            .max()
+            .unwrap_or(0);
         let mut rule = Rule { variables, conditions: conditions.to_vec(), ..Rule::default() };
         for atom in body {
             let atom = self.atom(atom, true, &mut rule)?;
@@ -195,7 +214,8 @@ impl RuleReader<'_> {
                 sets.union(position(subject), position(object));
             }
         }
-        let is_individual = |node| matches!(node, Node::Constant(it) if self.terms.kind(it) != TermKind::Literal);
+        let is_individual =
+            |node| matches!(node, Node::Constant(it) if self.terms.kind(it) != TermKind::Literal);
         !body.iter().chain(head).flat_map(QueryAtom::nodes).any(is_individual)
             && nodes.iter().all(|&node| sets.equiv(position(node), 0))
     }
@@ -218,7 +238,9 @@ impl RuleReader<'_> {
         let ends: Vec<_> = atom.nodes().map(|node| self.variable(node, rule)).collect();
         Some(match *atom {
             QueryAtom::Class(ref class, _) if is_in_body => Atom::Label(ends[0], self.guard(class)),
-            QueryAtom::Class(ref class, _) => Atom::Label(ends[0], self.terminology.concept(class, Wider, self.terms)),
+            QueryAtom::Class(ref class, _) => {
+                Atom::Label(ends[0], self.terminology.concept(class, Wider, self.terms))
+            }
             QueryAtom::Property(property, ..) => match self.terminology.role(property.into())? {
                 role if is_in_body => self.edge(ends[0], role, ends[1]),
                 role => Atom::Edge(ends[0], role, ends[1]),
@@ -247,7 +269,11 @@ impl RuleReader<'_> {
     }
 
     fn edge(&self, from: Variable, role: RoleId, to: Variable) -> Atom {
-        if self.terminology.roles.is_simple(role) { Atom::Edge(from, role, to) } else { Atom::Path(from, role, to) }
+        if self.terminology.roles.is_simple(role) {
+            Atom::Edge(from, role, to)
+        } else {
+            Atom::Path(from, role, to)
+        }
     }
 
     /// An atom that each named member of the class has.
@@ -270,10 +296,16 @@ fn name_of(head: &QueryAtom) -> Option<TermId> {
 
 impl Terminology {
     /// The labels that the rules need on the individuals of the input.
-    pub fn name_individuals(&mut self, individuals: &[TermId], terms: &Terms) -> Vec<(TermId, Concept)> {
+    pub fn name_individuals(
+        &mut self,
+        individuals: &[TermId],
+        terms: &Terms,
+    ) -> Vec<(TermId, Concept)> {
         let Some(named) = self.rules.named else { return Vec::new() };
         let atoms = self.rules.list.iter().flat_map(|rule| &rule.body);
-        let mut roles: Vec<_> = atoms.filter_map(|atom| if let Atom::Path(_, role, _) = atom { Some(*role) } else { None }).collect();
+        let mut roles: Vec<_> = atoms
+            .filter_map(|atom| if let Atom::Path(_, role, _) = atom { Some(*role) } else { None })
+            .collect();
         roles.sort_unstable();
         roles.dedup();
         if roles.len() * individuals.len() > MAX_PATH_MARKERS {
@@ -282,7 +314,9 @@ impl Terminology {
         let mut labels = Vec::new();
         for &individual in individuals {
             labels.push((individual, named.any));
-            labels.extend((terms.kind(individual) == TermKind::Iri).then_some((individual, named.iri)));
+            labels.extend(
+                (terms.kind(individual) == TermKind::Iri).then_some((individual, named.iri)),
+            );
             let Some(own) = (!roles.is_empty()).then(|| self.concepts.fresh()) else { continue };
             labels.push((individual, own));
             self.rules.labels.insert(own);

@@ -48,8 +48,8 @@ pub enum Action {
     Promote(NodeId),
     Generate(NodeId, Concept, FactId),
     Conclude(Vec<(Conclusion, Reasons)>),
-Clash(Reasons),
-/// It cannot tell whether it is satisfied.
+    Clash(Reasons),
+    /// It cannot tell whether it is satisfied.
     Doubt,
     Abandon,
 }
@@ -108,8 +108,10 @@ fn search(
                 Action::Generate(node, demand, fact) => {
                     counting::generate(graph, node, demand, fact)
                 }
-                Action::Conclude(all) => all.into_iter().try_for_each(|(it, reasons)| matching::apply(graph, it, reasons)),
-Action::Clash(reasons) => Err(Clash(reasons)),
+                Action::Conclude(all) => all
+                    .into_iter()
+                    .try_for_each(|(it, reasons)| matching::apply(graph, it, reasons)),
+                Action::Clash(reasons) => Err(Clash(reasons)),
             }
         };
         let mut clash = expansion.err();
@@ -144,10 +146,11 @@ fn assume(graph: &mut CompletionGraph<'_>, assumptions: &[Assumption<NodeId>]) -
 /// `Met` when no rule applies anywhere.
 fn next_step(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Action> {
     match matching::check_rules(graph, budget)? {
-    Action::Met => {}
-    step => return Ok(step),
-}
-loop { let waiting = graph.queues.iter().position(|queue| queue.next < queue.facts.len());
+        Action::Met => {}
+        step => return Ok(step),
+    }
+    loop {
+        let waiting = graph.queues.iter().position(|queue| queue.next < queue.facts.len());
         if let Some(position) = waiting {
             let queue = &graph.queues[position];
             let fact = queue.facts[queue.next];

@@ -159,7 +159,11 @@ mod tests {
     fn an_odd_cycle_has_a_fractional_solution_only() {
         let exactly = |variables: [usize; 2]| {
             let bound = (1 << 32) - 1;
-            [true, false].map(|is_at_least| Constraint { variables: variables.into(), is_at_least, bound })
+            [true, false].map(|is_at_least| Constraint {
+                variables: variables.into(),
+                is_at_least,
+                bound,
+            })
         };
         let constraints: Vec<_> = [[0, 1], [1, 2], [0, 2]].into_iter().flat_map(exactly).collect();
         assert_eq!(solve(3, &constraints, &mut 100_000), Solution::Infeasible);

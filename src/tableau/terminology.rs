@@ -28,9 +28,9 @@ pub struct Terminology {
     pub concepts: Concepts,
     pub roles: Roles,
     pub ranges: Ranges,
-pub rules: Rules,
-/// Whether `owl:topObjectProperty` is a role here.
-pub has_universal_role: bool,
+    pub rules: Rules,
+    /// Whether `owl:topObjectProperty` is a role here.
+    pub has_universal_role: bool,
     pub classes: HashMap<ClassName, Concept>,
     /// What holds of every individual.
     pub globals: Vec<Concept>,
@@ -89,7 +89,7 @@ impl Terminology {
     /// Indexes the concepts that are new. It must be called before a search.
     pub fn finish(&mut self, budget: &Budget) -> Result<()> {
         self.note_gaps();
-while self.finished < self.concepts.len() {
+        while self.finished < self.concepts.len() {
             if self.finished.is_multiple_of(4096) {
                 budget.check()?;
             }
@@ -123,8 +123,8 @@ while self.finished < self.concepts.len() {
     /// (Horrocks and Sattler, *Decidability of SHIQ with complex role inclusion axioms*).
     fn add_automaton(&mut self, start: Concept, role: RoleId, filler: Concept) {
         if self.automata > MAX_AUTOMATA {
-    return self.imply(start, Concept::DOUBT);
-}
+            return self.imply(start, Concept::DOUBT);
+        }
         let chains = self.roles[role].chains.clone();
         let (own, lower): (Vec<_>, Vec<_>) =
             chains.iter().partition(|(_, sup)| self.roles.is_below(role, *sup));

@@ -77,13 +77,15 @@ impl Terminology {
             }
             C::HasSelf(role) => {
                 return match self.role(*role) {
-                    Some(id) if side == Side::Wider || self.roles.is_simple(id) => self.concepts.intern(Shape::Loop(id)),
-Some(id) => {
-    let any = self.concepts.at_least(1, id, Concept::TOP);
-    self.give_way(any, side)
-}
-None => Concept::TOP,
-};
+                    Some(id) if side == Side::Wider || self.roles.is_simple(id) => {
+                        self.concepts.intern(Shape::Loop(id))
+                    }
+                    Some(id) => {
+                        let any = self.concepts.at_least(1, id, Concept::TOP);
+                        self.give_way(any, side)
+                    }
+                    None => Concept::TOP,
+                };
             }
             C::DataSome(property, range) => (1, property, range, false),
             C::DataAtLeast(count, property, range) => (u64::from(*count), property, range, false),
@@ -107,11 +109,11 @@ None => Concept::TOP,
     }
 
     /// `None` for a top property that has no edges here.
-pub fn role(&mut self, role: Role) -> Option<RoleId> {
-    self.has_inverses |= role.inverted;
-    let is_universal = self.has_universal_role && role.property.0 == v::TOP_OBJECT_PROPERTY;
-    (is_universal || !role.property.is_top()).then(|| self.roles.intern(role))
-}
+    pub fn role(&mut self, role: Role) -> Option<RoleId> {
+        self.has_inverses |= role.inverted;
+        let is_universal = self.has_universal_role && role.property.0 == v::TOP_OBJECT_PROPERTY;
+        (is_universal || !role.property.is_top()).then(|| self.roles.intern(role))
+    }
 
     /// `≥ count role.filler`.
     pub fn restriction(&mut self, count: u64, role: Role, filler: Concept, side: Side) -> Concept {
@@ -120,18 +122,23 @@ pub fn role(&mut self, role: Role) -> Option<RoleId> {
                 self.concepts.at_least(count, id, filler)
             }
             Some(id) => {
-    let some = self.concepts.at_least(1, id, filler);
-    self.give_way(some, side)
-}
-// Everything is its own successor for the top object property.
-None if count == 1 && side == Side::Narrower && role.property.0 == v::TOP_OBJECT_PROPERTY => {
-    self.concepts.or([filler, !Concept::DOUBT])
-}
-None => self.give_way(Concept::TOP, side),
-} }
+                let some = self.concepts.at_least(1, id, filler);
+                self.give_way(some, side)
+            }
+            // Everything is its own successor for the top object property.
+            None if count == 1
+                && side == Side::Narrower
+                && role.property.0 == v::TOP_OBJECT_PROPERTY =>
+            {
+                self.concepts.or([filler, !Concept::DOUBT])
+            }
+            None => self.give_way(Concept::TOP, side),
+        }
+    }
 
     /// For a concept that the tableau lacks, and that lies within `bound`.
-fn give_way(&mut self, bound: Concept, side: Side) -> Concept {
-    self.concepts.and([bound, if side == Side::Wider { Concept::DOUBT } else { !Concept::DOUBT }])
-}
+    fn give_way(&mut self, bound: Concept, side: Side) -> Concept {
+        self.concepts
+            .and([bound, if side == Side::Wider { Concept::DOUBT } else { !Concept::DOUBT }])
+    }
 }

@@ -81,14 +81,15 @@ impl<'a> Tableau<'a> {
     }
 
     /// Whether facts that no edge connects with the region can bear on it, by a nominal or a rule.
-fn is_tied_to_all(&self, region: &Neighbourhood) -> bool {
-    self.terminology.has_nominals() || self.terminology.rules.are_global && region.individuals != [ANYONE]
-}
+    fn is_tied_to_all(&self, region: &Neighbourhood) -> bool {
+        self.terminology.has_nominals()
+            || self.terminology.rules.are_global && region.individuals != [ANYONE]
+    }
 
-/// Adds all that can bear on the region.
-fn complete(&self, region: &mut Neighbourhood) {
-    self.facts.close(region, self.terminology);
-    if self.is_tied_to_all(region) {
+    /// Adds all that can bear on the region.
+    fn complete(&self, region: &mut Neighbourhood) {
+        self.facts.close(region, self.terminology);
+        if self.is_tied_to_all(region) {
             let nominals = self.terminology.nominals.iter().map(|(individual, _)| individual);
             for &individual in nominals.chain(self.facts.individuals()).chain(&self.guests) {
                 region.add(individual);
@@ -191,7 +192,8 @@ fn complete(&self, region: &mut Neighbourhood) {
     }
 
     fn is_small(&self, mut region: Neighbourhood) -> bool {
-        if self.is_tied_to_all(&region) { return self.facts.individuals().len() <= SMALL;
+        if self.is_tied_to_all(&region) {
+            return self.facts.individuals().len() <= SMALL;
         }
         while !region.is_closed() && region.individuals.len() <= SMALL {
             self.facts.widen(&mut region, self.terminology);

@@ -2,7 +2,7 @@
 //!
 //! What such a property says of a class or a property is an annotation, and no axiom
 //! acts on it. If it has such annotations, its data range is taken for the annotation property's,
-//! since RDF writes the two alike. The verdict says so. Where other axioms use the property, its
+//! since RDF writes the two alike, as the OWL API has it. Where other axioms use the property, its
 //! annotations go to the schema part of the store, out of the reasoner's sight.
 
 use super::Mapper;
@@ -47,16 +47,12 @@ impl Mapper<'_> {
             if !store.facts.pairs(PropertyName(property)).iter().any(is_annotation) {
                 continue;
             }
-            let notice = |effect| {
-                let property = self.show(property);
-                Axiom::Malformed(format!("{property} is an annotation property too, so {effect}"))
-            };
-            for SourcedAxiom { axiom, .. } in axioms.iter_mut() {
-                if matches!(axiom, Axiom::DataRange(name, _) if name.0 == property) {
-                    *axiom = notice("its range is not applied");
-                    count -= 1;
-                }
-            }
+            count -= axioms
+                .extract_if(
+                    ..,
+                    |it| matches!(&it.axiom, Axiom::DataRange(name, _) if name.0 == property),
+                )
+                .count();
             if count > 0 {
                 let name = RelationName::Property(PropertyName(property));
                 store.schema.extend(

@@ -39,7 +39,9 @@ pub fn is_metaclass(class: TermId) -> bool {
 }
 
 fn has_unstated_members(class: TermId) -> bool {
-    is_metaclass(class) || class == v::RESOURCE
+    // OWL 2 reads membership in these two as an annotation.
+    is_metaclass(class) && !matches!(class, v::DEPRECATED_CLASS | v::DEPRECATED_PROPERTY)
+        || class == v::RESOURCE
 }
 
 /// Whether an axiom derives members of a class, or acts on them.

@@ -22,12 +22,14 @@ pub fn parse(document: &Document, stream: Stream, sink: &mut Sink<'_>) -> Result
     let mut xml = Xml::new(document, stream)?;
     xml.next()?;
     let is_named_rdf = document.name.extension().is_some_and(|it| it == "rdf");
-let has_rdf_attribute = xml.attributes().any(|(name, _)| name.starts_with(RDF));
+    let has_rdf_attribute = xml.attributes().any(|(name, _)| name.starts_with(RDF));
     if xml.name.strip_prefix(OWL).unwrap_or(&xml.name) == "Ontology" && !has_rdf_attribute {
         owl::parse(&mut xml, sink)?;
     } else if xml.name.to_ascii_lowercase().ends_with("html") && !document.may_be_foreign {
         return Err(document.error(WEB_PAGE));
-    } else if xml.declared().any(|(_, namespace)| namespace == RDF) || is_named_rdf && xml.name.contains(':') {
+    } else if xml.declared().any(|(_, namespace)| namespace == RDF)
+        || is_named_rdf && xml.name.contains(':')
+    {
         sink.parsed.prefixes.extend(xml.declared().map(|(name, iri)| (name.into(), iri.into())));
         rdf::parse(&mut xml, sink)?;
     } else if document.may_be_foreign {

@@ -71,7 +71,10 @@ pub fn characteristics(
             objects.iter().copied().filter(|&it| !found.value.contains(&(kind, it))).collect();
         if in_time(add_impossible(knowledge, kind, &open, &mut found, &limited), budget)?.is_none()
         {
-            found.verdict.add(cases::undecided(open.len(), "characteristics of properties", true));
+            found.verdict.add(cases::undecided(
+                &format!("{} characteristics of properties", open.len()),
+                true,
+            ));
         }
     }
     let is_complete = found.verdict.is_complete();

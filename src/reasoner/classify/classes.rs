@@ -4,7 +4,9 @@ use super::subsumers::{self, Definitions};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::HashMap;
-use crate::owl::{ClassExpression, ClassHierarchy, ClassName, Role, Subsumers, Subsumptions};
+use crate::owl::{
+    ClassExpression, ClassHierarchy, ClassName, Role, Subject, Subsumers, Subsumptions,
+};
 use crate::reasoner::KnowledgeBase;
 use crate::reasoner::cases::keep;
 use crate::term::{Terms, vocabulary as v};
@@ -19,13 +21,16 @@ pub fn class_hierarchy(
         return Ok(known.clone());
     }
     let (budget, classes) = (&budget.with_own_steps(), &knowledge.input.vocabulary.classes);
-    let subjects = std::iter::once(Vec::new()).chain(classes.iter().map(|&it| vec![it])).collect();
+    let subjects = std::iter::once(Vec::new())
+        .chain(classes.iter().map(|&it| vec![it]))
+        .map(Subject::Classes)
+        .collect();
     let question = Subsumptions { subjects, via: Vec::new(), wanted: None };
     let Judged { value, verdict } =
         subsumers::find(knowledge, &question, &Definitions::default(), &knowledge.terms(), budget)?;
     let mut hierarchy = ClassHierarchy::default();
     for (subject, subsumers) in question.subjects.iter().zip(value) {
-        match (subject.first(), subsumers) {
+        match (subject.classes().first(), subsumers) {
             (Some(&class), Subsumers::All) => hierarchy.unsatisfiable.push(class),
             (Some(&class), subsumers) => {
                 _ = hierarchy.superclasses.insert(class, subsumers.names().collect())
@@ -102,7 +107,7 @@ pub fn subsumptions(
         };
         positions.entry(name).or_default().push(position);
     }
-    let subjects = subs.iter().map(|sub| namer.subject(sub)).collect();
+    let subjects = subs.iter().map(|sub| Subject::Classes(namer.subject(sub))).collect();
     let question = Subsumptions {
         subjects,
         via: Vec::new(),
@@ -133,7 +138,7 @@ pub fn existential_subsumers(
     budget: &Budget,
 ) -> Result<Judged<Vec<Subsumers>>> {
     let mut namer = Namer::new(terms);
-    let subjects = subs.iter().map(|sub| namer.subject(sub)).collect();
+    let subjects = subs.iter().map(|sub| Subject::Classes(namer.subject(sub))).collect();
     let wanted = Some(knowledge.input.vocabulary.classes.iter().copied().collect());
     let question = Subsumptions { subjects, via: roles.to_vec(), wanted };
     subsumers::find(knowledge, &question, &namer.definitions, &namer.terms, budget)

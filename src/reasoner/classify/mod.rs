@@ -7,5 +7,7 @@ pub mod characteristics;
 pub mod classes;
 mod least_model;
 pub mod properties;
+pub mod realization;
 pub mod relatives;
+mod saturation;
 mod subsumers;

@@ -133,9 +133,7 @@ fn justify_by_cases(
         let test = || {
             limited.check()?;
             let abox = knowledge.theory.abox.with_facts(facts.iter().copied(), Vec::new());
-            holds(&new_prover(
-                knowledge, &stated(knowledge, axioms), &abox, limited,
-            )?)
+            holds(&new_prover(knowledge, &stated(knowledge, axioms), &abox, limited)?)
         };
         Ok(in_time(test(), budget)? == Some(true))
     };

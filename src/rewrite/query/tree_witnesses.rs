@@ -378,7 +378,11 @@ impl<'a, 'n> WitnessSearch<'a, 'n> {
     fn candidates(&mut self, step: &Step) -> Result<Vec<Successor>> {
         let successor_bounds = match &mut self.successor_bounds {
             Some(successor_bounds) => successor_bounds,
-            none => none.insert(crate::saturate::bound_successors(self.normalizer, MAX_BOUND_BITS, self.budget)?),
+            none => none.insert(crate::saturate::bound_successors(
+                self.normalizer,
+                MAX_BOUND_BITS,
+                self.budget,
+            )?),
         };
         let roles = &self.normalizer.roles;
         let fits = |&successor: &Successor| {

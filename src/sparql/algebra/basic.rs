@@ -177,7 +177,7 @@ impl Matcher<'_, '_, '_, '_> {
     fn suits_engine(&self) -> bool {
         let Pattern { triples, .. } = &self.basic.pattern;
         let last = triples.iter().flatten().copied().filter_map(variable).max();
-let mut sets = UnionFind::new(last.map_or(0, |it| it.0 as usize + 1));
+        let mut sets = UnionFind::new(last.map_or(0, |it| it.0 as usize + 1));
         let is_cyclic = triples.iter().any(|triple| match [triple[0], triple[2]].map(variable) {
             [Some(a), Some(b)] => !sets.union(a.0 as usize, b.0 as usize),
             _ => false,

@@ -95,8 +95,11 @@ fn it_takes_every_query_that_spargebra_takes() {
         if spargebra::SparqlParser::new().parse_query(&format!("{PROLOGUE}{text}")).is_ok() {
             taken += 1;
             // It also takes aggregates where the standard forbids them.
-let fault = parse(&text).err().map(|it| it.to_string()).filter(|it| !it.contains("can stand only in"));
-assert_eq!(fault, None, "{text}");
+            let fault = parse(&text)
+                .err()
+                .map(|it| it.to_string())
+                .filter(|it| !it.contains("can stand only in"));
+            assert_eq!(fault, None, "{text}");
         }
     }
     assert!(taken > 1_000);
