@@ -183,6 +183,10 @@ fn meetings(normalizer: &Normalizer<'_>) -> BTreeMap<RoleId, Meeting> {
     }
     for axiom in normalizer.all_axioms().filter(|_| !meetings.is_empty()).collect::<Vec<_>>() {
         let Normal::Edge(rule) = &axiom.form else { continue };
+        let classes = rule.near.iter().chain(&rule.far).copied().chain([rule.head.predicate()]);
+        if !{ classes }.any(|class| is_data(normalizer, class)) {
+            continue;
+        }
         for rule in rule.downwards().filter(|rule| !rule.roles.is_empty()) {
             let applies = |demanded: RoleId| {
                 rule.roles.iter().all(|&role| normalizer.roles.may_lead_down(demanded, role))

@@ -10,12 +10,12 @@
 //! With `A ⊑ ∃r.B`, `B ⊑ ∃s.{o}`, `∃s.C ⊑ D` and `C(o)`, the unnamed `B` gets a copy of `o`. The
 //! proposition `C(o)` puts the copy in `C`, and so the `B` is a `D`.
 
-use super::NormalAxiom;
 use super::normalizer::Definition;
 use super::{
     Approximation, ClassId, Classes, EdgeHead, EdgeRule, EdgeScope, Normal, Normalizer,
     RoleAutomaton, RoleId, State, Successor,
 };
+use super::{NormalAxiom, SuccessorBounds};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Source, Term, Word};
 use crate::error::Result;
@@ -25,12 +25,11 @@ use crate::normalize::data;
 use crate::owl::DataRange;
 use crate::term::TermId;
 use crate::verdict::ReasonKind;
-use fixedbitset::FixedBitSet;
 use smallvec::smallvec;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Past this size, the bounds that tell which successors may be nominals are one for each role.
-const MAX_BOUND_BITS: usize = 1 << 24;
+/// Past so many restrictions times predicates, the form of the rules tells which successors may be nominals.
+const MAX_SATURATED: usize = 1 << 22;
 /// So many pairs of a restriction and a nominal that its successor only may be get rules.
 const MAX_INDIRECT_LINKS: usize = 2_000;
 
@@ -52,59 +51,118 @@ pub fn sole_member(normalizer: &Normalizer<'_>, class: ClassId) -> Option<TermId
     }
 }
 
+/// The nominals that rules can give an unnamed element, as opposed to those that restrictions name.
+struct Derivable {
+    /// Each with an axiom that derives it.
+    sources: BTreeMap<ClassId, Source>,
+    /// Those that reach a successor along an edge with this role; under `None`, in any other way.
+    by_role: BTreeMap<Option<RoleId>, BTreeSet<ClassId>>,
+}
+
+impl Derivable {
+    fn new(normalizer: &Normalizer<'_>) -> Self {
+        let mut this = Self { sources: BTreeMap::new(), by_role: BTreeMap::new() };
+        for NormalAxiom { form, source } in &normalizer.axioms {
+            let mut add = |role, class| {
+                if sole_member(normalizer, class).is_some() {
+                    this.sources.entry(class).or_insert(*source);
+                    this.by_role.entry(role).or_default().insert(class);
+                }
+            };
+            match (form, form.cases()) {
+                (Normal::Class { head, .. }, _) => add(None, *head),
+                (Normal::Edge(rule), _)
+                    if sole_member(normalizer, rule.head.predicate()).is_some() =>
+                {
+                    for rule in rule.downwards() {
+                        match (rule.head, rule.roles.first()) {
+                            (EdgeHead::Far(class), role) => add(role.copied(), class),
+                            (head, role)
+                                if role.is_none_or(|it| {
+                                    normalizer.roles.edges().values().any(|all| all.contains(it))
+                                }) =>
+                            {
+                                add(None, head.predicate())
+                            }
+                            _ => {}
+                        }
+                    }
+                }
+                (_, Some((_, heads))) if normalizer.approximation == Approximation::SomeCase => {
+                    heads.iter().for_each(|&it| add(None, it))
+                }
+                _ => {}
+            }
+        }
+        this
+    }
+
+    /// For each restriction whose filler is no nominal, those that its successor may be. `None` if they
+    /// are too many.
+    fn links(
+        &self,
+        normalizer: &Normalizer<'_>,
+        bounds: Option<&SuccessorBounds>,
+    ) -> Option<HashMap<usize, BTreeSet<ClassId>>> {
+        let (mut links, mut count) = (HashMap::default(), 0);
+        for (position, axiom) in
+            normalizer.axioms.iter().enumerate().filter(|_| !self.sources.is_empty())
+        {
+            let Normal::Exists { successor, .. } = axiom.form else { continue };
+            let lists = self.by_role.iter().filter(|(role, _)| {
+                role.is_none_or(|it| normalizer.roles.may_lead_down(successor.role, it))
+            });
+            let may_be = |it: &ClassId| {
+                sole_member(normalizer, successor.filler).is_none()
+                    && bounds.is_none_or(|bounds| bounds.may_have(successor, *it))
+            };
+            let own: BTreeSet<_> = lists.flat_map(|it| it.1).copied().filter(may_be).collect();
+            count += own.len();
+            (count <= MAX_INDIRECT_LINKS).then(|| links.insert(position, own))?;
+        }
+        Some(links)
+    }
+}
+
 pub fn find_copies(
     normalizer: &mut Normalizer<'_>,
     bound_successors: super::BoundSuccessors,
     budget: &Budget,
 ) -> Result<()> {
-    let (mut nominals, mut sources) = (BTreeSet::new(), BTreeMap::new());
-    for NormalAxiom { form, source } in &normalizer.axioms {
-        let is_nominal = |class: &ClassId| sole_member(normalizer, *class).is_some();
-        let cases = form.cases().filter(|_| normalizer.approximation == Approximation::SomeCase);
-        let head = form.head().filter(|_| !matches!(form, Normal::Named(_)));
-        for nominal in cases.into_iter().flat_map(|it| it.1).copied().chain(head).filter(is_nominal)
-        {
-            sources.entry(nominal).or_insert(*source);
-        }
-        if let Normal::Exists { successor, .. } = form {
-            nominals.extend(Some(successor.filler).filter(is_nominal));
-        }
-    }
-    let mut derivable: Vec<_> = sources.keys().copied().collect();
-    nominals.extend(&derivable);
-    normalizer.demands_nominals = !nominals.is_empty();
+    let mut derivable = Derivable::new(normalizer);
+    let fillers = normalizer.axioms.iter().filter_map(|it| {
+        if let Normal::Exists { successor, .. } = it.form { Some(successor.filler) } else { None }
+    });
+    let is_small = fillers.clone().count() * normalizer.signature.len() <= MAX_SATURATED;
+    let nominals: BTreeSet<_> = fillers
+        .filter(|&it| sole_member(normalizer, it).is_some())
+        .chain(derivable.sources.keys().copied())
+        .collect();
     let (mut linked, mut copied, mut markers) =
         (HashSet::default(), HashSet::default(), HashMap::default());
     while !nominals.is_empty() {
-        let successor_bounds = bound_successors(normalizer, MAX_BOUND_BITS, budget)?;
+        let bounds = is_small.then(|| bound_successors(normalizer, budget)).transpose()?;
         let known = normalizer.copies.len();
-        let derived = |bound: &FixedBitSet| {
-            Vec::from_iter(derivable.iter().copied().filter(|it| bound.contains(it.index())))
-        };
-        let mut possible: Vec<_> = successor_bounds.bounds.iter().map(derived).collect();
-        let links = successor_bounds
-            .successors
-            .values()
-            .map(|(bound, subjects)| possible[*bound].len() * subjects.len());
-        if links.sum::<usize>() > MAX_INDIRECT_LINKS {
-            possible.iter_mut().for_each(Vec::clear);
-            for nominal in derivable.extract_if(.., |it| successor_bounds.may_be_unnamed(*it)) {
-                normalizer.source = sources[&nominal];
+        let mut links = derivable.links(normalizer, bounds.as_ref()).unwrap_or_else(|| {
+            for (nominal, source) in std::mem::take(&mut derivable.sources) {
+                normalizer.source = source;
                 let why = "an unnamed individual or value may have to be a given one";
                 normalizer.add_uncovered(ReasonKind::Nominal, vec![nominal], None, why);
             }
-        }
+            HashMap::default()
+        });
         for position in 0..normalizer.axioms.len() {
             let Normal::Exists { subject, successor } = normalizer.axioms[position].form else {
                 continue;
             };
             normalizer.source = normalizer.axioms[position].source;
             let is_direct = nominals.contains(&successor.filler);
-            let may_be = match successor_bounds.successors.get(&successor) {
-                Some(&(bound, _)) if !is_direct => &possible[bound][..],
-                _ => &[successor.filler][..usize::from(is_direct)],
-            };
-            for &nominal in may_be {
+            for nominal in links
+                .remove(&position)
+                .into_iter()
+                .flatten()
+                .chain(is_direct.then_some(successor.filler))
+            {
                 let Some(term) = sole_member(normalizer, nominal) else { continue };
                 if linked.insert((position, nominal)) {
                     let marker = (!is_direct).then(|| {
@@ -124,10 +182,11 @@ pub fn find_copies(
                         term,
                     );
                 }
-                if (normalizer.approximation == Approximation::Hypothetical
-                    || successor_bounds.may_be_unnamed(subject))
-                    && copied.insert((position, nominal))
+                if normalizer.approximation != Approximation::Hypothetical
+                    && bounds.as_ref().is_some_and(|it| !it.may_be_unnamed(subject))
                 {
+                    normalizer.lacks_copies = true;
+                } else if copied.insert((position, nominal)) {
                     add_copy(
                         normalizer,
                         NominalCopy {
@@ -142,9 +201,7 @@ pub fn find_copies(
                 }
             }
         }
-        if normalizer.copies.len() == known
-            || derivable.is_empty() && normalizer.approximation == Approximation::Hypothetical
-        {
+        if normalizer.copies.len() == known || !is_small {
             break;
         }
     }

@@ -38,8 +38,8 @@ pub struct Tbox {
     approximation: Approximation,
     pub datatypes: Arc<Datatypes>,
     has_negation: bool,
-    /// Whether an unnamed element could have a nominal as its successor.
-    pub demands_nominals: bool,
+    /// Whether some nominal has no copy, because no unnamed element of the facts' models can lead to it.
+    pub lacks_copies: bool,
     /// The numbers above one of the `≥` restrictions, by role and filler.
     large_demands: HashMap<(RoleId, ClassId), u32>,
 }
@@ -99,7 +99,7 @@ pub struct Normalizer<'a> {
     definitions: HashMap<Definition, PredicateId>,
     pub(super) datatypes: Arc<Datatypes>,
     pub(super) copies: Vec<NominalCopy>,
-    pub(super) demands_nominals: bool,
+    pub(super) lacks_copies: bool,
     /// These three wait until it is known which edges unnamed elements have.
     pub(super) at_least: Vec<AtLeast>,
     pub(super) at_most: Vec<AtMostOne>,
@@ -161,7 +161,7 @@ impl<'a> Normalizer<'a> {
             definitions: HashMap::default(),
             datatypes: Arc::default(),
             copies: Vec::new(),
-            demands_nominals: false,
+            lacks_copies: false,
             at_least: Vec::new(),
             at_most: Vec::new(),
             along_paths: Vec::new(),
@@ -227,7 +227,7 @@ impl<'a> Normalizer<'a> {
             let most = large_demands.entry((successor.role, successor.filler)).or_default();
             *most = count.max(*most);
         }
-        let demands_nominals = self.demands_nominals;
+        let lacks_copies = self.lacks_copies;
         let Self {
             signature, axioms, roles, definitions, copies, approximation, datatypes, ..
         } = self;
@@ -243,7 +243,7 @@ impl<'a> Normalizer<'a> {
             approximation,
             datatypes,
             has_negation,
-            demands_nominals,
+            lacks_copies,
             large_demands,
         }
     }

@@ -9,7 +9,6 @@ use fixedbitset::FixedBitSet;
 
 pub fn bound_successors(
     normalizer: &mut Normalizer<'_>,
-    max_size: usize,
     budget: &Budget,
 ) -> Result<SuccessorBounds> {
     normalizer.complete_rules();
@@ -20,22 +19,12 @@ pub fn bound_successors(
     for (body, heads) in axioms.filter_map(|axiom| axiom.form.cases()) {
         heads.iter().for_each(|&head| clauses.add(Clause::class_inclusion(body, head)));
     }
-    saturate(&normalizer.signature, clauses, max_size, budget)
+    saturate(&normalizer.signature, clauses, budget)
 }
 
-fn saturate(
-    signature: &Signature,
-    clauses: Clauses,
-    max_size: usize,
-    budget: &Budget,
-) -> Result<SuccessorBounds> {
+fn saturate(signature: &Signature, clauses: Clauses, budget: &Budget) -> Result<SuccessorBounds> {
     let mut propagator = Propagator::new(&clauses);
-    let is_shared = clauses.existentials.len() * signature.len() > max_size;
-    let groups =
-        clauses.existentials.chunk_by(|a, b| is_shared && a.successor.role == b.successor.role);
-    let group_of: Vec<_> =
-        groups.enumerate().flat_map(|(number, group)| group.iter().map(move |_| number)).collect();
-    let count = group_of.last().map_or(0, |last| last + 1);
+    let count = clauses.existentials.len();
     let propositions: Vec<_> =
         signature.ids().filter(|&id| signature[id].arity == 0).map(Literal::own).collect();
     let mut literals = vec![Vec::new(); count];
@@ -43,20 +32,21 @@ fn saturate(
     // What each successor can give its parent, and which successors can be its parent.
     let (mut gives, mut parents) =
         (vec![Vec::new(); count], vec![FixedBitSet::with_capacity(count); count]);
-    let mut inboxes = vec![Vec::new(); count];
-    for (position, existential) in clauses.existentials.iter().enumerate() {
-        let inbox = &mut inboxes[group_of[position]];
-        if inbox.is_empty() {
-            inbox.extend(&propositions);
-            inbox.extend(
-                clauses
-                    .triggers(position)
-                    .ones()
-                    .map(|class| Literal::parent(PredicateId(class as u32))),
-            );
-        }
-        inbox.extend(&existential.start);
-    }
+    let mut inboxes: Vec<Vec<Literal>> = (0..count)
+        .map(|position| {
+            let triggers = clauses
+                .triggers(position)
+                .ones()
+                .map(|class| Literal::parent(PredicateId(class as u32)));
+            clauses.existentials[position]
+                .start
+                .iter()
+                .chain(&propositions)
+                .copied()
+                .chain(triggers)
+                .collect()
+        })
+        .collect();
     let mut queue: std::collections::VecDeque<_> = (0..count).collect();
     while let Some(position) = queue.pop_front() {
         let known = literals[position].len();
@@ -94,7 +84,6 @@ fn saturate(
             .iter()
             .filter(|literal| literal.is_own())
             .flat_map(|literal| clauses.existentials_of(literal.predicate()))
-            .map(|child| group_of[child])
         {
             if !parents[child].put(position) {
                 send(position, &gives[child], &classes);
@@ -103,8 +92,8 @@ fn saturate(
     }
     let mut anywhere = FixedBitSet::with_capacity(signature.len());
     classes.iter().for_each(|classes| anywhere.union_with(classes));
-    let successors = clauses.existentials.iter().zip(group_of).map(|(existential, group)| {
-        (existential.successor, (group, existential.subjects.iter().map(|it| it.0).collect()))
+    let bounds = clauses.existentials.iter().zip(classes).map(|(existential, classes)| {
+        (existential.successor, (classes, existential.subjects.iter().map(|it| it.0).collect()))
     });
-    Ok(SuccessorBounds { successors: successors.collect(), bounds: classes, anywhere })
+    Ok(SuccessorBounds { bounds: bounds.collect(), anywhere })
 }

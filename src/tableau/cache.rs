@@ -25,7 +25,7 @@ pub fn hash_of(concept: Concept, capacity: u32) -> LabelHash {
     u128::from(mix(low ^ 0x2545_f491_4f6c_dd1d)) << 64 | u128::from(low)
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Cache {
     /// Sets of concepts that no individual has together.
     pub cores: Vec<Box<[Concept]>>,

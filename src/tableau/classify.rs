@@ -29,7 +29,6 @@ type Subsumer = (u32, ClassName);
 
 struct Classifier<'a> {
     tableau: Tableau<'a>,
-    terminology: &'a Terminology,
     /// The atoms that are wanted as subsumers.
     names: &'a HashMap<Concept, ClassName>,
     /// Those of them that have definitions, in order.
@@ -96,8 +95,7 @@ pub fn classify(
     let model = |worker: &mut _, it: &&mut OpenSubject, budget: &Budget| {
         classifier.model(worker, &goals[&it.position].1, budget)
     };
-    let (models, mut doubtful) =
-        (in_lanes(&unbounded, budget, || classifier.worker(), model), Vec::new());
+    let (models, mut doubtful) = (classifier.in_lanes(&unbounded, budget, model), Vec::new());
     for (subject, model) in unbounded.iter_mut().zip(models) {
         let Some((outcome, (sure, candidates))) = model else { continue };
         let known = &mut found[subject.position];
@@ -133,7 +131,7 @@ pub fn classify(
                 budget,
             )
         };
-        let outcomes = in_lanes(&tasks, budget, || classifier.worker(), test);
+        let outcomes = classifier.in_lanes(&tasks, budget, test);
         for (subject, outcome) in tasks.iter_mut().zip(outcomes) {
             let Some([proved, left]) = outcome else { continue };
             found[subject.position].extend(proved.into_iter());
@@ -156,16 +154,22 @@ impl<'a> Classifier<'a> {
     ) -> Self {
         Self {
             tableau: Tableau::new(terminology, facts, facts.unique_names()),
-            terminology,
             names,
             defined,
             markers,
         }
     }
 
-    /// A marked node must be in the graph, and not stand for itself in the cache.
-    fn worker(&self) -> Worker<'a> {
-        self.tableau.worker_with(self.markers.is_empty())
+    fn in_lanes<T: Sync, R: Send>(
+        &self,
+        tasks: &[T],
+        budget: &Budget,
+        work: impl Fn(&mut Worker<'a>, &T, &Budget) -> Result<R> + Sync,
+    ) -> Vec<Option<R>> {
+        // A marked node must be in the graph, and not stand for itself in the cache.
+        let first =
+            std::cell::LazyCell::new(|| self.tableau.worker(self.markers.is_empty(), budget));
+        in_lanes(tasks, budget, || first.clone(), work)
     }
 
     /// The nodes that are asked about: the root, or the marked ones.

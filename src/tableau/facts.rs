@@ -51,7 +51,7 @@ pub struct Fragment {
 }
 
 /// Individuals in the order in which a search from some of them reached them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Neighbourhood {
     pub individuals: Vec<TermId>,
     pub numbers: HashMap<TermId, u32>,

@@ -47,6 +47,7 @@ pub enum Fact {
     Promoted(NodeId, NodeId),
 }
 
+#[derive(Clone)]
 pub struct Entry {
     pub fact: Fact,
     /// The latest decision that it depends on, counted from 1.
@@ -62,7 +63,7 @@ pub struct Edge {
     pub fact: FactId,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Node {
     /// By the positive concept, with the one that holds.
     label: HashMap<Concept, (Concept, FactId)>,
@@ -89,7 +90,7 @@ pub struct Node {
     pub birth: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Queue {
     pub facts: Vec<FactId>,
     pub next: usize,
@@ -120,6 +121,7 @@ pub struct Progress {
     pub promotions: usize,
 }
 
+#[derive(Clone)]
 pub struct CompletionGraph<'a> {
     pub terminology: &'a Terminology,
     pub cache: Cache,

@@ -45,6 +45,7 @@ struct Matcher<'g, 'a> {
     /// Two nodes that must be the same, or else make a rule apply.
     open: Option<(NodeId, NodeId)>,
     is_doubtful: bool,
+    joins: usize,
 }
 
 /// What the rules ask for, given the facts since they were last satisfied.
@@ -64,6 +65,7 @@ pub fn check_rules(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<A
         conclusions: Vec::new(),
         open: None,
         is_doubtful: false,
+        joins: 0,
     };
     for rule in rules.iter().filter(|_| touched.as_ref().is_none_or(|it| !it.is_empty())) {
         matcher.bindings = vec![None; rule.variables];
@@ -185,12 +187,16 @@ impl Matcher<'_, '_> {
         use Bound::{Individual, Value};
         let graph = self.graph;
         graph.count(4);
-        graph.spend(self.budget)?;
+        self.joins += 1;
+        if self.joins.is_multiple_of(1024) {
+            graph.spend(self.budget)?;
+        }
         let cost = |atom: &Atom| match (atom, atom.ends().map(|it| self.bindings[it].is_some())) {
             (_, [true, true]) => 0,
             (Atom::Edge(..) | Atom::Same(..), [true, _] | [_, true]) => 1,
-            (Atom::Different(..), _) => 3,
-            _ => 2,
+            (Atom::Path(..), [true, _] | [_, true]) => 2,
+            (Atom::Different(..), _) => 4,
+            _ => 3,
         };
         let Some(position) = (0..atoms.len()).min_by_key(|&it| cost(&atoms[it])) else {
             self.conclude(rule);
@@ -233,14 +239,37 @@ impl Matcher<'_, '_> {
                     }
                 }
             }
-            (Atom::Path(_, role, _), Some(Individual(from)), Some(Individual(to))) => {
+            (Atom::Path(_, role, _), Some(Individual(from)), to @ (None | Some(Individual(_)))) => {
                 graph.count(graph[from].concepts.len());
-                let marked = graph[from].concepts.iter().find_map(|&(own, fact)| {
-                    let marker = graph.terminology.rules.path_markers.get(&(role, own))?;
-                    Some([fact, graph[to].fact(*marker)?])
-                });
-                if let Some(facts) = marked {
-                    self.bind(rule, y, Individual(to), &facts, &rest)?;
+                let markers = &graph.terminology.rules.path_markers;
+                let own = graph[from]
+                    .concepts
+                    .iter()
+                    .find_map(|&(own, fact)| Some((*markers.get(&(role, own))?, fact)));
+                let ends = if let Some(Individual(to)) = to {
+                    to.0..to.0 + 1
+                } else {
+                    0..graph.individuals
+                };
+                graph.count(ends.len() / 4);
+                for (to, (marker, fact)) in ends.map(NodeId).zip(own.into_iter().cycle()) {
+                    if let Some(marked) = graph[to].fact(marker) {
+                        self.bind(rule, y, Individual(to), &[fact, marked], &rest)?;
+                    }
+                }
+            }
+            (Atom::Path(_, role, _), None, Some(Individual(to))) => {
+                graph.count(graph[to].concepts.len());
+                let sources = graph[to]
+                    .concepts
+                    .iter()
+                    .filter_map(|it| graph.terminology.rules.path_sources.get(&(role, it.0)));
+                for &own in sources {
+                    graph.count(graph.individuals as usize / 4);
+                    for from in (0..graph.individuals).map(NodeId).filter(|&it| graph[it].has(own))
+                    {
+                        self.bind(rule, x, Individual(from), &[], atoms)?;
+                    }
                 }
             }
             (Atom::Same(..), Some(known @ Individual(_)), _) => {

@@ -111,10 +111,11 @@ pub fn entails(
                 }
             }
         }
+        let first = std::cell::LazyCell::new(|| tableau.worker(true, budget));
         let outcomes = in_lanes(
             &goals,
             budget,
-            || tableau.worker(),
+            || first.clone(),
             |worker, (_, goal), budget| tableau.decide(worker, goal, budget),
         );
         for (&(position, _), outcome) in goals.iter().zip(outcomes) {

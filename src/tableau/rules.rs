@@ -65,6 +65,8 @@ pub struct Rules {
     pub roles: HashSet<RoleId>,
     /// For a role and an individual's own atom, the atom of all that the role leads to from there.
     pub path_markers: HashMap<(RoleId, Concept), Concept>,
+    /// The other way round.
+    pub path_sources: HashMap<(RoleId, Concept), Concept>,
     /// What the rules that are not applied derive; `None` stands for anything.
     gaps: Vec<Option<TermId>>,
 }
@@ -326,6 +328,7 @@ impl Terminology {
                 self.imply(own, marking);
                 self.rules.labels.insert(marker);
                 self.rules.path_markers.insert((role, own), marker);
+                self.rules.path_sources.insert((role, marker), own);
             }
         }
         labels

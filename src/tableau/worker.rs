@@ -1,6 +1,7 @@
 //! Decides goals on as little of the data as will do.
 
 use super::cache::Cache;
+use super::concept::Concept;
 use super::facts::{ANYONE, AssertionIndex, Fragment, Neighbourhood};
 use super::graph::{CompletionGraph, Expansion, Fact, Group, NodeId, Reasons};
 use super::lanes::in_lanes;
@@ -32,6 +33,7 @@ pub struct Tableau<'a> {
 }
 
 /// The graph of whole components, which later goals about them start from.
+#[derive(Clone)]
 struct Model<'a> {
     graph: CompletionGraph<'a>,
     region: Neighbourhood,
@@ -39,6 +41,7 @@ struct Model<'a> {
 }
 
 /// What one lane has learnt.
+#[derive(Clone)]
 pub struct Worker<'a> {
     cache: Cache,
     model: Option<Model<'a>>,
@@ -65,13 +68,20 @@ impl<'a> Tableau<'a> {
         self
     }
 
-    pub fn worker(&self) -> Worker<'a> {
-        self.worker_with(true)
+    /// With `keeps_models`, it skips the parts of a model that an earlier one had.
+    fn new_worker(&self, keeps_models: bool) -> Worker<'a> {
+        Worker { cache: Cache::new(self.terminology.concepts.len(), keeps_models), model: None }
     }
 
-    /// With `keeps_models`, it skips the parts of a model that an earlier one had.
-    pub fn worker_with(&self, keeps_models: bool) -> Worker<'a> {
-        Worker { cache: Cache::new(self.terminology.concepts.len(), keeps_models), model: None }
+    /// The worker that each lane starts as. Where every goal needs a model of all facts, it has one.
+    pub fn worker(&self, keeps_models: bool, budget: &Budget) -> Worker<'a> {
+        let mut worker = self.new_worker(keeps_models);
+        if self.terminology.has_nominals() {
+            // A lane goes on with it if the budget ends.
+            let _ =
+                self.decide(&mut worker, &vec![Assumption::Label(ANYONE, Concept::TOP)], budget);
+        }
+        worker
     }
 
     fn region(&self, individuals: impl Iterator<Item = TermId>) -> Neighbourhood {
@@ -137,7 +147,7 @@ impl<'a> Tableau<'a> {
                 (graph.cache, matches!(outcome, Ok(Outcome::Unsatisfiable)));
             outcome.map(Outcome::is_satisfiable)
         };
-        let answers = in_lanes(&fragments, budget, || (self.worker(), false), decide);
+        let answers = in_lanes(&fragments, budget, || (self.new_worker(true), false), decide);
         if answers.contains(&Some(Some(false))) {
             return Ok(Some(false));
         }

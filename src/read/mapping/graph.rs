@@ -2,13 +2,12 @@
 
 use super::reserved::is_structural;
 use super::{Mapped, flaw};
-use crate::hash::{HashMap, HashSet};
+use crate::hash::HashSet;
 use crate::owl::Origin;
 use crate::store::{Quad, Quads, RelationName};
 use crate::term::vocabulary as v;
 use crate::term::{TermId, TermKind, Terms};
 use std::cell::Cell;
-use std::ops::Range;
 
 #[derive(Debug)]
 pub struct Triple {
@@ -16,12 +15,24 @@ pub struct Triple {
     pub predicate: TermId,
     pub object: TermId,
     pub origin: Origin,
+    graph: crate::store::Graph,
     is_used: Cell<bool>,
 }
 
 impl Triple {
     pub fn new([subject, predicate, object]: [TermId; 3], origin: Origin) -> Self {
-        Self { subject, predicate, object, origin, is_used: Cell::new(false) }
+        Self {
+            subject,
+            predicate,
+            object,
+            origin,
+            graph: Default::default(),
+            is_used: Cell::new(false),
+        }
+    }
+
+    pub fn quad(&self) -> Quad {
+        Quad { graph: self.graph, triple: self.terms() }
     }
 
     pub fn terms(&self) -> [TermId; 3] {
@@ -49,50 +60,86 @@ pub struct Graph {
     pub triples: Vec<Triple>,
     /// How many of them are stated. The rest stand only inside an `owl:Axiom`.
     pub stated: usize,
+    /// The quads that state one of them again.
+    pub repeats: Vec<Quad>,
     /// Positions in `triples`, sorted by subject, then predicate, then position.
     order: Vec<u32>,
-    subjects: HashMap<TermId, Range<u32>>,
+    /// Where the positions of each subject start, from the least one on.
+    starts: Vec<u32>,
+    least_subject: usize,
 }
 
 impl Graph {
     pub fn new(
-        mut triples: Vec<Triple>,
+        quads: Vec<(Quad, Origin)>,
         facts: &Quads,
         about_blanks: &[Quad],
         dictionary: &Terms,
     ) -> Self {
-        let mut seen = HashSet::with_capacity_and_hasher(triples.len(), Default::default());
-        triples.retain(|triple| seen.insert(triple.terms()));
-        let mut graph = Self::indexed(triples);
-        let mut unstated = graph.only_reified(seen, dictionary);
+        let triples = quads
+            .into_iter()
+            .map(|(quad, origin)| Triple { graph: quad.graph, ..Triple::new(quad.triple, origin) });
+        let mut graph = Self::indexed(triples.collect()).without_repeats();
+        let mut unstated = graph.only_reified(dictionary);
         remove_facts(&mut unstated, facts, about_blanks);
         if !unstated.is_empty() {
             graph.triples.extend(unstated);
-            graph = Self { stated: graph.stated, ..Self::indexed(graph.triples) };
+            graph = Self {
+                stated: graph.stated,
+                repeats: graph.repeats,
+                ..Self::indexed(graph.triples)
+            };
         }
         graph
     }
 
     pub fn indexed(triples: Vec<Triple>) -> Self {
-        let mut keys: Vec<_> =
-            triples.iter().zip(0u32..).map(|(it, at)| (it.subject, it.predicate, at)).collect();
-        keys.sort_unstable();
-        let (mut subjects, mut start) = (HashMap::default(), 0);
-        for group in keys.chunk_by(|left, right| left.0 == right.0) {
-            let end = start + group.len() as u32;
-            subjects.insert(group[0].0, start..end);
-            start = end;
+        let subjects = || triples.iter().map(|it| it.subject.index());
+        let least_subject = subjects().min().unwrap_or(0);
+        let mut starts = vec![0; subjects().max().unwrap_or(0) - least_subject + 3];
+        subjects().for_each(|subject| starts[subject - least_subject + 2] += 1);
+        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let mut order = vec![0; triples.len()];
+        for (position, subject) in (0..).zip(subjects()) {
+            let next = &mut starts[subject - least_subject + 1];
+            order[*next as usize] = position;
+            *next += 1;
         }
-        Self {
-            stated: triples.len(),
-            triples,
-            order: keys.iter().map(|key| key.2).collect(),
-            subjects,
+        for ends in starts.windows(2) {
+            order[ends[0] as usize..ends[1] as usize]
+                .sort_by_key(|&at| triples[at as usize].predicate);
         }
+        Self { stated: triples.len(), triples, repeats: Vec::new(), order, starts, least_subject }
+    }
+
+    fn without_repeats(mut self) -> Self {
+        let triple = |at: &u32| &self.triples[*at as usize];
+        let (mut repeats, mut objects) = (Vec::new(), Vec::new());
+        for group in self
+            .order
+            .chunk_by(|a, b| triple(a).terms()[..2] == triple(b).terms()[..2])
+            .filter(|it| it.len() > 1)
+        {
+            objects.clear();
+            objects.extend(group.iter().map(|at| (triple(at).object, *at)));
+            objects.sort_unstable();
+            repeats.extend(
+                objects.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1),
+            );
+        }
+        if repeats.is_empty() {
+            return self;
+        }
+        repeats.sort_unstable();
+        let (mut positions, mut repeats) = (0.., repeats.into_iter().peekable());
+        let repeats = self.triples.extract_if(.., |_| {
+            positions.next().is_some_and(|at| repeats.next_if_eq(&at).is_some())
+        });
+        Self { repeats: repeats.map(|it| it.quad()).collect(), ..Self::indexed(self.triples) }
     }
 
     /// The triples of `owl:Axiom` nodes that are not in the graph, as some tools leave them out.
-    fn only_reified(&self, mut stated: HashSet<[TermId; 3]>, dictionary: &Terms) -> Vec<Triple> {
+    fn only_reified(&self, dictionary: &Terms) -> Vec<Triple> {
         // An anonymous target is often a copy of the one in the axiom, so all count as one.
         let key = |[subject, predicate, object]: [TermId; 3]| match dictionary.kind(object) {
             TermKind::Blank if is_structural(predicate) => {
@@ -103,6 +150,7 @@ impl Graph {
         let reified = self.triples.iter().filter(|it| it.predicate == v::ANNOTATED_PROPERTY);
         let mut reified =
             reified.filter(|it| dictionary.kind(it.object) == TermKind::Iri).peekable();
+        let mut stated = HashSet::default();
         if reified.peek().is_some() {
             stated.extend(self.triples.iter().map(|triple| key(triple.terms())));
         }
@@ -117,9 +165,11 @@ impl Graph {
     }
 
     fn positions(&self, subject: TermId) -> &[u32] {
-        self.subjects
-            .get(&subject)
-            .map_or(&[], |range| &self.order[range.start as usize..range.end as usize])
+        let ends = subject
+            .index()
+            .checked_sub(self.least_subject)
+            .and_then(|at| self.starts.get(at..at + 2));
+        ends.map_or(&[], |ends| &self.order[ends[0] as usize..ends[1] as usize])
     }
 
     /// The triples of `subject` whose predicate is in the range.

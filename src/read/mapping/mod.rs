@@ -98,8 +98,7 @@ fn map_with(
     input: &mut Input,
     budget: &Budget,
 ) -> Result<Vec<(Fact, Origin)>> {
-    let triples = quads.iter().map(|&(quad, origin)| Triple::new(quad.triple, origin)).collect();
-    let graph = Graph::new(triples, &input.store.facts, &about_blanks, terms);
+    let graph = Graph::new(quads, &input.store.facts, &about_blanks, terms);
     let puns = kinds::declare(&graph, terms, &input.store.facts, &mut input.declarations);
     let mut mapper = Mapper::new(&graph, terms, &input.declarations);
     mapper.puns = puns.into_iter().map(|property| (property.0, Default::default())).collect();

@@ -117,6 +117,11 @@ impl<'a> LeastModel<'a> {
         })
     }
 
+    /// All classes of a subject, in order.
+    pub fn classes(&mut self, subject: &[ClassId], budget: &Budget) -> Result<Vec<ClassId>> {
+        self.contexts.classify(&[&self.setting.given, subject].concat(), budget)
+    }
+
     fn nominals(&self, context: ContextId) -> impl Iterator<Item = ClassId> {
         let is_nominal = |it: &ClassId| {
             self.setting.changes_nominal.contains(it.index())

@@ -130,7 +130,53 @@ pub fn saturate(
             break;
         }
     }
+    let mut model = LeastModel::new(Contexts::new(clauses), &setting);
+    let mut split = |it: &mut OpenSubject| {
+        split_cases(
+            &mut model,
+            &subjects[it.position],
+            &non_horn,
+            it,
+            &mut found[it.position],
+            &limited,
+        )
+    };
+    in_time(open.iter_mut().filter(|it| it.candidates.is_some()).try_for_each(&mut split), budget)?;
+    open.retain(OpenSubject::is_open);
     Ok(Saturated { found, open, reasons })
+}
+
+/// Proves the candidates that follow from each case of one of the subject's own disjunctions.
+fn split_cases(
+    model: &mut LeastModel<'_>,
+    classes: &[ClassId],
+    axioms: &[&NonHorn],
+    subject: &mut OpenSubject,
+    known: &mut Subsumers,
+    budget: &Budget,
+) -> Result<()> {
+    let all = model.classes(classes, budget)?;
+    let has = |class: &ClassId| all.binary_search(class).is_ok();
+    for axiom in axioms {
+        let (NonHorn::Disjunction { body, heads }, Some(candidates)) =
+            (axiom, &mut subject.candidates)
+        else {
+            continue;
+        };
+        if !body.iter().all(has) || heads.iter().any(has) {
+            continue;
+        }
+        let mut common = candidates.clone();
+        for &head in heads {
+            if !common.is_empty() {
+                let case = model.describe(&[classes, &[head]].concat(), budget)?.subsumers;
+                common.retain(|&(via, class)| case.contains(via, class));
+            }
+        }
+        candidates.retain(|it| common.binary_search(it).is_err());
+        known.extend(common.into_iter());
+    }
+    Ok(())
 }
 
 /// About how many models and proofs the tableau would need.

@@ -57,8 +57,8 @@ pub fn find(
     let mut verdict = consistency::verdict_of_input(knowledge, budget)?;
     let axioms = definitions.added_to(&knowledge.axioms, false);
     // Members of any class may be unnamed, which changes the normal form only where it has nominals.
-    let own = (axioms.len() > knowledge.axioms.len() || knowledge.theory.tbox.demands_nominals)
-        .then(|| {
+    let own =
+        (axioms.len() > knowledge.axioms.len() || knowledge.theory.tbox.lacks_copies).then(|| {
             let abox = Arc::new(knowledge.theory.abox.with_more_terms(terms.clone()));
             let tbox = normalize(&axioms, &abox, Approximation::Hypothetical, budget);
             tbox.map(|tbox| HornTheory::new(Arc::new(tbox), abox))

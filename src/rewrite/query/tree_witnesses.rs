@@ -28,8 +28,6 @@ use crate::term::TermId;
 use std::collections::BTreeSet;
 
 const MAX_STEPS: usize = 2_000_000;
-/// Past this size, the successors of one role share a bound.
-const MAX_BOUND_BITS: usize = 1 << 31;
 
 /// Existential variables, by their positions in the pattern's list.
 pub type VariableSet = u64;
@@ -378,11 +376,7 @@ impl<'a, 'n> WitnessSearch<'a, 'n> {
     fn candidates(&mut self, step: &Step) -> Result<Vec<Successor>> {
         let successor_bounds = match &mut self.successor_bounds {
             Some(successor_bounds) => successor_bounds,
-            none => none.insert(crate::saturate::bound_successors(
-                self.normalizer,
-                MAX_BOUND_BITS,
-                self.budget,
-            )?),
+            none => none.insert(crate::saturate::bound_successors(self.normalizer, self.budget)?),
         };
         let roles = &self.normalizer.roles;
         let fits = |&successor: &Successor| {
