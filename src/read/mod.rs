@@ -233,7 +233,8 @@ fn parse_all(documents: &[Document], store: &Store<'_>) -> Result<Vec<Parsed>> {
 
 /// Such a document is read alone: beside an earlier one, all its batches would wait in memory.
 fn fills_all_threads(document: &Document) -> bool {
-    let splits = ["nt", "nq", "ttl", "trig"].contains(&&*source::extension(&document.name));
+    let splits =
+        ["nt", "nq", "ttl", "trig", "rdf", "owl"].contains(&&*source::extension(&document.name));
     splits && document.size() >= 4 << 20
 }
 
@@ -257,7 +258,7 @@ fn parse(document: &Document, store: &Store<'_>) -> Result<Parsed> {
             return ntriples::parse(document, stream, syntax, store, ntriples::BLOCK_BYTES);
         }
         Syntax::Turtle => return turtle::parse(document, stream, store, turtle::PIECE_BYTES),
-        Syntax::Xml => xml::parse(document, stream, &mut sink)?,
+        Syntax::Xml => return xml::parse(document, stream, store, xml::PIECE_BYTES),
         Syntax::Rules => sink.parsed.rules = Some(stream.text(document, store.budget)?),
         syntax @ (Syntax::JsonLd
         | Syntax::Functional

@@ -24,7 +24,7 @@ pub struct Sink<'a> {
     whole: Option<FileId>,
     /// Starts the label of each blank node of this file.
     scope: String,
-    fresh_blanks: u64,
+    pub fresh_blanks: u64,
     pub parsed: Parsed,
 }
 

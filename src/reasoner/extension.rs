@@ -53,6 +53,10 @@ pub(super) fn query_of(name: RelationName) -> ConjunctiveQuery {
 }
 
 impl KnowledgeBase {
+    pub fn fact_count(&self) -> usize {
+        self.theory.abox.len()
+    }
+
     /// Whether the query is cheap to answer by itself, as its rows need no reasoning by cases.
     pub fn is_horn(
         &self,

@@ -48,6 +48,7 @@ pub fn view(path: &str) -> Option<View> {
         "/page/rows" => rows,
         "/page/relatives" => relatives,
         "/page/program" => program,
+        "/page/plan" => plan,
         "/page/proof" => proof,
         _ => return None,
     })
@@ -156,6 +157,11 @@ fn program(
 ) -> Result<Reply, Refusal> {
     let text =
         dataset.reasoner.within(budget).rewrite(Some(&parameters.query()?), Stage::Program)?.text;
+    send(Value::String(text), budget)
+}
+
+fn plan(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+    let (_, text) = dataset.reasoner.within(budget).query_with_plan(&parameters.query()?)?;
     send(Value::String(text), budget)
 }
 

@@ -1,5 +1,6 @@
 """The query page, in Chromium."""
 
+import os
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -20,9 +21,7 @@ AWKWARD = f"""
 :kb owl:imports <file:///nowhere/missing> .
 :a :says "{MARKUP}", "=1+1", "left\\u202Eright", <javascript:alert(3)> .
 """ + "".join(f":ant{number} a :Ant .\n" for number in range(1200))
-ENDLESS = "SELECT (COUNT(*) AS ?n) { %s }" % " ".join(
-    f"{{ ?{name} a :Ant BIND(1 AS ?{name}1) }}" for name in "abcd"
-)
+ENDLESS = "ASK { ?a a :Ant . ?b a :Ant . ?c a :Ant . ?d a :Ant FILTER(CONCAT(STR(?a), STR(?b), STR(?c), STR(?d)) = '') }"
 
 
 class Page:
@@ -160,3 +159,26 @@ def test_another_origin_reads_only_with_leave(browser, serve, clinic, tmp_path):
     assert browser.execute_script(script, clinic) == "refused"
     open_to_it = serve("datasets/clinic.ttl", "--allow-origin", origin)
     assert browser.execute_script(script, open_to_it) == "complete"
+
+
+def ask_for_the_parts_of_the_nucleus(page, part):
+    page.find("#class-filter")[0].send_keys(part[:-1])
+    page.shows("#classes", part)
+    page.click("#dl-query-tab").find("#expression")[0].send_keys("'part of' some nucleus", Keys.ENTER)
+    page.shows("#relatives td", part)
+    assert page.texts("#relatives .verdict") == ["complete"]
+
+
+def test_classes_are_found_and_asked_about_by_label(browser, serve):
+    ask_for_the_parts_of_the_nucleus(Page(browser, serve("datasets/cell.obo")), "fibrillar centre")
+
+
+@pytest.mark.skipif("GENE_ONTOLOGY" not in os.environ, reason="GENE_ONTOLOGY names no module of the Gene Ontology")
+def test_the_gene_ontology_shows_its_labels(browser, serve, tmp_path):
+    ask_for_the_parts_of_the_nucleus(Page(browser, serve(os.environ["GENE_ONTOLOGY"])), "nuclear envelope")
+    browser.save_screenshot(tmp_path / "page.png")
+
+
+def test_the_plan_shows_estimated_and_actual_rows(browser, clinic):
+    page = Page(browser, clinic, QUERY).run()
+    page.click("#plan-tab").shows("#plan", "result")

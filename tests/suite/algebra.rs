@@ -387,6 +387,24 @@ fn triple_terms_are_built_taken_apart_and_written() {
 }
 
 #[test]
+fn a_variable_class_or_property_gives_the_same_rows_over_many_facts() {
+    let facts: String =
+        (0..11_000).map(|it| format!(":i{it} a :C{} ; :p :i{} . ", it % 3, it / 2)).collect();
+    let data = load(&format!(
+        ":C0 rdfs:subClassOf :C1 . :p rdfs:subPropertyOf :q . :i1 owl:sameAs :j . {facts}"
+    ));
+    for (pattern, key) in [("?s a ?o", "?o"), ("?s ?p ?o", "?p")] {
+        let count = |pattern: &str| {
+            rows(&data, &format!("SELECT {key} (COUNT(*) AS ?n) {{ {pattern} }} GROUP BY {key}"))
+        };
+        let found = count(pattern);
+        assert!(found.len() > 3);
+        // With a limit, the pattern is answered as a whole.
+        assert_eq!(found, count(&format!("SELECT * {{ {pattern} }} LIMIT 9999999")));
+    }
+}
+
+#[test]
 fn graphs_match_what_they_state() {
     let quads = format!(
         "{PREFIXES} :A rdfs:subClassOf :B . :g {{ :a a :A ; :p :b . :b :p :c }} :h {{ :d a :A }}"

@@ -18,5 +18,6 @@ mod reasoning;
 mod rules;
 mod serve;
 mod sparql;
+mod stated;
 mod support;
 mod values;

@@ -4,9 +4,17 @@
 use crate::support::Folder;
 use std::fs;
 
-const PAGES: [&str; 4] =
-    ["README.md", "docs/tutorial.md", "docs/incomplete.md", "docs/architecture.md"];
-const EXAMPLES: [&str; 5] = [
+const PAGES: [&str; 5] = [
+    "README.md",
+    "docs/classes.md",
+    "docs/tutorial.md",
+    "docs/incomplete.md",
+    "docs/architecture.md",
+];
+const EXAMPLES: [&str; 8] = [
+    "datasets/cell.obo",
+    "queries/parts.rq",
+    "queries/sources.rq",
     "datasets/clinic.ttl",
     "datasets/clinic-cases.omn",
     "datasets/clinic-clash.ttl",
@@ -40,7 +48,7 @@ fn script_and_output(block: &str) -> (String, String) {
 fn commands_print_what_the_pages_show() {
     // The pages show a terminal, where rows come as a table and warnings among them.
     let terminal = r#"exec 2>&1; export LC_ALL=C
-        hornpipe() { if [ "$1" = query ]; then "$0" "$@" --format table; else "$0" "$@"; fi; }"#;
+        hornpipe() { if [ "$1" = query -o "$1" = find ]; then "$0" "$@" --format table; else "$0" "$@"; fi; }"#;
     let folder = Folder::with(&[]);
     for file in EXAMPLES {
         fs::create_dir_all(folder.path(file).parent().unwrap()).unwrap();

@@ -1,7 +1,7 @@
 //! SPARQL through the library.
 
 use crate::support::{answer, load, load_with, parse, rows};
-use hornpipe::{Error, Format, Limit, Options, Query, ReasonKind};
+use hornpipe::{Error, Format, Limit, Options, Query};
 use std::time::Duration;
 
 const SCHOOL: &str = "
@@ -130,15 +130,6 @@ fn the_property_hierarchy_follows_class_axioms() {
 }
 
 #[test]
-fn a_pattern_that_is_matched_in_part_says_so() {
-    let school = load(SCHOOL);
-    for pattern in ["?r owl:onProperty ?p", "?r a owl:Restriction", "?p a owl:TransitiveProperty"] {
-        let (_, verdict) = answer(&school, &format!("SELECT * {{ {pattern} }}"));
-        assert_eq!(verdict.reasons()[0].kind, ReasonKind::Query, "{pattern}");
-    }
-}
-
-#[test]
 fn a_query_may_spell_a_class_expression() {
     let school = load(SCHOOL);
     let some = "[ a owl:Restriction ; owl:onProperty :attends ; owl:someValuesFrom :Course ]";
@@ -167,17 +158,20 @@ fn describe_gives_the_entailed_facts() {
 
 #[test]
 fn missing_rows_under_negation_may_make_wrong_ones() {
-    let school = load(SCHOOL);
+    // The rule that derives `:Odd` has an unknown built-in.
+    let rule = "Prefix(:=<http://example.org/>) Ontology(ClassAssertion(:Person :a) DLSafeRule(
+    Body(ClassAtom(:Person Variable(:x)) BuiltInAtom(:odd Variable(:x))) Head(ClassAtom(:Odd Variable(:x)))))";
+    let school = hornpipe::Reasoner::from_texts([("a.ofn", rule)], &Options::default()).unwrap();
     let verdict = |pattern| answer(&school, &format!("SELECT * {{ ?s a :Person {pattern} }}")).1;
-    for pattern in ["FILTER EXISTS { ?s owl:onProperty [] }", "{ ?s owl:onProperty [] } UNION {}"] {
+    for pattern in ["FILTER EXISTS { ?s a :Odd }", "{ ?s a :Odd } UNION {}"] {
         assert!(verdict(pattern).is_sound() && !verdict(pattern).is_complete(), "{pattern}");
     }
     for pattern in [
-        "FILTER NOT EXISTS { ?s owl:onProperty [] }",
-        "MINUS { ?s owl:onProperty [] }",
-        "OPTIONAL { ?s owl:onProperty ?p }",
-        "{ SELECT (COUNT(*) AS ?n) { ?r owl:onProperty [] } }",
-        "{ SELECT ?r { ?r owl:onProperty [] } LIMIT 1 }",
+        "FILTER NOT EXISTS { ?s a :Odd }",
+        "MINUS { ?s a :Odd }",
+        "OPTIONAL { ?s a :Odd }",
+        "{ SELECT (COUNT(*) AS ?n) { ?r a :Odd } }",
+        "{ SELECT ?r { ?r a :Odd } LIMIT 1 }",
     ] {
         assert!(!verdict(pattern).is_sound(), "{pattern}");
     }

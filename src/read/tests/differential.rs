@@ -262,6 +262,42 @@ fn rdf_xml_gives_what_oxrdfxml_does() {
 }
 
 #[test]
+fn rdf_xml_in_pieces_gives_the_same_triples_and_faults() {
+    let parts = [
+        "  <e:A r:about='#a'>\n    <e:p><e:B/></e:p>\n  </e:A>\n",
+        "  <e:A>\n  <e:p r:nodeID='n'/>\n  </e:A>\r\n",
+        "  <e:B r:nodeID='n' e:q='&x;'/>\n",
+        "<!--\n  <e:C/>\n-->",
+        "  <e:A><e:p><![CDATA[\n  <e:C/>\n]]></e:p></e:A>\n",
+    ];
+    let (mut random, mut faults) = (Rng::with_seed(6), 0);
+    for _ in 0..200 {
+        let mut part = |_| {
+            if random.u8(..50) == 0 {
+                "  <e:A><x:p/></e:A>\n"
+            } else {
+                parts[random.usize(..9) % 5]
+            }
+        };
+        let body: String = (0..20).map(&mut part).collect();
+        let text = format!(
+            "<!DOCTYPE r:RDF [<!ENTITY x 'y'>]>\n<r:RDF xmlns:e='urn:e:'\n xmlns:r='{}'>\n{body}</r:RDF>\n",
+            crate::term::vocabulary::RDF
+        );
+        let document = Document::new(FileId(0), "a.rdf", Content::Text(text.as_bytes().into()));
+        let [whole, cut] = [1 << 20, random.usize(8..200)].map(|size| {
+            let triples = parsed_triples(&document, |stream, store| {
+                crate::read::xml::parse(&document, stream, store, size)
+            });
+            triples.map(|it| without_labels(&it)).map_err(|it| it.to_string())
+        });
+        assert_eq!(whole, cut, "{text}");
+        faults += usize::from(whole.is_err());
+    }
+    assert!((20..150).contains(&faults));
+}
+
+#[test]
 fn damaged_documents_give_an_input_or_an_error() {
     let mut random = Rng::with_seed(5);
     for (name, text) in super::syntaxes::SAMPLES {

@@ -58,6 +58,15 @@ impl<'a> Xml<'a> {
         self.events.line
     }
 
+    pub fn skip_lines(&mut self, count: u64) {
+        self.events.next_line += count;
+    }
+
+    /// The number of bytes up to the end of the last tag, unless an entity may hold tags.
+    pub fn offset(&self) -> Option<usize> {
+        self.events.offset()
+    }
+
     pub fn error(&self, cause: impl Into<String>) -> Error {
         self.events.error(cause)
     }

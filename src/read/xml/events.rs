@@ -24,7 +24,7 @@ pub struct Events<'a> {
     included: Vec<(Reader<Cursor<String>>, usize)>,
     /// The line on which the last event began.
     pub line: u64,
-    next_line: u64,
+    pub next_line: u64,
 }
 
 impl<'a> Events<'a> {
@@ -49,6 +49,11 @@ impl<'a> Events<'a> {
         bytes.consume(prolog.end);
         let (reader, prolog_bytes) = (reader(bytes.take(0)), prolog.end);
         Ok(Self { document, reader, dtd, prolog_bytes, included: Vec::new(), line, next_line })
+    }
+
+    pub fn offset(&self) -> Option<usize> {
+        (!self.dtd.entities.has_markup)
+            .then(|| self.prolog_bytes + self.reader.buffer_position() as usize)
     }
 
     /// An empty element comes as a start and an end.

@@ -6,6 +6,7 @@ mod elements;
 mod entities;
 mod events;
 mod owl;
+mod pieces;
 mod rdf;
 
 use super::sink::Sink;
@@ -18,9 +19,26 @@ use elements::Xml;
 
 pub use catalog::Catalogs;
 
-pub fn parse(document: &Document, stream: Stream, sink: &mut Sink<'_>) -> Result<()> {
+pub use pieces::{PIECE_BYTES, parse};
+
+/// How much of a document's body lies before the part that follows its root's start tag.
+#[derive(Clone, Copy, Default)]
+struct Resumption {
+    piece: u64,
+    lines: u64,
+}
+
+fn parse_from(
+    document: &Document,
+    stream: Stream,
+    start: Resumption,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
     let mut xml = Xml::new(document, stream)?;
     xml.next()?;
+    xml.skip_lines(start.lines);
+    // A piece has fewer nodes than this, however its entities expand.
+    sink.fresh_blanks = start.piece * 1_000_000_000;
     let is_named_rdf = document.name.extension().is_some_and(|it| it == "rdf");
     let has_rdf_attribute = xml.attributes().any(|(name, _)| name.starts_with(RDF));
     if xml.name.strip_prefix(OWL).unwrap_or(&xml.name) == "Ontology" && !has_rdf_attribute {

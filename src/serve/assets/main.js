@@ -17,7 +17,7 @@ async function run() {
   current?.controller.abort();
   editor.declarePrefixes();
   const [query, controller] = [editor.text, new AbortController()];
-  const mine = (current = { query, controller, hasProgram: isUpdate(query) });
+  const mine = (current = { query, controller, shown: new Set(isUpdate(query) ? ["program", "plan"] : []) });
   history.replaceState(null, "", `#${new URLSearchParams({ query })}`);
   byId("stop").hidden = false;
   byId("status").replaceChildren(element("span", { className: "quiet" }, "Running…"));
@@ -46,25 +46,26 @@ async function showRows(query, signal) {
 }
 
 async function showUpdate(update, signal) {
-  byId("program").replaceChildren(note("An update has no program."));
+  for (const panel of ["program", "plan"]) byId(panel).replaceChildren(note(`An update has no ${panel}.`));
   byId("results").replaceChildren(...(await sendUpdate(update, signal)));
   byId("status").replaceChildren();
   select("results");
   load();
 }
 
+/** Fills the open tab, if it shows the program or the plan of the query. */
 async function showProgram() {
-  const mine = current;
-  if (!mine || mine.hasProgram || byId("program").hidden) return;
-  mine.hasProgram = true;
-  byId("program").replaceChildren(note("Rewriting…"));
-  const asked = view("program", { query: mine.query }, mine.controller.signal);
+  const [mine, panel] = [current, ["program", "plan"].find((id) => !byId(id).hidden)];
+  if (!mine || !panel || mine.shown.has(panel)) return;
+  mine.shown.add(panel);
+  byId(panel).replaceChildren(note("Working…"));
+  const asked = view(panel, { query: mine.query }, mine.controller.signal);
   const shown = await asked.then(program, (error) => note(error.message));
-  if (mine === current) byId("program").replaceChildren(shown);
+  if (mine === current) byId(panel).replaceChildren(shown);
 }
 
 function select(chosen) {
-  for (const panel of ["results", "program", "dl-query"]) {
+  for (const panel of ["results", "program", "plan", "dl-query"]) {
     byId(panel).hidden = panel !== chosen;
     byId(`${panel}-tab`).ariaSelected = panel === chosen;
   }
@@ -118,6 +119,7 @@ byId("run").onclick = run;
 byId("stop").onclick = () => current.controller.abort();
 byId("results-tab").onclick = () => select("results");
 byId("program-tab").onclick = () => select("program");
+byId("plan-tab").onclick = () => select("plan");
 byId("dl-query-tab").onclick = () => select("dl-query");
 byId("ask").onclick = byId("kind").onchange = byId("direct").onchange = askRelatives;
 byId("expression").onkeydown = (event) => event.key === "Enter" && askRelatives();

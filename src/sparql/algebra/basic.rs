@@ -94,10 +94,16 @@ pub(super) fn resolve(
         )
     });
     let mut matcher = Matcher { slots: slots.collect(), resolver, basic, context };
-    match matcher.split()? {
-        Some(node) => Ok(node),
-        None => matcher.whole(),
+    if let Some(node) = matcher.split()? {
+        return Ok(node);
     }
+    let mut branches = matcher.by_name()?;
+    let rest = matcher.whole()?;
+    if branches.is_empty() {
+        return Ok(rest);
+    }
+    branches.push(rest);
+    Ok(Node::new(Kind::Union(branches)))
 }
 
 /// How one part of a split pattern is answered.
@@ -136,6 +142,35 @@ impl Matcher<'_, '_, '_, '_> {
             }
         };
         Ok(table?.rows)
+    }
+
+    fn by_name(&mut self) -> Result<Vec<Node>> {
+        let BasicPattern { pattern: Pattern { triples, expressions, .. }, named, .. } =
+            &mut self.basic;
+        let is_limited = self.context.alone.is_some_and(|end| end < usize::MAX);
+        let slot = |node| self.slots.get(&variable(node)?).copied();
+        match triples[..] {
+            _ if is_limited
+                || self.context.graph != Graph::Default
+                || self.resolver.solver.is_plain() =>
+            {
+                Ok(Vec::new())
+            }
+            [[subject, predicate, object]]
+                if let (Some(subject), Some(object)) = (slot(subject), slot(object))
+                    && named.len()
+                        == if predicate == owl::Node::Constant(v::TYPE) { 2 } else { 3 } =>
+            {
+                super::by_name::branches(
+                    self.resolver,
+                    subject,
+                    slot(predicate),
+                    object,
+                    expressions,
+                )
+            }
+            _ => Ok(Vec::new()),
+        }
     }
 
     fn whole(&mut self) -> Result<Node> {

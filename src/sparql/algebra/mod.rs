@@ -2,7 +2,7 @@
 //!
 //! | stage | files | does |
 //! | --- | --- | --- |
-//! | resolve | `resolve`, `basic`, `paths` | turns the syntax tree into a `Node`, whose leaves hold the certain answers of the patterns |
+//! | resolve | `resolve`, `basic`, `by_name`, `paths` | turns the syntax tree into a `Node`, whose leaves hold the certain answers of the patterns |
 //! | plan | `planner`, `join_order` | turns a node into a pipeline of `Step`s, each of which extends the rows of those before it |
 //! | run | `run`, `driver` | pushes batches of columns through a pipeline, on all threads |
 //! | finish | `group`, `select`, `sort` | aggregates, sorts and slices what comes out |
@@ -13,6 +13,7 @@
 mod automaton;
 mod basic;
 mod batch;
+mod by_name;
 mod driver;
 mod expression;
 mod group;

@@ -11,8 +11,9 @@ use super::triple_kind::TripleKind;
 use crate::error::{Error, Result};
 use crate::hash::HashMap;
 use crate::owl::{ClassExpression, ConjunctiveQuery, Node, QueryAtom, QueryVariable};
+use crate::owl::{ClassName, PropertyName};
 use crate::reasoner::{Rows, Scope};
-use crate::store::Graphs;
+use crate::store::{Graphs, RelationName};
 use crate::term::TermId;
 use petgraph::unionfind::UnionFind;
 use std::collections::{BTreeMap, BTreeSet};
@@ -200,6 +201,14 @@ fn range(
             range.extend(solver.knowledge.stated_expressions().keys());
         }
     }
+    range.retain(|&it| {
+        let name = if sort == Sort::Type {
+            RelationName::Class(ClassName(it))
+        } else {
+            RelationName::Property(PropertyName(it))
+        };
+        !expressions.matched_apart.contains(&name)
+    });
     names::restricted(range, open, known)
 }
 
