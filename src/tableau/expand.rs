@@ -46,12 +46,21 @@ impl CompletionGraph<'_> {
         Ok(())
     }
 
-    /// Roots and older nodes survive. What hung below the other node is pruned.
+    /// Roots and older nodes survive, and of two stated individuals the one with more to copy.
+    /// What hung below the other node is pruned.
     pub fn merge(&mut self, a: NodeId, b: NodeId, reasons: &[FactId]) -> Expansion {
         if a == b {
             return Ok(());
         }
-        let rank = |node: NodeId| (self[node].parent.is_some(), self[node].proxy.is_some(), node);
+        let rank = |id: NodeId| {
+            let node = &self[id];
+            let size = if id.0 < self.individuals {
+                1 + node.edges.len() + node.concepts.len()
+            } else {
+                0
+            };
+            (node.parent.is_some(), node.proxy.is_some(), std::cmp::Reverse(size), id)
+        };
         let (into, from) = if rank(a) < rank(b) { (a, b) } else { (b, a) };
         let same = self.push(Fact::Same(from, into), reasons);
         let is_value =
@@ -140,6 +149,13 @@ impl CompletionGraph<'_> {
                 parts.iter().try_for_each(|&part| self.add_label(node, part, &[id]))?;
             }
             (Shape::And(_), false) => self.narrow(node, concept, id)?,
+            (&Shape::AtLeast(1, role, filler), true)
+                if filler.is_positive() && matches!(self.shape(filler), Shape::Nominal(_)) =>
+            {
+                let mut reasons = Reasons::from_slice(&[id]);
+                let owner = self.owner(filler, &mut reasons);
+                self.add_edge(node, role, owner, &reasons);
+            }
             (&Shape::AtLeast(_, role, _), true) => self.add_domains(node, role, id)?,
             (&Shape::AtLeast(1, role, filler), false) => {
                 for position in 0..self[node].edges.len() {

@@ -118,6 +118,15 @@ impl Terminology {
     /// `≥ count role.filler`.
     pub fn restriction(&mut self, count: u64, role: Role, filler: Concept, side: Side) -> Concept {
         match self.role(role) {
+            // To choose an edge is quicker to refute than to make a node and merge it.
+            Some(id)
+                if count == 1
+                    && let Some(members) = self.enumerated(filler) =>
+            {
+                let edges: Vec<_> =
+                    members.into_iter().map(|it| self.concepts.at_least(1, id, it)).collect();
+                self.concepts.or(edges)
+            }
             Some(id) if count <= 1 || self.roles.is_simple(id) => {
                 self.concepts.at_least(count, id, filler)
             }
@@ -134,6 +143,16 @@ impl Terminology {
             }
             None => self.give_way(Concept::TOP, side),
         }
+    }
+
+    /// The nominals of which the concept is the union.
+    fn enumerated(&self, concept: Concept) -> Option<Vec<Concept>> {
+        let Shape::And(denied) = self.concepts.shape(concept) else { return None };
+        let nominal = |&it: &Concept| {
+            (!it.is_positive() && matches!(self.concepts.shape(it), Shape::Nominal(_)))
+                .then_some(!it)
+        };
+        denied.iter().map(nominal).collect::<Option<_>>().filter(|_| !concept.is_positive())
     }
 
     /// For a concept that the tableau lacks, and that lies within `bound`.

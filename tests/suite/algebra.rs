@@ -405,6 +405,32 @@ fn a_variable_class_or_property_gives_the_same_rows_over_many_facts() {
 }
 
 #[test]
+fn names_are_sorted_by_their_text_whatever_their_endings() {
+    for odd in [":n1", ":n123456789012", ":m", ":né"] {
+        let mut names: Vec<_> =
+            (0..700).map(|it| format!(":n{}", it * 7919 % 1000)).chain([odd.into()]).collect();
+        let data = load(
+            &names
+                .iter()
+                .enumerate()
+                .map(|(at, it)| format!("{it} :p {}e{} . ", at % 3, at % 2 * 200))
+                .collect::<String>(),
+        );
+        let sorted = data
+            .query(&parse("SELECT DISTINCT ?s { ?s :p ?o } ORDER BY ?s DESC(?o) ?s"))
+            .unwrap()
+            .complete()
+            .unwrap();
+        names.sort();
+        names.dedup();
+        let found = sorted.rows().map(|row| {
+            row.get("s").unwrap().to_string().replace("<http://example.org/", ":").replace('>', "")
+        });
+        assert_eq!(Vec::from_iter(found), names);
+    }
+}
+
+#[test]
 fn graphs_match_what_they_state() {
     let quads = format!(
         "{PREFIXES} :A rdfs:subClassOf :B . :g {{ :a a :A ; :p :b . :b :p :c }} :h {{ :d a :A }}"

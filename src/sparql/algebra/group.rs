@@ -43,6 +43,21 @@ enum Arguments {
     Rows,
     Terms(Vec<TermId>),
     Scalars(Vec<Scalar>),
+    /// For MIN and MAX. A text is [`Scalar::Unknown`].
+    Ordered(Vec<TermId>, Vec<Scalar>),
+}
+
+impl Arguments {
+    fn ordered(terms: Vec<TermId>, runtime: &Runtime<'_>) -> Self {
+        let is_text = |it: TermId| {
+            it.index() < runtime.dictionary.len() && runtime.dictionary.is_name_or_string(it)
+        };
+        let values = terms
+            .iter()
+            .map(|&it| if is_text(it) { Scalar::Unknown } else { runtime.scalar(it) })
+            .collect();
+        Self::Ordered(terms, values)
+    }
 }
 
 /// The state of one aggregate, by group.
@@ -54,7 +69,7 @@ struct Accumulator {
     /// [`Scalar::Unknown`] stands for the entry in `large_sums`.
     sums: Vec<Scalar>,
     large_sums: HashMap<u32, Numeric>,
-    chosen: Vec<TermId>,
+    chosen: Vec<(TermId, Scalar)>,
     /// `None` after an error.
     texts: Vec<Option<String>>,
 }
@@ -86,6 +101,14 @@ impl Grouping {
                         None => Arguments::Rows,
                         Some(it) if adds && aggregate.distinct.is_none() => {
                             Arguments::Scalars(it.scalars(runtime, &mut batch)?)
+                        }
+                        Some(it)
+                            if matches!(
+                                aggregate.function,
+                                SetFunction::Min | SetFunction::Max
+                            ) && aggregate.distinct.is_none() =>
+                        {
+                            Arguments::ordered(it.terms(runtime, &mut batch)?, runtime)
                         }
                         Some(it) => Arguments::Terms(it.terms(runtime, &mut batch)?),
                     })
@@ -141,7 +164,7 @@ impl Accumulator {
                 grow(&mut self.sums, groups, Scalar::integer(0))
             }
             SetFunction::Concat(_) => grow(&mut self.texts, groups, Some(String::new())),
-            _ => grow(&mut self.chosen, groups, UNBOUND),
+            _ => grow(&mut self.chosen, groups, (UNBOUND, Scalar::Error)),
         };
         runtime.budget.charge(bytes + grow(&mut self.counts, groups, 0))
     }
@@ -180,6 +203,7 @@ impl Accumulator {
             SetFunction::Sum | SetFunction::Average => {
                 Arguments::Scalars(terms.iter().map(|&it| runtime.scalar(it)).collect())
             }
+            SetFunction::Min | SetFunction::Max => Arguments::ordered(terms, runtime),
             _ => Arguments::Terms(terms),
         };
         self.accumulate(&aggregate.function, &groups, |_| 1, arguments, runtime)
@@ -246,18 +270,22 @@ impl Accumulator {
                 _ = count(group, if terms[row] == UNBOUND { 0 } else { weight(row) })
             }),
             (_, Arguments::Terms(terms)) => {
-                let wanted = match function {
-                    SetFunction::Min => Some(Ordering::Less),
-                    SetFunction::Max => Some(Ordering::Greater),
-                    _ => None,
-                };
-                wanted.map_or(Ok(()), |_| note_texts(runtime, &terms))?;
+                for (row, group) in rows {
+                    if self.chosen[group].0 == UNBOUND {
+                        self.chosen[group].0 = terms[row];
+                    }
+                }
+            }
+            (_, Arguments::Ordered(terms, values)) => {
+                let wanted =
+                    if *function == SetFunction::Min { Ordering::Less } else { Ordering::Greater };
+                if values.iter().any(|it| matches!(it, Scalar::Unknown)) {
+                    note_texts(runtime, &terms)?;
+                }
                 for (row, group) in rows.filter(|&(row, _)| terms[row] != UNBOUND) {
-                    let chosen = &mut self.chosen[group];
-                    if *chosen == UNBOUND
-                        || wanted.is_some_and(|it| compare(runtime, terms[row], *chosen) == it)
-                    {
-                        *chosen = terms[row];
+                    let (own, chosen) = ((terms[row], values[row]), &mut self.chosen[group]);
+                    if chosen.0 == UNBOUND || compare(runtime, own, *chosen) == wanted {
+                        *chosen = own;
                     }
                 }
             }
@@ -267,7 +295,7 @@ impl Accumulator {
 
     fn finish(self, function: &SetFunction, runtime: &Runtime<'_>) -> Result<Vec<TermId>> {
         if matches!(function, SetFunction::Min | SetFunction::Max | SetFunction::Sample) {
-            return Ok(self.chosen);
+            return Ok(self.chosen.into_iter().map(|it| it.0).collect());
         } else if self.counts.contains(&u64::MAX) {
             return Err(Error::limit(
                 Limit::Size,

@@ -58,10 +58,24 @@ fn sorted_positions(columns: &[Vec<u64>], len: usize) -> Vec<u32> {
         columns.iter().map(|keys| width(keys.iter().copied().max().unwrap_or(0))).collect();
     let position_width = width(len as u64);
     if widths.iter().sum::<u32>() + position_width >= u64::BITS {
-        let mut positions: Vec<_> = (0..len as u32).collect();
-        let keys = |position: u32| columns.iter().map(move |keys| keys[position as usize]);
-        positions.par_sort_unstable_by(|&a, &b| keys(a).cmp(keys(b)).then(a.cmp(&b)));
-        return positions;
+        // The leading bits of the keys travel with each position, and decide most comparisons.
+        let leading = |position: usize| {
+            let (mut bits, mut free) = (0_u128, u128::BITS - u32::BITS);
+            for (keys, &width) in columns.iter().zip(&widths) {
+                let taken = width.min(free);
+                bits = bits << taken | u128::from(keys[position]) >> (width - taken);
+                free -= taken;
+            }
+            bits << u32::BITS | position as u128
+        };
+        let mut packed: Vec<_> = (0..len).map(leading).collect();
+        let keys = |packed: u128| columns.iter().map(move |keys| keys[packed as u32 as usize]);
+        packed.par_sort_unstable_by(|&a, &b| {
+            (a >> u32::BITS)
+                .cmp(&(b >> u32::BITS))
+                .then_with(|| keys(a).cmp(keys(b)).then(a.cmp(&b)))
+        });
+        return packed.into_iter().map(|packed| packed as u32).collect();
     }
     let mut packed = vec![0; len];
     for (keys, width) in columns.iter().zip(widths) {
@@ -92,7 +106,9 @@ fn integer_keys(runtime: &Runtime<'_>, terms: &[TermId]) -> Result<Vec<u64>> {
         };
         terms.iter().map(rank).collect::<Option<Vec<_>>>()
     };
-    if let Some(keys) = by_rank().or_else(|| by_value(runtime, terms)) {
+    if let Some(keys) =
+        by_rank().or_else(|| by_value(runtime, terms)).or_else(|| by_ending(runtime, terms))
+    {
         return Ok(keys);
     }
     let budget = runtime.budget.scratch();
@@ -129,6 +145,26 @@ fn by_value(runtime: &Runtime<'_>, terms: &[TermId]) -> Option<Vec<u64>> {
         _ => None,
     };
     values.into_iter().map(|value| Some(key(value)?.cast_unsigned() ^ 1 << 63)).collect()
+}
+
+/// For IRIs that differ only in their last eight bytes or fewer, as numbered ones do.
+fn by_ending(runtime: &Runtime<'_>, terms: &[TermId]) -> Option<Vec<u64>> {
+    let sample = terms.iter().step_by(terms.len() / 256 + 1).map(|&it| runtime.text(it));
+    let stem = sample.reduce(|mut stem, text| {
+        let common = stem.bytes().zip(text.bytes()).take_while(|(a, b)| a == b).count();
+        stem.truncate(stem.floor_char_boundary(common));
+        stem
+    })?;
+    let stem =
+        stem.strip_prefix('<')?.trim_end_matches(|it: char| it.is_ascii_digit() || it == '>');
+    let key = |buffer: &mut String, &term: &TermId| {
+        runtime.load(term, buffer);
+        let (mut key, ending) =
+            ([0; 8], buffer.strip_prefix('<')?.strip_prefix(stem)?.strip_suffix('>')?);
+        key.get_mut(..ending.len())?.copy_from_slice(ending.as_bytes());
+        Some(u64::from_be_bytes(key))
+    };
+    terms.par_iter().with_min_len(PARALLEL_ROWS).map_init(String::new, key).collect()
 }
 
 /// Counts the terms that are about to be compared by their text, and ranks the dictionary's once that
@@ -177,21 +213,22 @@ fn ranks(runtime: &Runtime<'_>, terms: &[TermId]) -> Result<Vec<u32>> {
 
 /// The order of two terms, for MIN and MAX.
 #[inline]
-pub fn compare(runtime: &Runtime<'_>, a: TermId, b: TermId) -> Ordering {
+pub fn compare(
+    runtime: &Runtime<'_>,
+    (a, x): (TermId, Scalar),
+    (b, y): (TermId, Scalar),
+) -> Ordering {
+    // An exact number may round to a double that it differs from.
+    let by_value = x.order(y).filter(|_| std::mem::discriminant(&x) == std::mem::discriminant(&y));
+    by_value.unwrap_or_else(|| compare_texts(runtime, a, b))
+}
+
+fn compare_texts(runtime: &Runtime<'_>, a: TermId, b: TermId) -> Ordering {
     let rank =
         |term: TermId| runtime.values.ranks.get()?.get(term.index()).filter(|&&rank| rank > 0);
-    if let (Some(a), Some(b)) = (rank(a), rank(b)) {
-        return a.cmp(b);
-    }
-    match (runtime.scalar(a), runtime.scalar(b)) {
+    match (rank(a), rank(b)) {
+        (Some(a), Some(b)) => a.cmp(b),
         _ if a == b => Ordering::Equal,
-        // An exact number may round to a double that it differs from.
-        (x, y)
-            if let Some(order) = x.order(y)
-                && std::mem::discriminant(&x) == std::mem::discriminant(&y) =>
-        {
-            order
-        }
         _ => runtime.sort_key(a, &mut String::new()).cmp(&runtime.sort_key(b, &mut String::new())),
     }
 }
