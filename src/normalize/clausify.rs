@@ -33,7 +33,14 @@ impl Normalizer<'_> {
             }
             Concept::AtLeast(count, role, filler) => {
                 let subject = self.conjunction(body);
-                let successor = Successor { role, filler: self.above(*filler), marker: None };
+                let filler = match *filler {
+                    Concept::Not(class) if let Meaning::Data(range) = self.meaning(class) => {
+                        let complement = DataRange::Not(Box::new(range.clone()));
+                        super::data::data_class(self, &complement)
+                    }
+                    other => self.above(other),
+                };
+                let successor = Successor { role, filler, marker: None };
                 self.at_least.push(AtLeast { subject, successor, count, source: self.source });
             }
             Concept::AtMost(count, role, filler) => {

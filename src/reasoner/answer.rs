@@ -71,12 +71,12 @@ pub fn answer(
     );
     verdict.merge(values);
     let partition = theory.model(budget)?.database.partition();
-    let (found, rows) = (rows.len, without_misplaced_literals(rows, query, terms));
+    let rows = partition.expand(rows, limit, budget)?;
+    let (found, mut rows) = (rows.len, without_misplaced_literals(rows, query, terms));
     if found >= limit && rows.len < found {
         // The rows that the limit cut off may be needed after all.
         return answer(knowledge, query, terms, None, budget);
     }
-    let mut rows = partition.expand(rows, limit, budget)?;
     let mut open = Rows::new(rows.width);
 
     let is_consistent = matches!(knowledge.consistency.get(), Some(Consistency::Consistent));
@@ -136,9 +136,9 @@ pub fn answer_all(
     let relations = theory.evaluate(program, answers, terms, usize::MAX, budget)?;
     let (mut rules, mut rewrite_time) = (program.rules.len(), *rewrite_time);
     let matches = |(query, relation): (_, Arc<Relation>)| {
-        let rows = without_misplaced_literals(relation.into_distinct_rows(budget)?, query, terms);
+        let rows = partition.expand(relation.into_distinct_rows(budget)?, usize::MAX, budget)?;
         Ok(Matches {
-            rows: partition.expand(rows, usize::MAX, budget)?,
+            rows: without_misplaced_literals(rows, query, terms),
             verdict: verdict.clone(),
             rules: std::mem::take(&mut rules),
             rewrite_time: std::mem::take(&mut rewrite_time),

@@ -242,7 +242,7 @@ fn random_queries_give_the_rows_of_a_plain_evaluator() {
             let odd = ours.iter().zip(&theirs).find(|(a, b)| a != b);
             assert!(
                 ours == theirs,
-                "seed {seed}: {query}\n{} rows, not {}: {odd:?}",
+                "seed {seed}: {query}\n{turtle}\n{} rows, not {}: {odd:?}",
                 ours.len(),
                 theirs.len()
             );

@@ -14,8 +14,7 @@ const FORM: &str = "Content-Type: application/x-www-form-urlencoded";
 const TSV: &str = "Accept: text/tab-separated-values";
 const TOM: &str = "?x\n<http://example.org/tom>\n";
 /// Over [`crowd`], it would run for days in little memory.
-const ENDLESS: &str = "SELECT (COUNT(*) AS ?n) { ?a a :Ant { ?b a :Ant BIND(1 AS ?x) } \
-                       { ?c a :Ant BIND(1 AS ?y) } { ?d a :Ant BIND(1 AS ?z) } }";
+const ENDLESS: &str = "ASK { ?a a :Ant . ?b a :Ant . ?c a :Ant . ?d a :Ant FILTER(?a = ?b && ?b = ?c && ?c = ?d && ?a != ?d || !BOUND(?a)) }";
 
 fn crowd() -> String {
     (0..1000).map(|ant| format!(":ant{ant} a :Ant .\n")).collect::<String>() + PETS
@@ -175,7 +174,7 @@ fn bad_requests_are_refused_with_the_cause() {
     get("other=1").is(400, "missing");
     get("query=%FF").is(400, "UTF-8");
     get("query=ASK%7B%7D&query=ASK%7B%7D").is(400, "one query");
-    get("query=ASK%7B%7D&default-graph-uri=x:g").is(400, "default-graph-uri");
+    get("query=ASK%7B%7D&default-graph-uri=no+IRI").is(400, "default-graph-uri");
     post("application/x-www-form-urlencoded", "update=CLEAR+ALL").is(400, "read-only");
     post("application/sparql-update", "CLEAR ALL").is(400, "read-only");
     post("application/sparql-query; charset=UTF-16", "ASK {}").is(415, "UTF-8");
@@ -346,7 +345,10 @@ fn the_page_gets_names_classes_rows_and_the_program() {
         json!({"names": [":Animal"], "children": [2]})
     );
     let rows = server.view("rows", &form(ANIMALS));
-    assert_eq!(rows["rows"], json!([[{"short": ":tom", "term": "<http://example.org/tom>"}]]));
+    assert_eq!(
+        rows["rows"],
+        json!([[{"label": null, "short": ":tom", "term": "<http://example.org/tom>"}]])
+    );
     let program = server.view("program", &form(ANIMALS));
     assert!(program.as_str().unwrap().contains("Animal(?x) :- Cat(?x)"), "{program}");
 }

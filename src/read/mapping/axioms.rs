@@ -188,7 +188,9 @@ impl Mapper<'_> {
     }
 
     fn equivalence(&mut self, left: TermId, right: TermId) -> Mapped<Axiom> {
-        if self.evidence(left).or(self.evidence(right)) != Some(true) {
+        // A name may be a class and a datatype at once, and then the other side's own type tells.
+        let are_classes = [left, right].iter().all(|&it| self.graph.has_type(it, v::CLASS));
+        if are_classes || self.evidence(left).or(self.evidence(right)) != Some(true) {
             return Ok(Axiom::EquivalentClasses(vec![self.class(left)?, self.class(right)?]));
         }
         let is_definable =

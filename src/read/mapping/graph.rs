@@ -15,7 +15,6 @@ pub struct Triple {
     pub predicate: TermId,
     pub object: TermId,
     pub origin: Origin,
-    graph: crate::store::Graph,
     is_used: Cell<bool>,
 }
 
@@ -26,14 +25,7 @@ impl Triple {
             predicate,
             object,
             origin,
-            graph: Default::default(),
-            is_used: Cell::new(false),
-        }
-    }
-
-    pub fn quad(&self) -> Quad {
-        Quad { graph: self.graph, triple: self.terms() }
-    }
+is_used: Cell::new(false) } }
 
     pub fn terms(&self) -> [TermId; 3] {
         [self.subject, self.predicate, self.object]
@@ -60,8 +52,7 @@ pub struct Graph {
     pub triples: Vec<Triple>,
     /// How many of them are stated. The rest stand only inside an `owl:Axiom`.
     pub stated: usize,
-    /// The quads that state one of them again.
-    pub repeats: Vec<Quad>,
+    
     /// Positions in `triples`, sorted by subject, then predicate, then position.
     order: Vec<u32>,
     /// Where the positions of each subject start, from the least one on.
@@ -71,14 +62,12 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(
-        quads: Vec<(Quad, Origin)>,
+        quads: &[(Quad, Origin)],
         facts: &Quads,
         about_blanks: &[Quad],
         dictionary: &Terms,
     ) -> Self {
-        let triples = quads
-            .into_iter()
-            .map(|(quad, origin)| Triple { graph: quad.graph, ..Triple::new(quad.triple, origin) });
+        let triples = quads.iter().map(|&(quad, origin)| Triple::new(quad.triple, origin));
         let mut graph = Self::indexed(triples.collect()).without_repeats();
         let mut unstated = graph.only_reified(dictionary);
         remove_facts(&mut unstated, facts, about_blanks);
@@ -86,7 +75,7 @@ impl Graph {
             graph.triples.extend(unstated);
             graph = Self {
                 stated: graph.stated,
-                repeats: graph.repeats,
+                
                 ..Self::indexed(graph.triples)
             };
         }
@@ -109,7 +98,7 @@ impl Graph {
             order[ends[0] as usize..ends[1] as usize]
                 .sort_by_key(|&at| triples[at as usize].predicate);
         }
-        Self { stated: triples.len(), triples, repeats: Vec::new(), order, starts, least_subject }
+        Self { stated: triples.len(), triples,  order, starts, least_subject }
     }
 
     fn without_repeats(mut self) -> Self {
@@ -132,10 +121,8 @@ impl Graph {
         }
         repeats.sort_unstable();
         let (mut positions, mut repeats) = (0.., repeats.into_iter().peekable());
-        let repeats = self.triples.extract_if(.., |_| {
-            positions.next().is_some_and(|at| repeats.next_if_eq(&at).is_some())
-        });
-        Self { repeats: repeats.map(|it| it.quad()).collect(), ..Self::indexed(self.triples) }
+        self.triples.retain(|_| positions.next().is_none_or(|at| repeats.next_if_eq(&at).is_none()));
+Self::indexed(self.triples)
     }
 
     /// The triples of `owl:Axiom` nodes that are not in the graph, as some tools leave them out.

@@ -65,8 +65,10 @@ fn no_axiom_acts_on_an_annotation_of_a_class_or_a_property() {
     assert_says(turtle(pun), &["n n \"n\"", "A n \"A\"", "a n \"a\""]);
     let header = ":n a owl:AnnotationProperty , owl:ObjectProperty ; rdfs:domain :A . :o a owl:Ontology ; :n :old .";
     assert_says(turtle(header), &["Domain(n, A)", "o n old"]);
-    let lines = said(&turtle(&format!("{pun} :n rdfs:range xsd:int .")).unwrap());
-    assert!(lines.len() == 4 && lines[1].contains("range is not applied"), "{lines:?}");
+    assert_says(
+        turtle(&format!("{pun} :n rdfs:range xsd:int .")),
+        &["n n \"n\"", "A n \"A\"", "a n \"a\""],
+    );
     let input = turtle(&format!("{pun} :n rdfs:domain :B . :B :n 'B' ."));
     assert_eq!(input.as_ref().unwrap().store.sorted_quads().len(), 8);
     assert_says(input, &["Domain(n, B)", "a n \"a\""]);

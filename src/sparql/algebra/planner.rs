@@ -443,6 +443,13 @@ impl<'a, 'p, 'r> Planner<'a, 'p, 'r> {
                     let later =
                         parts.iter().zip(&left).filter(|it| *it.1).flat_map(|it| &it.0.mentioned);
                     self.node(parts[part], &later.chain(needed).copied().collect())?;
+                    // The order took the slots that only some of its rows bind for unbound.
+                    let rest: Vec<_> =
+                        parts.iter().zip(&left).filter(|it| *it.1).map(|it| *it.0).collect();
+                    let unsure = &parts[part].possible - self.certain();
+                    if rest.iter().any(|it| !it.mentioned.is_disjoint(&unsure)) {
+                        return self.join(&rest, needed, true);
+                    }
                 }
                 Move::Fold(folded) => {
                     folded.iter().for_each(|&part| left[part] = false);
