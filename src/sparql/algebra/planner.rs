@@ -434,18 +434,24 @@ impl<'a, 'p, 'r> Planner<'a, 'p, 'r> {
             self.runtime.budget.check()?;
             match step {
                 Move::Scan { part, side } => self.scan(parts[part], side)?,
-                Move::Join(part) if parts[part].is_leaf() => {
-                    left[part] = false;
-                    self.leaf(parts[part])?;
-                }
                 Move::Join(part) => {
                     left[part] = false;
-                    let later =
-                        parts.iter().zip(&left).filter(|it| *it.1).flat_map(|it| &it.0.mentioned);
-                    self.node(parts[part], &later.chain(needed).copied().collect())?;
-                    // The order took the slots that only some of its rows bind for unbound.
                     let rest: Vec<_> =
                         parts.iter().zip(&left).filter(|it| *it.1).map(|it| *it.0).collect();
+                    if parts[part].is_leaf() {
+                        self.leaf(parts[part])?;
+                    } else {
+                        self.node(
+                            parts[part],
+                            &rest
+                                .iter()
+                                .flat_map(|it| &it.mentioned)
+                                .chain(needed)
+                                .copied()
+                                .collect(),
+                        )?;
+                    }
+                    // The order took the slots that only some of its rows bind for unbound.
                     let unsure = &parts[part].possible - self.certain();
                     if rest.iter().any(|it| !it.mentioned.is_disjoint(&unsure)) {
                         return self.join(&rest, needed, true);
