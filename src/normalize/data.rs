@@ -62,7 +62,7 @@ pub fn add_data_inclusions(normalizer: &mut Normalizer<'_>) {
         return;
     }
     let mut spaces = HashMap::default();
-    let mut added = BTreeSet::new();
+    let (mut added, mut relations) = (BTreeSet::new(), HashMap::default());
     for (role, meeting) in meetings(normalizer) {
         let classes = || meeting.asserted.keys().chain(&meeting.tested).copied();
         classes()
@@ -77,17 +77,26 @@ pub fn add_data_inclusions(normalizer: &mut Normalizer<'_>) {
             for other in classes().filter(|&other| other != class) {
                 let (is_asserted, other_space) =
                     (meeting.asserted.contains_key(&other), &spaces[&other]);
-                if space.is_within(other_space) {
+                let [is_within, is_apart, contains] =
+                    *relations.entry((class, other)).or_insert_with(|| {
+                        let is_apart = space.is_apart_from(other_space);
+                        [
+                            !is_apart && space.is_within(other_space),
+                            is_apart,
+                            !is_apart && other_space.is_within(space),
+                        ]
+                    });
+                if is_within {
                     if added.insert((class, other)) {
                         normalizer.add_class_rule(smallvec![class], other);
                     }
-                } else if space.is_apart_from(other_space) {
+                } else if is_apart {
                     if is_asserted && class < other && added.insert((class, other)) {
                         normalizer
                             .add_class_rule(smallvec![class, other], PredicateId::INCONSISTENT);
                     }
                 } else {
-                    is_exact &= !is_asserted || other_space.is_within(space);
+                    is_exact &= !is_asserted || contains;
                     cutting.extend(meeting.tested.contains(&other).then_some(other_space));
                 }
             }

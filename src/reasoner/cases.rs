@@ -20,7 +20,7 @@ use std::sync::OnceLock;
 /// The default efforts, in milliseconds' worth of steps: where the tableau is sure to decide in the
 /// end, where it may not, and for its first try.
 const DECIDABLE_MILLIS: u64 = 10_000;
-const OTHER_MILLIS: u64 = 2_500;
+const OTHER_MILLIS: u64 = 4_000;
 /// A large ontology gets more, up to a limit.
 const MILLIS_PER_AXIOM: u64 = 4;
 const MAX_MILLIS_FOR_AXIOMS: u64 = 30_000;

@@ -126,7 +126,8 @@ impl KnowledgeBase {
         let (goal, rules) =
             ((&prepared.program, prepared.answers[0]), prepared.program.rules.len());
         let named = |rows| {
-            partition.expand(without_misplaced_literals(rows, query, terms), usize::MAX, budget)
+            let rows = partition.expand(rows, usize::MAX, budget);
+            rows.map(|rows| without_misplaced_literals(rows, query, terms))
         };
         match self.theory.stale.extension(name, &self.theory, goal, terms, budget)? {
             Some((old, None)) => return Ok(Some(Extension { verdict, ..old })),

@@ -13,13 +13,17 @@ use crate::term::{TermId, TermKind, Terms};
 use std::time::Duration;
 
 /// The class and the node of `C(x)` with the answer `x`, or of `C(a)` for a term of the input.
-fn membership(query: &ConjunctiveQuery, terms: &Terms) -> Option<(ClassName, Node)> {
+fn membership(
+    knowledge: &KnowledgeBase,
+    query: &ConjunctiveQuery,
+    terms: &Terms,
+) -> Option<(ClassName, Node)> {
     let [QueryAtom::Class(ClassExpression::Class(class), node)] = query.atoms[..] else {
         return None;
     };
     match node {
         Node::Variable(_) => query.answer.len() == 1,
-        Node::Constant(term) => terms.is_shared(term),
+        Node::Constant(term) => terms.is_shared(term) && !knowledge.is_stranger(term, terms),
     }
     .then_some((class, node))
 }
@@ -31,10 +35,11 @@ pub fn of_many_classes(
     terms: &Terms,
     budget: &Budget,
 ) -> Result<Option<Vec<Matches>>> {
-    let Some((_, node)) = queries.iter().find_map(|it| membership(it, terms)) else {
+    let Some((_, node)) = queries.iter().find_map(|it| membership(knowledge, it, terms)) else {
         return Ok(None);
     };
-    let class_of = |query| membership(query, terms).filter(|it| it.1 == node).map(|it| it.0);
+    let class_of =
+        |query| membership(knowledge, query, terms).filter(|it| it.1 == node).map(|it| it.0);
     let classes: Vec<_> = queries.iter().filter_map(class_of).collect();
     if classes.len() < 2
         || classes.len() * 4 <= knowledge.vocabulary().classes.len()

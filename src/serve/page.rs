@@ -160,7 +160,7 @@ fn program(
     send(Value::String(text), budget)
 }
 
-fn plan(dataset: Dataset, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
+fn plan(dataset: Served<'_>, parameters: &Parameters, budget: &Budget) -> Result<Reply, Refusal> {
     let (_, text) = dataset.reasoner.within(budget).query_with_plan(&parameters.query()?)?;
     send(Value::String(text), budget)
 }

@@ -26,6 +26,9 @@ pub fn check_at_most(
     let mut counted = graph.neighbours(node, role);
     counted.retain(|edge| !graph[edge.to].has(!filler));
     if let Some(edge) = counted.iter().find(|edge| !graph.is_safe(node, edge.to)) {
+        if !graph[edge.to].has(filler) {
+            return Action::Decide(Fact::Label(edge.to, !filler));
+        }
         let may_promote = graph.progress.promotions < MAX_PROMOTIONS;
         return if may_promote { Action::Promote(edge.to) } else { Action::Abandon };
     }

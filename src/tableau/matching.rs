@@ -101,6 +101,7 @@ pub fn check_rules(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<A
 /// The individuals with a new fact that some body reads.
 fn touched(graph: &CompletionGraph<'_>) -> Vec<NodeId> {
     let (rules, mut nodes) = (&graph.terminology.rules, Vec::new());
+    let is_named = |node: NodeId| rules.named.is_some_and(|named| graph[node].has(named.any));
     for entry in &graph.trail[graph.progress.matched..] {
         match entry.fact {
             Fact::Label(node, label)
@@ -109,16 +110,17 @@ fn touched(graph: &CompletionGraph<'_>) -> Vec<NodeId> {
                 nodes.extend(graph[node].parent)
             }
             Fact::Label(node, label) if rules.labels.contains(&label) => nodes.push(node),
+            // Either end leads to every match with the edge.
             Fact::Edge(from, role, to)
-                if is_read(graph, role) || is_read(graph, role.inverse()) =>
+                if (is_named(to) || graph[to].is_data)
+                    && (is_read(graph, role) || is_read(graph, role.inverse())) =>
             {
-                nodes.extend([from, to])
+                nodes.push(from)
             }
-            Fact::Same(_, node) => nodes.push(node),
             _ => {}
         }
     }
-    nodes.retain(|node| node.0 < graph.individuals);
+    nodes.retain(|&node| is_named(node));
     nodes.sort_unstable();
     nodes.dedup();
     nodes

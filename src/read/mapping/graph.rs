@@ -20,12 +20,8 @@ pub struct Triple {
 
 impl Triple {
     pub fn new([subject, predicate, object]: [TermId; 3], origin: Origin) -> Self {
-        Self {
-            subject,
-            predicate,
-            object,
-            origin,
-is_used: Cell::new(false) } }
+        Self { subject, predicate, object, origin, is_used: Cell::new(false) }
+    }
 
     pub fn terms(&self) -> [TermId; 3] {
         [self.subject, self.predicate, self.object]
@@ -52,7 +48,7 @@ pub struct Graph {
     pub triples: Vec<Triple>,
     /// How many of them are stated. The rest stand only inside an `owl:Axiom`.
     pub stated: usize,
-    
+
     /// Positions in `triples`, sorted by subject, then predicate, then position.
     order: Vec<u32>,
     /// Where the positions of each subject start, from the least one on.
@@ -73,11 +69,7 @@ impl Graph {
         remove_facts(&mut unstated, facts, about_blanks);
         if !unstated.is_empty() {
             graph.triples.extend(unstated);
-            graph = Self {
-                stated: graph.stated,
-                
-                ..Self::indexed(graph.triples)
-            };
+            graph = Self { stated: graph.stated, ..Self::indexed(graph.triples) };
         }
         graph
     }
@@ -98,7 +90,7 @@ impl Graph {
             order[ends[0] as usize..ends[1] as usize]
                 .sort_by_key(|&at| triples[at as usize].predicate);
         }
-        Self { stated: triples.len(), triples,  order, starts, least_subject }
+        Self { stated: triples.len(), triples, order, starts, least_subject }
     }
 
     fn without_repeats(mut self) -> Self {
@@ -121,8 +113,9 @@ impl Graph {
         }
         repeats.sort_unstable();
         let (mut positions, mut repeats) = (0.., repeats.into_iter().peekable());
-        self.triples.retain(|_| positions.next().is_none_or(|at| repeats.next_if_eq(&at).is_none()));
-Self::indexed(self.triples)
+        self.triples
+            .retain(|_| positions.next().is_none_or(|at| repeats.next_if_eq(&at).is_none()));
+        Self::indexed(self.triples)
     }
 
     /// The triples of `owl:Axiom` nodes that are not in the graph, as some tools leave them out.

@@ -6,6 +6,7 @@
 //! answers every other pattern whole.
 
 use super::batch::{Slot, Table};
+use super::by_name;
 use super::node::{Kind, Node};
 use super::resolve::{Context, Graph, Resolver};
 use crate::error::Result;
@@ -81,7 +82,8 @@ pub(super) fn resolve(
         return Ok(Node::join([]));
     }
     resolver.solver.negated = context.negated;
-    let basic = BasicPattern::new(resolver.solver, written, context);
+    let mut basic = BasicPattern::new(resolver.solver, written, context);
+    by_name::reject_names(resolver, &mut basic.pattern, context.filters);
     let slots = basic.pattern.variables().into_iter().map(|variable| {
         let name = basic.pattern.name(variable);
         (
@@ -161,13 +163,7 @@ impl Matcher<'_, '_, '_, '_> {
                     && named.len()
                         == if predicate == owl::Node::Constant(v::TYPE) { 2 } else { 3 } =>
             {
-                super::by_name::branches(
-                    self.resolver,
-                    subject,
-                    slot(predicate),
-                    object,
-                    expressions,
-                )
+                by_name::branches(self.resolver, subject, slot(predicate), object, expressions)
             }
             _ => Ok(Vec::new()),
         }

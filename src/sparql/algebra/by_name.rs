@@ -1,14 +1,15 @@
-//! `?s ?p ?o` and `?x a ?c` over many facts, as a union with one branch for each large property and class.
-//!
-//! The branches are the engine's own relations, so they can be counted and probed without making rows.
+//! Patterns with a variable as their class or property, which are matched one name at a time.
 
 use super::batch::{Slot, Table};
 use super::node::{Kind, Node};
 use super::resolve::Resolver;
 use crate::error::Result;
 use crate::owl::{self, ClassExpression, QueryAtom, QueryVariable};
-use crate::sparql::patterns::pattern::Expressions;
+use crate::owl::{Bindings, Expression, Function};
+use crate::sparql::patterns::names::{self, Sort};
+use crate::sparql::patterns::pattern::{Expressions, Pattern};
 use crate::sparql::patterns::triple_kind::TripleKind;
+use crate::sparql::syntax;
 use crate::store::RelationName;
 use crate::term::{TermId, vocabulary as v};
 
@@ -16,8 +17,51 @@ use crate::term::{TermId, vocabulary as v};
 const MIN_FACTS: usize = 20_000;
 const MAX_NAMES: usize = 256;
 
-/// The branches for a triple of variables; without a `predicate`, that is `rdf:type`. Notes in `expressions`
-/// which names they cover.
+/// Notes the names that a condition on such a variable alone rules out, which then cost no reasoning.
+pub(super) fn reject_names(
+    resolver: &Resolver<'_, '_>,
+    pattern: &mut Pattern,
+    filters: &[syntax::Expression],
+) {
+    let triples = pattern.triples.clone();
+    for (formula, [_, predicate, object]) in filters
+        .iter()
+        .filter(|it| it.tests.is_empty())
+        .flat_map(|it| triples.iter().map(|triple| (&it.formula, *triple)))
+    {
+        let (open, sort) = match (predicate, object) {
+            (owl::Node::Variable(open), _) => (open, Sort::Predicate),
+            (owl::Node::Constant(v::TYPE), owl::Node::Variable(open)) => (open, Sort::Type),
+            _ => continue,
+        };
+        let name = pattern.name(open).variable().map(|it| it.as_str().to_owned());
+        let (mut pending, mut texts) =
+            (vec![&formula.expression], vec![String::new(); formula.parameters.len()]);
+        while let (Some(part), Some(own)) =
+            (pending.pop(), formula.parameters.iter().position(|it| Some(&**it) == name.as_deref()))
+        {
+            if let Expression::Call(Function::And, operands) = part {
+                pending.extend(operands);
+            } else if !part.is_volatile() && part.variables().all(|it| it == own) {
+                for id in names::of_sort(resolver.solver, sort) {
+                    texts[own] = resolver.solver.terms.text(id);
+                    let bindings = Bindings {
+                        texts: &texts,
+                        serial: 0,
+                        environment: &resolver.session.environment,
+                    };
+                    if part.evaluate(&bindings).and_then(|it| it.truth()) != Some(true) {
+                        pattern.expressions.rejected.insert((open, id));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Over many facts, a branch of a union for each name that a triple of variables can have; without a
+/// `predicate`, that is `rdf:type`. The branches are the engine's own relations, so they can be counted and
+/// probed without making rows. Notes in `expressions` which names they cover.
 pub(super) fn branches(
     resolver: &mut Resolver<'_, '_>,
     subject: Slot,

@@ -36,6 +36,8 @@ pub struct Context<'a> {
     pub(super) graph: Graph,
     /// Blank nodes that ended paths, which have become triples.
     pub(super) freed: &'a [TermPattern],
+    /// The conditions that each of its rows must pass.
+    pub(super) filters: &'a [syntax::Expression],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,6 +61,7 @@ impl<'a> Context<'a> {
             alone: None,
             graph: Graph::Default,
             freed: &[],
+            filters: &[],
         }
     }
 
@@ -203,14 +206,16 @@ impl<'s, 'a> Resolver<'s, 'a> {
 
     pub(super) fn pattern(&mut self, pattern: &GraphPattern, outer: Context<'_>) -> Result<Node> {
         self.solver.budget.check()?;
-        let context = Context { alone: None, ..outer };
+        let context = Context { alone: None, filters: &[], ..outer };
         let later = Context { is_first: false, ..context };
         let kind = match pattern {
             GraphPattern::Bgp(triples) => return basic::resolve(self, triples, outer),
             GraphPattern::Path(..) | GraphPattern::TripleTerm(_) => {
                 return self.join(std::slice::from_ref(pattern), later);
             }
-            GraphPattern::Join(parts) => return self.join(parts, later),
+            GraphPattern::Join(parts) => {
+                return self.join(parts, Context { filters: outer.filters, ..later });
+            }
             GraphPattern::Values(variables, rows) => {
                 let slots: Vec<_> = variables.iter().map(|it| self.variable(it)).collect();
                 let cells = rows
@@ -251,7 +256,7 @@ impl<'s, 'a> Resolver<'s, 'a> {
                 let is_set = context.is_set
                     && !conditions.iter().any(|it| it.formula.expression.is_volatile());
                 let (inner, mut conditions) = (
-                    self.pattern(inner, Context { is_set, ..context })?,
+                    self.pattern(inner, Context { is_set, filters: conditions, ..context })?,
                     self.conditions(conditions, later)?,
                 );
                 Kind::Filter(self.narrowed(inner, &mut conditions).into(), conditions)
@@ -290,9 +295,13 @@ impl<'s, 'a> Resolver<'s, 'a> {
         let context = Context { freed: &freed, ..context };
         for part in parts.iter() {
             match part {
-                GraphPattern::Path(from, path, to) => {
-                    nodes.push(paths::resolve(self, [from, to], path, &parts, context)?)
-                }
+                GraphPattern::Path(from, path, to) => nodes.push(paths::resolve(
+                    self,
+                    [from, to],
+                    path,
+                    &parts,
+                    Context { filters: &[], ..context },
+                )?),
                 GraphPattern::TripleTerm(TripleTerm { whole, parts }) => {
                     let whole = Expression::Variable(self.slot(whole));
                     for (part, function) in

@@ -16,6 +16,8 @@ pub struct Expressions {
     templates: HashMap<QueryVariable, Template>,
     /// The variables that the query looks into, which may therefore match stated expressions.
     pub inspected: HashSet<QueryVariable>,
+    /// The names that a filter above the pattern rules out for a variable.
+    pub rejected: HashSet<(QueryVariable, TermId)>,
     /// The classes and properties that no variable needs to be tried with.
     pub matched_apart: HashSet<crate::store::RelationName>,
 }

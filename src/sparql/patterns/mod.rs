@@ -6,7 +6,7 @@
 
 pub mod class_expression;
 pub mod facts;
-mod names;
+pub mod names;
 pub mod pattern;
 pub mod reserved;
 mod schema;

@@ -207,7 +207,7 @@ fn range(
         } else {
             RelationName::Property(PropertyName(it))
         };
-        !expressions.matched_apart.contains(&name)
+        !expressions.matched_apart.contains(&name) && !expressions.rejected.contains(&(open, it))
     });
     names::restricted(range, open, known)
 }
