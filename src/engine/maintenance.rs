@@ -9,7 +9,8 @@
 //! A change of the equality classes is a change of the facts about the terms that get another
 //! representative.
 
-use super::demand::{Attempt, Demand, Halt, Lookup, Row, Search, outcome};
+use super::demand::{Demand, Row};
+use super::search::{Attempt, Halt, Lookup, Search, outcome};
 use super::{Partition, Rows};
 use crate::datalog::{Builtin, Condition, PredicateId, Rule, Term};
 use crate::error::Result;

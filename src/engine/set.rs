@@ -59,6 +59,7 @@ impl Set {
     /// Removes members and adds others. Members that are in order stay so, and then only those after
     /// the first changed one are moved.
     pub fn change(&mut self, removed: &[TermId], added: &[TermId], is_sorted: bool) {
+        debug_assert!(!is_sorted || self.members.cells.is_sorted());
         let Some(least) = removed.iter().chain(added).min() else { return };
         let start = match (is_sorted, removed.is_empty()) {
             (true, _) => self.members.cells.partition_point(|member| member < least),

@@ -238,8 +238,16 @@ fn fills_all_threads(document: &Document) -> bool {
 }
 
 /// The first bytes of the first few documents, decoded. Those that can be read only once are left out.
+/// A database gives the names of its classes and properties.
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub fn heads(sources: &[Source]) -> Result<Vec<Vec<u8>>> {
+    if let Some(folder) = sources.iter().find_map(contents::database) {
+        let crate::store::Contents { facts, dictionary, .. } =
+            crate::store::disk::open(folder)?.0.contents;
+        return Ok(vec![
+            facts.names().flat_map(|name| dictionary.text(name.term()).into_bytes()).collect(),
+        ]);
+    }
     let documents = Documents::of(sources)?.list;
     let documents = documents.iter().filter(|document| document.can_be_read_again()).take(4);
     documents.map(|document| Ok(Stream::open(document, &Arc::default())?.head)).collect()

@@ -163,7 +163,11 @@ impl Abox {
             with_unknown_values: self.with_unknown_values.clone(),
             ..self.with_individuals(Vec::new())
         };
-        rows.keys().for_each(|&name| abox.set(name, facts.table(name).cloned(), implied));
+        for &name in rows.keys() {
+            // A table that has lost its last fact stays, so that the programs do.
+            let empty = || store::Table::of_rows(Rows::new(name.width())).into();
+            abox.set(name, Some(facts.table(name).cloned().unwrap_or_else(empty)), implied);
+        }
         Some(abox)
     }
 

@@ -5,7 +5,7 @@ use super::theory::{HornTheory, QueryAxioms};
 use super::{Consistency, KnowledgeBase, Rows};
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Program};
-use crate::engine::Relation;
+use crate::engine::{Relation, Table};
 use crate::error::Result;
 use crate::owl::ClassExpression;
 use crate::owl::{ConjunctiveQuery, Node, QueryAtom};
@@ -124,7 +124,11 @@ pub fn answer_all(
         matches!(query.atoms[..], [QueryAtom::Class(ClassExpression::Class(_), _)])
     };
     let asked = queries.iter().filter(|query| asks_for_class(query)).count();
-    if asked > 1 && asked * 4 > knowledge.vocabulary().classes.len() {
+    // The classes of one individual are looked up, where the facts far outnumber the axioms.
+    let is_selective = knowledge.theory.may_search()
+        && knowledge.theory.abox.len() > knowledge.theory.tbox.axioms.len()
+        && queries.iter().all(|query| query.answer.is_empty());
+    if asked > 1 && asked * 4 > knowledge.vocabulary().classes.len() && !is_selective {
         derive_all_classes(knowledge, budget)?;
         return one_by_one();
     }
@@ -141,7 +145,13 @@ pub fn answer_all(
     }
     verdict.merge(&verdicts.values);
     let partition = theory.model(budget)?.database.partition();
-    let relations = theory.evaluate(program, answers, terms, usize::MAX, budget)?;
+    let relations = match theory.search(program, answers, terms, budget)? {
+        Some(all) => all
+            .into_iter()
+            .map(|rows| Relation::Table(Table::finished(rows, true)).into())
+            .collect(),
+        None => theory.evaluate(program, answers, terms, usize::MAX, budget)?,
+    };
     let (mut rules, mut rewrite_time) = (program.rules.len(), *rewrite_time);
     let matches = |(query, relation): (_, Arc<Relation>)| {
         let rows = without_misplaced_literals(relation.into_distinct_rows(budget)?, query, terms);

@@ -1,7 +1,7 @@
 //! The knowledge base after a change of facts, with all that the change leaves standing.
 //!
 //! The axioms, their normal form and the programs depend on which classes and properties have facts, and
-//! on little else about them. Where any of that changes, the caller starts again from the contents.
+//! on little else about them. Where that reaches the axioms, the caller starts again from the contents.
 
 use super::knowledge_base::Shared;
 use super::lookup::Step;
@@ -9,13 +9,15 @@ use super::stale::Kept;
 use super::theory::LeastModel;
 use super::{Consistency, KnowledgeBase, Rows, answer, extension, reasons};
 use crate::budget::Budget;
+use crate::datalog::Meaning;
 use crate::engine::Partition;
 use crate::error::Result;
-use crate::hash::{HashMap, HashSet};
+use crate::hash::HashSet;
+use crate::normalize::Normal;
 use crate::owl::{Axiom, ClassExpression, PropertyName};
 use crate::read::contents::{Ties, facts_of};
 use crate::store::{
-    Catalog, Certificate, Change, Contents, Edit, Graph, Quad, Quads, RelationName,
+    Catalog, Certificate, Change, Contents, Edit, Graph, Quad, Quads, RelationName, Share, Table,
 };
 use crate::term::{Dictionary, TermId, vocabulary as v};
 use std::collections::BTreeMap;
@@ -117,16 +119,21 @@ impl KnowledgeBase {
             let (subject, object, _) = quad.entry();
             rows.entry(RelationName::of(quad.triple)).or_default().push([subject, object]);
         }
-        if rows
-            .keys()
-            .any(|&name| Ties::tell_apart(name, [&self.store().facts, &facts], dictionary))
-        {
+        let versions = [&self.store().facts, &facts];
+        let is_noticed = |name| {
+            Ties::tell_apart(name, versions, dictionary)
+                && !self.may_come_and_go(name, versions, dictionary)
+        };
+        if rows.keys().copied().any(is_noticed) {
             return Ok(None);
         }
+        // Programs are cut down to the classes and properties that have facts, or have had some.
+        let keeps_programs = rows.keys().all(|&name| self.theory.abox.table(name).is_some());
 
         // The caches are copied first. What a query adds to them meanwhile may rest on the spellings.
         let prepared = self.prepared.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let (model, constraints) = (self.theory.known_model(), self.theory.known_constraints());
+        let (model, constraints) =
+            (self.theory.known_model(), self.theory.known_constraints().filter(|_| keeps_programs));
         let kept = model.map(|LeastModel { database, .. }| {
             let kept = Kept {
                 derived: database.all_derived().collect(),
@@ -147,13 +154,16 @@ impl KnowledgeBase {
         let abox = &self.theory.abox;
         let Some(next) = abox.changed(dictionary, &rows, &facts, implied) else { return Ok(None) };
         let names: Vec<_> = rows.keys().copied().collect();
-        let earlier = |(name, rows)| Some((name, (abox.table(name)?.index().clone(), rows)));
+        let earlier = |(name, rows): (RelationName, _)| {
+            let empty = Table::of_rows(Rows::new(name.width()));
+            (name, (abox.table(name).unwrap_or(&empty).index().clone(), rows))
+        };
         let step = Arc::new(Step {
-            tables: rows.into_iter().filter_map(earlier).collect::<HashMap<_, _>>(),
+            tables: rows.into_iter().map(earlier).collect(),
             new_terms: abox.dictionary.len() as u32..dictionary.len() as u32,
         });
-        let theory =
-            self.theory.with_facts(next.into(), self.theory.stale.after(&step, kept), constraints);
+        let stale = self.theory.stale.after(&step, kept);
+        let theory = self.theory.with_facts(next.into(), !keeps_programs, stale, constraints);
         if let Some(model) = model.filter(|model| model.is_sound()) {
             theory.maintain(model.database.partition(), step, budget)?;
         }
@@ -166,19 +176,48 @@ impl KnowledgeBase {
             input,
             self.unread.clone(),
         );
-        next.lineage = self.lineage.clone();
+        if keeps_programs {
+            next.lineage = self.lineage.clone();
+        }
         next.in_axioms = self.in_axioms.clone();
         next.has_lost_facts = self.has_lost_facts || !removed.is_empty();
-        if next.theory.known_model().is_some() {
+        if keeps_programs && next.theory.known_model().is_some() {
             next.prepared = prepared.into();
         }
         self.pass_consistency_to(&mut next, added.is_empty());
         Ok(Some(next))
     }
 
+    /// Whether a first or a last fact leaves the axioms, their normal form and the vocabulary as they are.
+    fn may_come_and_go(
+        &self,
+        name: RelationName,
+        [old, new]: [&Quads; 2],
+        terms: &Dictionary,
+    ) -> bool {
+        let (declared, tbox) = (&self.vocabulary().declarations, &self.theory.tbox);
+        let (is_declared, meaning) = match name {
+            RelationName::Class(it) => (declared.classes.contains(&it), Meaning::Class(it)),
+            RelationName::Property(it) => (
+                declared.object_properties.contains(&it) && !declared.data_properties.contains(&it),
+                Meaning::Property(it),
+            ),
+        };
+        // A verdict names the axioms outside the Horn rules that the facts can trigger.
+        let is_horn = || tbox.axioms.iter().all(|it| !matches!(it.form, Normal::NonHorn(_)));
+        is_declared
+            && name.term().index() >= v::COUNT
+            && tbox.find(meaning).is_some()
+            && [old, new]
+                .iter()
+                .filter_map(|it| it.table(name))
+                .all(|it| it.shares(terms)[1] == Share::None)
+            && (new.has(name) || is_horn())
+    }
+
     fn pass_consistency_to(&self, next: &mut Self, only_deletes: bool) {
-        let (theory, lineage) = (&self.theory, &*self.lineage);
-        let is_horn = || reasons::verdict_of(self, theory, &theory.goals(Vec::new())).is_complete();
+        let (theory, lineage) = (&next.theory, next.lineage.clone());
+        let is_horn = || reasons::verdict_of(next, theory, &theory.goals(Vec::new())).is_complete();
         let has_model = next.theory.known_model().is_some_and(|model| {
             !(self.settings.unique_names && next.theory.merges_names(&model.database))
         });

@@ -145,8 +145,9 @@ impl KnowledgeBase {
         };
         let has_literals = stored.width == 2 && has_literal_at(1);
         if stored.width == 1 || !partition.is_trivial() || has_literal_at(0) {
-            let rows = named(relation.into_distinct_rows(budget)?)?;
+            let mut rows = named(relation.into_distinct_rows(budget)?)?;
             relation = Arc::new(if rows.width == 1 {
+                rows.deduplicate();
                 let mut members = Set::new(terms.len());
                 members.extend(rows.cells);
                 Relation::Set(members)

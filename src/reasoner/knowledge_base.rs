@@ -265,6 +265,7 @@ impl KnowledgeBase {
     }
 
     /// What was not read.
+    #[cfg(feature = "cli")]
     pub fn unread(&self) -> &Verdict {
         &self.unread
     }

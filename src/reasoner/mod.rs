@@ -27,6 +27,7 @@ mod stratification;
 #[cfg(test)]
 mod tests;
 mod theory;
+mod top_down;
 mod unknown_values;
 
 pub use crate::engine::Rows;

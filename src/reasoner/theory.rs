@@ -2,13 +2,10 @@
 
 use super::abox::{Abox, AboxHost};
 use super::by_value;
-use super::lookup::{AboxLookup, Step};
 use super::stale::Stale;
 use crate::budget::Budget;
-use crate::datalog::{
-    Atom, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes, stratify,
-};
-use crate::engine::{Database, Maintenance, Partition, Relation, Rows, Search, settle_equality};
+use crate::datalog::{Atom, Meaning, PredicateId, Program, Rule, Signature, Source, Term, passes};
+use crate::engine::{Database, Partition, Relation, Rows, settle_equality};
 use crate::error::Result;
 use crate::normalize::{
     Approximation, Module, NormalAxiom, Normalizer, OntologyFacts, Tbox, possible_predicates,
@@ -21,20 +18,13 @@ use crate::rewrite::{
 };
 use crate::term::{TermId, TermKind, Terms};
 use fixedbitset::FixedBitSet;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, OnceLock};
 
 /// Saturation for any data may take this many steps, and one more for every few facts, which the
 /// rules then serve faster than an oracle would.
 const SATURATION_STEPS: usize = 200_000;
 const FACTS_PER_STEP: usize = 2;
-
-/// A top-down search may take this many steps, and one more for every few facts. Past that, deriving
-/// whole relations is the cheaper way.
-const SEARCH_STEPS: usize = 20_000;
-const FACTS_PER_SEARCH_STEP: usize = 32;
-/// The queries on one state may take the steps of this many searches in all.
-const SEARCHES: usize = 8;
 
 /// The goals that every result depends on.
 pub const CONSTRAINTS: [PredicateId; 2] = [PredicateId::SAME, PredicateId::INCONSISTENT];
@@ -54,7 +44,7 @@ pub struct HornTheory {
     model: OnceLock<LeastModel>,
     pub stale: Stale,
     /// The steps that queries may still take top-down. Only the store's own facts get any.
-    query_steps: AtomicUsize,
+    pub(super) query_steps: AtomicUsize,
 }
 
 /// The least model, as far as it has been needed.
@@ -169,38 +159,21 @@ impl HornTheory {
         }
     }
 
-    /// The same axioms over other facts of the same classes and properties.
+    /// The same axioms over other facts. With `is_wider`, further classes or properties have some.
     pub fn with_facts(
         &self,
         abox: Arc<Abox>,
+        is_wider: bool,
         stale: Stale,
         constraints: Option<Arc<Program>>,
     ) -> Self {
-        let theory = Self::of(
-            self.tbox.clone(),
-            abox,
-            self.saturation,
-            self.possible.clone(),
-            self.computes,
-        );
+        let (tbox, possible) = (self.tbox.clone(), self.possible.clone());
+        let theory = match is_wider {
+            true => Self { saturation: self.saturation, ..Self::new(tbox, abox) },
+            false => Self::of(tbox, abox, self.saturation, possible, self.computes),
+        };
         theory.allow_searches();
         Self { stale, constraints: constraints.map(OnceLock::from).unwrap_or_default(), ..theory }
-    }
-
-    /// Lets selective queries look up the facts that are not yet laid out for scans.
-    pub fn allow_searches(&self) {
-        if self
-            .abox
-            .names()
-            .filter_map(|name| self.abox.table(name))
-            .any(|it| it.prefers_look_ups())
-        {
-            self.query_steps.store(SEARCHES * self.search_steps(), Relaxed);
-        }
-    }
-
-    pub fn search_steps(&self) -> usize {
-        SEARCH_STEPS + self.abox.len() / FACTS_PER_SEARCH_STEP
     }
 
     pub fn goals(&self, goals: Vec<PredicateId>) -> QueryAxioms {
@@ -328,7 +301,7 @@ impl HornTheory {
         self.constraints.get().cloned()
     }
 
-    fn constraints(&self, terms: &Terms, budget: &Budget) -> Result<Arc<Program>> {
+    pub(super) fn constraints(&self, terms: &Terms, budget: &Budget) -> Result<Arc<Program>> {
         let make = || self.program(&self.goals(CONSTRAINTS.into()), terms, budget).map(Arc::new);
         super::cases::made(&self.constraints, make).cloned()
     }
@@ -339,29 +312,6 @@ impl HornTheory {
             Database::new(self.tbox.signature.len(), self.abox.dictionary.len(), partition);
         let _ =
             self.model.set(LeastModel { database, clash: false, has_undecided_constraint: false });
-    }
-
-    /// Settles equality and the constraints from the state one step before, where that is quick and
-    /// finds no clash. That state had these classes, and violated no constraint.
-    pub fn maintain(
-        &self,
-        partition: &Arc<Partition>,
-        step: Arc<Step>,
-        budget: &Budget,
-    ) -> Result<()> {
-        let (terms, steps) = (self.abox.terms(), [step]);
-        let program = self.constraints(&terms, budget)?;
-        let host = AboxHost::new(&self.abox, &program.signature, &self.tbox.datatypes, &terms);
-        let search = Search::new(&program, &CONSTRAINTS, &host, self.search_steps(), budget);
-        let [before, after] =
-            [&steps[..], &[]].map(|it| AboxLookup::new(&self.abox, &program.signature, it));
-        let maintenance = Maintenance::new(&search, [&before, &after], |it| before.touched(it));
-        if let Some(partition) = maintenance.constraints(partition)?
-            && !host.has_undecided_constraint()
-        {
-            self.assume(partition);
-        }
-        Ok(())
     }
 
     pub fn model(&self, budget: &Budget) -> Result<&LeastModel> {
@@ -433,56 +383,6 @@ impl HornTheory {
         self.model(budget)?.database.evaluate(program, goals, limit, &host, budget)
     }
 
-    /// For each row of representatives whether the goal has it, if a short search can tell.
-    pub fn test(
-        &self,
-        program: &Program,
-        goal: PredicateId,
-        rows: &Rows,
-        terms: &Terms,
-        budget: &Budget,
-    ) -> Result<Option<Vec<bool>>> {
-        let host = AboxHost::new(&self.abox, &program.signature, &self.tbox.datatypes, terms);
-        let facts = AboxLookup::new(&self.abox, &program.signature, &[]);
-        let partition = self.model(budget)?.database.partition();
-        Search::new(program, &[goal], &host, self.search_steps(), budget)
-            .test(goal, rows, &facts, partition)
-    }
-
-    /// The rows of a query with a constant, where deriving them would copy tables of a database.
-    fn search(
-        &self,
-        program: &Program,
-        goal: PredicateId,
-        terms: &Terms,
-        budget: &Budget,
-    ) -> Result<Option<Rows>> {
-        let (signature, left) = (&program.signature, self.query_steps.load(Relaxed));
-        let has_constant = |rule: &Rule| {
-            !signature.is_shared(rule.head.predicate)
-                && rule.terms().any(|it| it.variable().is_none())
-        };
-        if left == 0 || !program.rules.iter().any(has_constant) {
-            return Ok(None);
-        }
-        let database = &self.model(budget)?.database;
-        let strata = stratify(program, &[goal], |predicate| database.derived(predicate).is_some());
-        let mut facts = strata
-            .iter()
-            .flat_map(|it| &it.predicates)
-            .filter_map(|&it| self.abox.facts(&signature[it].meaning));
-        if !facts.any(|it| it.table.prefers_look_ups()) {
-            return Ok(None);
-        }
-        let host = AboxHost::new(&self.abox, signature, &self.tbox.datatypes, terms);
-        let steps = left.min(self.search_steps());
-        let search = Search::new(program, &[goal], &host, steps, budget);
-        let rows =
-            search.rows(goal, &AboxLookup::new(&self.abox, signature, &[]), database.partition());
-        self.query_steps.store(left - (steps - search.steps_left()), Relaxed);
-        rows
-    }
-
     /// The distinct rows of one goal, over representatives.
     pub fn rows(
         &self,
@@ -492,8 +392,8 @@ impl HornTheory {
         limit: usize,
         budget: &Budget,
     ) -> Result<Rows> {
-        if let Some(rows) = self.search(program, goal, terms, budget)? {
-            return Ok(rows);
+        if let Some(mut rows) = self.search(program, &[goal], terms, budget)? {
+            return Ok(rows.swap_remove(0));
         }
         self.evaluate(program, &[goal], terms, limit, budget)?
             .swap_remove(0)

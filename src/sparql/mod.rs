@@ -26,7 +26,9 @@ pub use patterns::table::UNBOUND;
 
 pub use syntax::{Dataset, Query as Parsed};
 pub use union::Union;
-pub use update::{Context, Draft, Request, Target};
+#[cfg(feature = "cli")]
+pub use update::Target;
+pub use update::{Context, Draft, Request};
 
 use crate::budget::Budget;
 use crate::error::{InputError, Result};

@@ -129,9 +129,15 @@ impl Quads {
     /// Removes quads that are there and adds ones that are not, in time for those alone.
     pub fn change(&mut self, removed: &[Quad], added: &[Quad], terms: &Dictionary) {
         let mut edits = BTreeMap::<_, [Vec<Entry>; 2]>::new();
+        // The log of another release may have another id for it.
+        let rdf_type = terms.find(v::text(v::TYPE));
         for (side, quads) in [removed, added].into_iter().enumerate() {
-            for quad in quads {
-                edits.entry(RelationName::of(quad.triple)).or_default()[side].push(quad.entry());
+            for &Quad { graph, triple: [subject, predicate, object] } in quads {
+                let (name, object) = match Some(predicate) == rdf_type {
+                    true => (RelationName::Class(ClassName(object)), TermId::default()),
+                    false => (RelationName::Property(PropertyName(predicate)), object),
+                };
+                edits.entry(name).or_default()[side].push((subject, object, graph));
             }
         }
         for (name, [removed, added]) in edits {

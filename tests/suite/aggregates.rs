@@ -38,3 +38,16 @@ fn a_row_that_needs_unnamed_individuals_counts_once() {
     assert_eq!(counts("SELECT ?s { ?s :attends ?c }"), ["john 2", "paul 1"]);
     assert_eq!(counts("?s :attends ?c"), ["john 2"]);
 }
+
+#[test]
+fn the_size_of_a_class_counts_each_name_once() {
+    let reasoner = load(":A rdfs:subClassOf :B . :a a :A, :B ; owl:sameAs :c . :b a :B .");
+    for (count, expected) in
+        [("*", "3"), ("?x", "3"), ("DISTINCT *", "3"), ("DISTINCT ?x", "3"), ("?y", "0")]
+    {
+        assert_eq!(
+            rows(&reasoner, &format!("SELECT (COUNT({count}) AS ?n) {{ ?x a :B }}")),
+            [expected]
+        );
+    }
+}

@@ -6,6 +6,7 @@ mod bench;
 mod cases;
 mod classes;
 mod command_line;
+mod database;
 mod determinism;
 mod explain;
 mod export;

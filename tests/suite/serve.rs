@@ -40,7 +40,12 @@ impl Server {
 
     fn in_folder(folder: Folder, options: &str) -> Self {
         let mut process = Command::new(env!("CARGO_BIN_EXE_hornpipe"))
-            .args(["serve", ".", "--bind", "127.0.0.1:0"])
+            .args([
+                "serve",
+                if folder.path("db").exists() { "db" } else { "." },
+                "--bind",
+                "127.0.0.1:0",
+            ])
             .args(options.split_whitespace())
             .current_dir(folder.path(""))
             .stderr(Stdio::piped())
@@ -349,4 +354,97 @@ fn the_page_gets_names_classes_rows_and_the_program() {
     assert_eq!(rows["rows"], json!([[{"short": ":tom", "term": "<http://example.org/tom>"}]]));
     let program = server.view("program", &form(ANIMALS));
     assert!(program.as_str().unwrap().contains("Animal(?x) :- Cat(?x)"), "{program}");
+}
+
+const UPDATE: &str = "Content-Type: application/sparql-update";
+const TURTLE: &str = "Content-Type: text/turtle";
+
+fn database(options: &str) -> Server {
+    let pets = format!("{PETS} :Cat owl:disjointWith :Dog .");
+    let folder = Folder::with(&[("kb.ttl", &pets), ("token", "s3cret\n")]);
+    folder.run("load db kb.ttl").ends(0);
+    Server::in_folder(folder, options)
+}
+
+#[test]
+fn updates_are_applied_or_refused_with_their_status() {
+    let server = database("--allow-updates --max-update-size 1K");
+    let update = |text: &str| server.request("POST /update", &[UPDATE], text);
+    let done = update("INSERT DATA { :kit a :Cat } ; DELETE DATA { :tom a :Animal }").is(204, "");
+    assert_eq!(done.header("Hornpipe-Inserted"), Some("1"));
+    assert!(done.header("Hornpipe-Warning").unwrap().contains(":tom"));
+    server.ask(ANIMALS, &[]).is(200, "kit");
+    update("INSERT DATA { :kit a :Dog }").is(409, "kb.ttl:6");
+    update("INSERT DATA { :kit a }").is(400, "update:1:");
+    update("LOAD <kb.ttl>").is(400, "command line");
+    update(&" ".repeat(2_000)).is(413, "--max-update-size");
+    server.request("GET /update?update=CLEAR+ALL", &[], "").is(405, "POST");
+    server.request("POST /update", &[FORM], "update=DELETE+DATA+%7B+:kit+a+:Cat+%7D").is(204, "");
+    assert_eq!(server.ask(ANIMALS, &[TSV]).body, TOM);
+    let none =
+        server.request("POST /update?using-graph-uri=x:g", &[UPDATE], "DELETE WHERE { ?x a :Cat }");
+    assert_eq!(none.is(204, "").header("Hornpipe-Deleted"), Some("0"));
+    update("INSERT DATA { :kb owl:imports <x:y> } ; DELETE WHERE { ?x a :Cat }").is(422, "x:y");
+    server._folder.run("update db -e").ends(2);
+    server._folder.run("load db kb.ttl").ends(1).says(&["another writer"]);
+}
+
+#[test]
+fn graphs_are_put_posted_read_and_deleted() {
+    let server = database("--allow-updates");
+    let send = |method: &str, body: &str| {
+        server.request(
+            &format!("{method} /store?graph=x:g"),
+            &[TURTLE],
+            &format!("{PREFIXES}{body}"),
+        )
+    };
+    server.request("GET /store?graph=x:g", &[], "").is(404, "x:g");
+    send("PUT", ":kit a :Cat . _:b :likes :kit .").is(201, "");
+    send("POST", "_:b :likes :kit .").is(204, "");
+    server.ask("SELECT (COUNT(*) AS ?n) { ?b :likes [ a :Animal ] }", &[TSV]).is(200, "2");
+    send("PUT", ":tom a :Dog .").is(409, "");
+    send("PUT", ":a :b").is(400, "request.ttl:6");
+    send("PUT", ":other { :a :b :c }").is(400, "single graph");
+    send("PUT", ":rex a :Dog .").is(204, "");
+    let graph = server.request("GET /store?graph=x:g", &["Accept: application/n-triples"], "");
+    assert_eq!(graph.is(200, "rex").body.lines().count(), 1);
+    server.request("GET /store?default", &[], "").is(200, ":tom");
+    server.request("PUT /store", &[TURTLE], "").is(400, "?default");
+    server.request("PUT /store?default", &[FORM], "").is(415, "text/turtle");
+    server.request("DELETE /store?graph=x:g", &[], "").is(204, "");
+    server.request("DELETE /store?graph=x:g", &[], "").is(404, "");
+    assert_eq!(server.ask(ANIMALS, &[TSV]).body, TOM);
+}
+
+#[test]
+fn an_update_needs_the_flag_the_token_and_the_own_origin() {
+    let clear = |server: &Server, headers: &[&str]| {
+        server.request("POST /update", &[&[UPDATE], headers].concat(), "CLEAR ALL")
+    };
+    let reader = database("");
+    clear(&reader, &[]).is(403, "--allow-updates");
+    reader.request("DELETE /store?default", &[], "").is(403, "--allow-updates");
+    reader
+        ._folder
+        .run("serve db --allow-updates --allow-host proxy.example --bind 127.0.0.1:0")
+        .ends(2)
+        .says(&["token"]);
+    reader
+        ._folder
+        .run("serve kb.ttl --allow-updates --bind 127.0.0.1:0")
+        .ends(1)
+        .says(&["no database"]);
+
+    let (server, token) = (
+        database("--allow-updates --token-file token --allow-origin *"),
+        "Authorization: Bearer s3cret",
+    );
+    clear(&server, &[]).is(401, "token");
+    clear(&server, &["Authorization: Bearer guess"]).is(401, "token");
+    clear(&server, &[token, "Origin: http://example.org"]).is(403, "another origin");
+    clear(&server, &[token, "Sec-Fetch-Site: same-site", "Sec-Fetch-Dest: document"])
+        .is(403, "origin");
+    assert_eq!(server.ask(ANIMALS, &[TSV]).body, TOM);
+    clear(&server, &[token, &format!("Origin: http://{}", server.address)]).is(204, "");
 }

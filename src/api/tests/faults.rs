@@ -1,4 +1,4 @@
-//! Failed writes, and damaged files.
+//! Failed writes, damaged files, and the files of other releases.
 
 use super::{stated, update};
 use crate::{Database, Error, Options, Query, Reasoner};
@@ -115,4 +115,37 @@ fn an_altered_byte_gives_an_error_or_changes_nothing() {
         let error = Reasoner::load([folder], &options()).unwrap_err();
         assert!(error.to_string().contains("cut off"), "{error}");
     }
+}
+
+#[test]
+fn a_database_with_other_ids_for_the_reserved_names_is_read_by_their_texts() {
+    use crate::store::disk::{Record, Writer};
+    use crate::store::{Change, Contents, Edit, Graph, Quad};
+    use crate::term::{Dictionary, TermId, vocabulary as v};
+
+    let mut dictionary = Dictionary::default();
+    (0..v::COUNT as u32).rev().for_each(|id| _ = dictionary.intern(v::text(TermId(id))));
+    let [a, b, class] = ["<x:a>", "<x:b>", "<x:C>"].map(|text| dictionary.intern(text));
+    let rdf_type = dictionary.intern(v::text(v::TYPE));
+    let adding = |member| {
+        Change(
+            [(Quad { graph: Graph::Default, triple: [member, rdf_type, class] }, Edit::AddFact)]
+                .into(),
+        )
+    };
+    let mut contents = Contents { dictionary: dictionary.into(), ..crate::read::contents::empty() };
+    [a, b].into_iter().for_each(|member| contents.apply(&adding(member)));
+    let (scratch, certificate) = (tempfile::tempdir().unwrap(), &Default::default());
+    let mut writer = Writer::lock(scratch.path(), true).unwrap();
+    writer.replace(&contents, certificate, |_| Ok(())).unwrap();
+    let Contents { dictionary, catalog, .. } = &contents;
+    let record = Record { dictionary, change: &adding(class), catalog, certificate, waste: 0 };
+    assert!(writer.append(&record).unwrap());
+    drop(writer);
+
+    let member = |name| format!("<x:{name}> {} <x:C> .", v::text(v::TYPE));
+    assert_eq!(on_disk(scratch.path()), ["C", "a", "b"].map(member));
+    let database = Database::open(scratch.path(), &options()).unwrap();
+    database.update(&update("DELETE WHERE { <x:a> a ?class }")).unwrap();
+    assert_eq!(on_disk(scratch.path()), ["C", "b"].map(member));
 }

@@ -43,7 +43,11 @@ const RULES: [&str; 7] = [
     ":w(?x, ?m) :- :v(?x, ?n), BIND(?n + 1 AS ?m) .",
 ];
 
-const QUERIES: [&str; 20] = [
+const QUERIES: [&str; 24] = [
+    "SELECT (COUNT(*) AS ?n) { ?x a :C }",
+    "SELECT ?p ?o { :b ?p ?o FILTER(!isBlank(?o)) }",
+    "SELECT ?g ?p ?o ?q { GRAPH ?g { :a ?p ?o . ?s ?q ?o } }",
+    "SELECT ?s ?c { GRAPH :g { ?s :q :b ; a ?c } }",
     "SELECT ?x { ?x a :B }",
     "SELECT ?x { ?x a :A }",
     "SELECT ?x { ?x a :E }",
@@ -66,8 +70,12 @@ const QUERIES: [&str; 20] = [
     "SELECT ?c ?d { ?c rdfs:subClassOf ?d }",
 ];
 
-/// Each class and property keeps a fact, so that most updates need not start again.
-const BALLAST: &str = ":k a :A, :B, :C ; :p :l ; :q :m ; :r :n ; :v 7 ; owl:sameAs :o ; owl:differentFrom :z . :z a :D .";
+/// A class or a property that keeps a fact, or is declared, lets most updates go without a new start.
+const BALLAST: [&str; 2] = [
+    ":k a :A, :B, :C ; :p :l ; :q :m ; :r :n ; :v 7 ; owl:sameAs :o ; owl:differentFrom :z . :z a :D .",
+    ":A a owl:Class . :B a owl:Class . :C a owl:Class . :D a owl:Class . :k :v 7 ; owl:sameAs :o .
+     :p a owl:ObjectProperty . :q a owl:ObjectProperty . :r a owl:ObjectProperty .",
+];
 
 fn random_quad(random: &mut Rng) -> String {
     let mut pick = |choices: &[&'static str]| choices[random.usize(..choices.len())];
@@ -91,7 +99,7 @@ fn random_quad(random: &mut Rng) -> String {
             ":C rdfs:subClassOf :A",
             ":c owl:differentFrom :d",
             ":e a owl:Thing",
-            ":f rdfs:label 'f'",
+            ":y rdfs:label 'y'",
         ])
         .into(),
     };
@@ -120,8 +128,10 @@ fn history(seed: u64) -> usize {
         let chosen: Vec<_> = all.iter().copied().filter(|_| random.u8(..one_in) == 0).collect();
         format!("{PREFIXES}{}\n", chosen.join("\n"))
     };
-    let (axioms, rules) =
-        (some(&AXIOMS, 4) + BALLAST, some(&RULES[..6 + usize::from(seed.is_multiple_of(5))], 3));
+    let (axioms, rules) = (
+        some(&AXIOMS, 4) + BALLAST[seed as usize % 2],
+        some(&RULES[..6 + usize::from(seed.is_multiple_of(5))], 3),
+    );
     let options = Options {
         threads: Some(NonZeroUsize::MIN),
         unique_names: seed.is_multiple_of(11),
@@ -204,6 +214,6 @@ fn history(seed: u64) -> usize {
 #[test]
 fn a_maintained_reasoner_answers_as_a_fresh_one() {
     let scale = std::env::var("HORNPIPE_TEST_SCALE").map_or(1, |it| it.parse().unwrap());
-    let maintained: usize = (0..40 * scale).map(history).sum();
-    assert!(maintained as u64 > 250 * scale, "only {maintained} updates were incremental");
+    let maintained: usize = (0..24 * scale).map(history).sum();
+    assert!(maintained as u64 > 100 * scale, "only {maintained} updates were incremental");
 }

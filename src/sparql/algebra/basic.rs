@@ -187,7 +187,18 @@ impl Matcher<'_, '_, '_, '_> {
                 || variable(object).is_none() && predicate != owl::Node::Constant(v::TYPE)
         });
         let asks_for_a_row = self.context.is_set && self.basic.observed == 0;
+        let is_on_disk = |triple: &Triple| match *triple {
+            [_, owl::Node::Constant(predicate), object] => {
+                let object = if let owl::Node::Constant(it) = object { it } else { v::THING };
+                let facts = &self.resolver.solver.knowledge.store().facts;
+                facts
+                    .table(RelationName::of([object, predicate, object]))
+                    .is_some_and(|it| it.prefers_look_ups())
+            }
+            _ => false,
+        };
         self.context.is_first && is_cyclic && !has_constant
+            || has_constant && triples.iter().any(is_on_disk)
             || self.context.alone.is_some() && (has_constant || asks_for_a_row)
     }
 

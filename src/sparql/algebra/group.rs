@@ -60,7 +60,30 @@ struct Accumulator {
 }
 
 impl Grouping {
+    /// The size of a class, where that is all that is asked.
+    fn class_size(&self) -> Option<(Slot, usize)> {
+        let (super::node::Kind::Relation(relation, slots), [], [count]) =
+            (&self.inner.kind, &self.keys[..], &self.aggregates[..])
+        else {
+            return None;
+        };
+        let counts_members = count
+            .argument
+            .as_ref()
+            .is_none_or(|it| matches!(it, Expression::Variable(it) if slots.contains(it)));
+        let is_distinct =
+            count.distinct.as_ref().is_none_or(|it| count.argument.is_some() || it == slots);
+        let is_class = matches!(**relation, crate::engine::Relation::Set(_));
+        (count.function == SetFunction::Count && counts_members && is_distinct && is_class)
+            .then(|| (count.result, relation.len()))
+    }
+
     pub fn run(&self, runtime: &Runtime<'_>) -> Result<Table> {
+        if let Some((slot, size)) = self.class_size().filter(|_| !runtime.is_profiled) {
+            let mut rows = Batch::of_len(1);
+            *rows.column_mut(slot) = vec![runtime.integer(size as i128)?];
+            return Ok(Table { rows, slots: vec![slot] });
+        }
         let evaluators = self
             .aggregates
             .iter()
