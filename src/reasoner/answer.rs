@@ -5,7 +5,7 @@ use super::theory::{HornTheory, QueryAxioms};
 use super::{Consistency, KnowledgeBase, Rows};
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Program};
-use crate::engine::Relation;
+use crate::engine::{Relation, Table};
 use crate::error::Result;
 use crate::owl::ConjunctiveQuery;
 use crate::reasoner::cases;
@@ -133,7 +133,13 @@ pub fn answer_all(
     }
     verdict.merge(&verdicts.values);
     let partition = theory.model(budget)?.database.partition();
-    let relations = theory.evaluate(program, answers, terms, usize::MAX, budget)?;
+    let relations = match theory.search(program, answers, terms, budget)? {
+        Some(all) => all
+            .into_iter()
+            .map(|rows| Relation::Table(Table::finished(rows, true)).into())
+            .collect(),
+        None => theory.evaluate(program, answers, terms, usize::MAX, budget)?,
+    };
     let (mut rules, mut rewrite_time) = (program.rules.len(), *rewrite_time);
     let matches = |(query, relation): (_, Arc<Relation>)| {
         let rows = partition.expand(relation.into_distinct_rows(budget)?, usize::MAX, budget)?;

@@ -27,6 +27,7 @@ mod stratification;
 #[cfg(test)]
 mod tests;
 mod theory;
+mod top_down;
 mod types;
 mod unknown_values;
 

@@ -41,7 +41,12 @@ pub fn of_many_classes(
     let class_of =
         |query| membership(knowledge, query, terms).filter(|it| it.1 == node).map(|it| it.0);
     let classes: Vec<_> = queries.iter().filter_map(class_of).collect();
+    // The classes of one individual are looked up, where the facts far outnumber the axioms.
+    let is_selective = matches!(node, Node::Constant(_))
+        && knowledge.theory.may_search()
+        && knowledge.theory.abox.len() > knowledge.theory.tbox.axioms.len();
     if classes.len() < 2
+        || is_selective
         || classes.len() * 4 <= knowledge.vocabulary().classes.len()
         || knowledge.settings.undecided_rows
     {
