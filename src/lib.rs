@@ -53,7 +53,7 @@ pub use api::{
 pub use error::{Error, InputError, Limit, LimitError, Place, Result};
 pub use export::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
 pub use oxrdf;
-pub use reasoner::{Ground, Proof, Relatives};
+pub use reasoner::{Engine, Ground, Proof, Relatives};
 pub use verdict::{Reason, ReasonKind, Verdict};
 
 /// Runs the examples of the library guide as tests.

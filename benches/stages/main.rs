@@ -3,7 +3,6 @@
 //! Run with `cargo bench --features internals`.
 #![allow(missing_docs)]
 
-mod baseline;
 mod workloads;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
@@ -56,8 +55,9 @@ fn compare(criterion: &mut Criterion, name: &str, compiled: &Compiled<'_>, with_
     let mut group = criterion.benchmark_group(format!("join/{name}"));
     group.bench_function("hornpipe", |bencher| bencher.iter(|| compiled.count_rows().unwrap()));
     if with_baseline {
-        assert_eq!(baseline::count_rows(compiled), compiled.count_rows().unwrap());
-        group.bench_function("datafrog", |bencher| bencher.iter(|| baseline::count_rows(compiled)));
+        let count = || compiled.count_rows_on_datafrog().unwrap();
+        assert_eq!(count(), compiled.count_rows().unwrap());
+        group.bench_function("datafrog", |bencher| bencher.iter(count));
     }
 }
 

@@ -47,6 +47,7 @@ class Options:
         ignore_rules: bool = False,
         skip_invalid: bool = False,
         undecided_rows: bool = False,
+        engine: str = "hornpipe",
         threads: int | None = None,
         timeout: float | None = None,
         case_time: float | None = None,

@@ -45,6 +45,7 @@ class Options(CallOptions, total=False):
     ignore_rules: bool
     skip_invalid: bool
     undecided_rows: bool
+    engine: str
     threads: int | None
     case_time: float | None
 

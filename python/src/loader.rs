@@ -2,6 +2,7 @@
 
 use crate::reasoner::Reasoner;
 use crate::{terms, work};
+use hornpipe::Engine;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::io::Cursor;
@@ -31,7 +32,7 @@ impl Options {
     #[new]
     #[pyo3(signature = (*, named_only=false, plain=false, union_graph=false, unique_names=false,
         allow_inconsistent=false, ignore_rules=false, skip_invalid=false, undecided_rows=false,
-        threads=None, timeout=None, case_time=None, max_memory=None))]
+        engine="hornpipe", threads=None, timeout=None, case_time=None, max_memory=None))]
     #[allow(clippy::too_many_arguments, reason = "they are keywords")]
     fn new(
         named_only: bool,
@@ -42,6 +43,7 @@ impl Options {
         ignore_rules: bool,
         skip_invalid: bool,
         undecided_rows: bool,
+        engine: &str,
         threads: Option<usize>,
         timeout: Option<f64>,
         case_time: Option<f64>,
@@ -59,6 +61,8 @@ impl Options {
         options.ignore_rules = ignore_rules;
         options.skip_invalid = skip_invalid;
         options.undecided_rows = undecided_rows;
+        let engines = [("hornpipe", Engine::Hornpipe), ("datafrog", Engine::Datafrog)];
+        options.engine = work::choose("engine", engine, &engines)?;
         options.threads = threads.and_then(NonZeroUsize::new);
         options.timeout = duration("timeout", timeout)?;
         options.case_time = duration("case_time", case_time)?;

@@ -270,6 +270,7 @@ impl ExportSettings {
             ("postgres", Target::Sql(SqlDialect::Postgres)),
             ("spark", Target::Spark),
             ("crepe", Target::Crepe),
+            ("prolog", Target::Prolog),
         ];
         let parts = [
             ("all", ExportParts::All),

@@ -31,7 +31,7 @@ impl Reasoner {
         let budget = self.budget();
         self.run(|_| {
             let query =
-                query.map(|query| self.solver(&budget).union(&*self.parsed(query)?)).transpose()?;
+                query.map(|query| self.solver(&budget).relational(&*self.parsed(query)?)).transpose()?;
             ExportFiles::new(&self.store.knowledge, query, options, &budget).map(Export)
         })
     }

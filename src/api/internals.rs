@@ -2,7 +2,7 @@
 #![allow(missing_docs)]
 
 use crate::budget::Budget;
-use crate::datalog::{self, PredicateId, Program};
+use crate::datalog::{PredicateId, Program};
 use crate::reasoner::{PortableOptions, stages};
 use crate::term::Terms;
 use crate::{Error, Query, Reasoner, Result};
@@ -14,15 +14,6 @@ pub struct Compiled<'a> {
     answer: PredicateId,
     terms: Terms,
 }
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Term {
-    Variable(u32),
-    Constant(u32),
-}
-
-/// A predicate's number, and the terms.
-pub type Atom = (u32, Vec<Term>);
 
 /// The number of rules that derive every class and property from any facts.
 pub fn saturate(reasoner: &Reasoner) -> Result<usize> {
@@ -51,30 +42,12 @@ impl<'a> Compiled<'a> {
         })
     }
 
-    pub fn answer_predicate(&self) -> u32 {
-        self.answer.0
-    }
-
-    /// Each head with its positive body.
-    pub fn rules(&self) -> Vec<(Atom, Vec<Atom>)> {
-        let term = |term: &datalog::Term| match *term {
-            datalog::Term::Variable(variable) => Term::Variable(variable.0),
-            datalog::Term::Constant(constant) => Term::Constant(constant.0),
-        };
-        let atom = |atom: &datalog::Atom| (atom.predicate.0, atom.terms.iter().map(term).collect());
-        self.program
-            .rules
-            .iter()
-            .map(|rule| (atom(&rule.head), rule.body.iter().map(atom).collect()))
-            .collect()
-    }
-
-    pub fn facts(&self, predicate: u32) -> impl Iterator<Item = impl Iterator<Item = u32>> {
-        let rows = stages::stated_rows(
+    pub fn count_rows_on_datafrog(&self) -> Result<usize> {
+        stages::count_on_datafrog(
             &self.reasoner.store.knowledge,
             &self.program,
-            PredicateId(predicate),
-        );
-        rows.into_iter().flat_map(|rows| rows.iter()).map(|row| row.iter().map(|term| term.0))
+            self.answer,
+            &self.terms,
+        )
     }
 }

@@ -31,6 +31,8 @@ pub struct Options {
     pub ignore_rules: bool,
     /// Pass over invalid lines of data, and say so in the verdict.
     pub skip_invalid: bool,
+    /// What evaluates the programs of queries and materialisations.
+    pub engine: crate::Engine,
     /// The number of threads; one for each core if unset.
     pub threads: Option<NonZeroUsize>,
     /// The time that each call may take.

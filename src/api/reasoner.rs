@@ -82,7 +82,13 @@ impl Reasoner {
             ignore_rules: options.ignore_rules,
             case_time: options.case_time,
             undecided_rows: options.undecided_rows,
+            engine: options.engine,
         };
+        if options.engine == crate::Engine::Datafrog && (options.plain || options.undecided_rows) {
+            let message = "the datafrog engine runs Datalog programs, and so neither `Options::plain` \
+                           nor `Options::undecided_rows`";
+            return Err(Error::Unsupported(message.into()));
+        }
         let pool = options.pool()?;
         let store = pool.install(|| {
             guard(|| {

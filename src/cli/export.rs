@@ -53,6 +53,7 @@ enum Engine {
     Sql,
     Spark,
     Crepe,
+    Prolog,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -100,6 +101,7 @@ impl Arguments {
                 (Engine::Sql, _) => Target::Sql(SqlDialect::DuckDb),
                 (Engine::Spark, _) => Target::Spark,
                 (Engine::Crepe, _) => Target::Crepe,
+                (Engine::Prolog, _) => Target::Prolog,
             },
             parts: match (self.rules_only, self.facts_only) {
                 (true, _) => ExportParts::Rules,

@@ -97,7 +97,12 @@ pub fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
             | Command::Update(_)
     );
     let writes = matches!(command, Command::Load(_) | Command::Update(_));
+    let takes_engine =
+        matches!(command, Command::Query(_) | Command::Materialize(_) | Command::Bench(_));
     let outcome = limited.and_then(|()| crate::api::shell::guard(|| match command {
+        _ if shared.engine == shared::Engine::Datafrog && !takes_engine => {
+            Err(Usage("--engine datafrog is only for query, materialize and bench".into()).into())
+        }
         _ if shared.plain && !may_be_plain => Err(Usage(
             "--plain turns reasoning off, so it is only for query, serve, bench, load and update".into(),
         )

@@ -50,6 +50,9 @@ pub struct Shared {
     /// Pass over invalid lines of data, and report each
     #[arg(long, global = true)]
     skip_invalid: bool,
+    /// What evaluates the Datalog program, for query, materialize and bench
+    #[arg(long, global = true, default_value = "hornpipe")]
+    pub engine: Engine,
     /// The number of threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -71,6 +74,12 @@ pub struct Shared {
     /// Kept for the labels of an error.
     #[arg(skip)]
     loaded: OnceLock<&'static Reasoner>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Engine {
+    Hornpipe,
+    Datafrog,
 }
 
 impl Shared {
@@ -95,6 +104,10 @@ impl Shared {
             skip_invalid: self.skip_invalid,
             threads: self.threads.and_then(|threads| NonZeroUsize::new(threads.into())),
             case_time: self.case_time,
+            engine: match self.engine {
+                Engine::Hornpipe => crate::Engine::Hornpipe,
+                Engine::Datafrog => crate::Engine::Datafrog,
+            },
             ..Options::default()
         }
     }

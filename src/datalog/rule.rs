@@ -93,6 +93,12 @@ pub trait Function: Debug + Send + Sync {
     fn is_by_value(&self) -> bool {
         false
     }
+    /// Whether it only tests the order or the equality of its two arguments.
+    fn is_comparison(&self) -> bool;
+    /// The SPARQL expression that it is, if it is one.
+    fn formula(&self) -> Option<&crate::owl::Formula> {
+        None
+    }
     /// The call as an expression over the given texts of its arguments.
     fn show(&self, arguments: &[String]) -> String;
 }

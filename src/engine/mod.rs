@@ -15,6 +15,7 @@ mod order;
 mod partition;
 mod plan;
 mod reduce;
+mod reference;
 mod relation;
 
 mod search;
@@ -31,6 +32,7 @@ pub use database::{Database, Host};
 pub use equality::settle_equality;
 pub use maintenance::{Difference, Maintenance};
 pub use partition::Partition;
+pub use reference::evaluate_on_datafrog;
 pub use relation::Relation;
 pub use search::{Lookup, Search};
 pub use set::Set;

@@ -54,11 +54,7 @@ impl ProgramBuilder {
 
     pub fn add(&mut self, head: Atom, body: impl IntoIterator<Item = Atom>) -> &mut ExportRule {
         let rule = Rule::new(head, body, Source::Builtin);
-        self.clauses.push_mut(ExportRule {
-            rule,
-            checks: Vec::new(),
-            comment: self.comment.clone(),
-        })
+        self.clauses.push_mut(ExportRule::new(rule, self.comment.clone()))
     }
 
     /// The clauses that the goals need.

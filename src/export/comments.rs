@@ -76,7 +76,7 @@ pub fn readme(program: &ExportProgram, target: Target, usage: &str, verdict: &Ve
          with the new data and `--facts-only`.\n",
         program.header.join("\n")
     );
-    if program.has_lookup() && !matches!(target, Target::Clingo | Target::Dlv) {
+    if program.has_lookup() && !matches!(target, Target::Clingo | Target::Dlv | Target::Prolog) {
         text += &format!(
             "\nThe program tests literals, and reads the outcomes from `lookup.{extension}`, which \
              is written with the facts.\n"

@@ -1,8 +1,8 @@
 //! The files of facts.
 
 use super::lookup::Lookups;
-use super::nemo;
 use super::program::{ExportProgram, MARK, quoted};
+use super::{nemo, prolog};
 use crate::error::{Error, Result};
 use crate::owl::{Fact, PropertyName};
 use crate::reasoner::KnowledgeBase;
@@ -17,6 +17,7 @@ use std::io::{self, Write};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FactSyntax {
     Asp,
+    Prolog,
     NTriples,
     Nemo,
     /// For a program that must know a blank node again in another file, where Nemo would rename it.
@@ -29,6 +30,7 @@ impl FactSyntax {
     pub fn extension(self) -> &'static str {
         match self {
             Self::Asp => "lp",
+            Self::Prolog => "pl",
             Self::NTriples | Self::Nemo | Self::NemoWithoutBlanks => "nt",
             Self::Tsv => "tsv",
             Self::Csv => "csv",
@@ -37,7 +39,7 @@ impl FactSyntax {
 
     pub fn first_line(self) -> String {
         match self {
-            Self::Asp => format!("% {MARK}\n"),
+            Self::Asp | Self::Prolog => format!("% {MARK}\n"),
             Self::NTriples | Self::Nemo | Self::NemoWithoutBlanks => format!("# {MARK}\n"),
             Self::Tsv => "subject\tpredicate\tobject\n".into(),
             Self::Csv => "subject,predicate,object\n".into(),
@@ -52,6 +54,9 @@ impl FactSyntax {
         let cell = |text: &str| format!("\"{}\"", text.replace('"', "\"\""));
         match self {
             Self::Asp => writeln!(out, "{relation}({},{},{}).", quoted(&s), quoted(&p), quoted(&o)),
+            Self::Prolog => {
+                writeln!(out, "{relation}({}).", [s, p, o].map(|it| prolog::atom(&it)).join(","))
+            }
             Self::NTriples => writeln!(out, "{s} {p} {o} ."),
             Self::Nemo => writeln!(out, "{s} {p} {} .", nemo::verbatim(&o)),
             Self::NemoWithoutBlanks => {

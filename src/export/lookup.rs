@@ -3,6 +3,8 @@
 
 use super::builder::ProgramBuilder;
 use super::comments::short;
+use super::conditions::{lower_identity, split, take_ready};
+use super::functions::Functions;
 use super::program::{ExportRule, TextCheck};
 use crate::datalog::{Atom, Builtin, Condition, PredicateId, Term, Word};
 use crate::error::{Error, Result};
@@ -54,6 +56,7 @@ pub struct Lookups {
     /// Whether the program may meet triples for which `lookup` was not written.
     reads_own_triples: bool,
     tests: Vec<Test>,
+    pub functions: Functions,
     by_description: HashMap<String, usize>,
     /// The typed literals, and the same with their values.
     typed: Option<[PredicateId; 2]>,
@@ -74,7 +77,15 @@ impl Lookups {
         types: &Datatypes,
         builder: &mut ProgramBuilder,
     ) -> Result<()> {
-        for condition in std::mem::take(&mut clause.rule.conditions) {
+        let mut fresh = (clause.rule.variable_count()..).map(Term::numbered);
+        let mut pending = std::mem::take(&mut clause.rule.conditions);
+        while let Some(condition) = take_ready(&mut pending, &clause.rule.body) {
+            if let Some(parts) = split(&condition, &mut fresh) {
+                pending.extend(parts);
+                continue;
+            } else if lower_identity(&condition, clause, builder) {
+                continue;
+            }
             let (builtin, arguments, result) = match condition {
                 Condition::Distinct(left, right) => {
                     clause.check(TextCheck::Distinct(left, right));
@@ -90,11 +101,25 @@ impl Lookups {
                 continue;
             }
             let variable = arguments.iter().find(|term| term.variable().is_some());
-            let subject = variable.or(arguments.first()).copied().filter(|subject| {
+            // A call without arguments is looked up for any one term.
+            let any = arguments.first().copied().unwrap_or_else(|| builder.constant(PASSES));
+            let subject = Some(variable.copied().unwrap_or(any)).filter(|subject| {
                 arguments.iter().all(|term| term == subject || term.variable().is_none())
             });
             let source = subject.and_then(|subject| source_of(subject, &clause.rule.body));
+            let fixed = Vec::from_iter(arguments.iter().map(|&term| match term {
+                Term::Constant(id) if Some(term) != subject => Some(builder.terms.text(id)),
+                _ => None,
+            }));
             let atom = match (&builtin, subject, result) {
+                (Builtin::Compute(function), Some(subject), Some(result)) => {
+                    self.exposed.extend(source.map(|source| (source, None)));
+                    Atom::new(self.functions.values(function.clone(), fixed, builder), [subject, result])
+                }
+                (Builtin::Test(function), None, _) if function.is_comparison() => {
+                    arguments.iter().for_each(|&term| self.expose_literals(term, &clause.rule.body));
+                    self.functions.comparison(function.clone(), [arguments[0], arguments[1]], clause, builder)
+                }
                 (Builtin::IsIri, Some(subject), _) => {
                     clause.check(TextCheck::IsIri(subject));
                     continue;
@@ -107,12 +132,7 @@ impl Lookups {
                     Some(subject),
                     _,
                 ) => {
-                    let fixed = |&term| match term {
-                        Term::Constant(id) if term != subject => Some(builder.terms.text(id)),
-                        _ => None,
-                    };
-                    let arguments = arguments.iter().map(fixed).collect();
-                    let test = self.test(builtin, arguments, types, builder);
+                    let test = self.test(builtin, fixed, types, builder);
                     let Test { relation, space, open_forms, .. } = &self.tests[test];
                     if let Some(source) = source {
                         let forms = open_forms.iter().map(|&form| space.as_ref().map(|_| form));
@@ -122,7 +142,7 @@ impl Lookups {
                 }
                 _ => {
                     return Err(Error::Unsupported(format!(
-                        "a rule computes a value, or tests other than one variable, and no target \
+                        "a rule computes with several variables, and no target \
                          does that as SPARQL does; use `query`, or export the facts that \
                          `materialize` writes. The rule is: {}",
                         clause.comment
@@ -132,6 +152,18 @@ impl Lookups {
             clause.rule.body.push(atom);
         }
         Ok(())
+    }
+
+    fn expose_literals(&mut self, variable: Term, body: &[Atom]) {
+        if let Some(source) = source_of(variable, body) {
+            self.exposed.extend([PLAIN, TAGGED, TYPED].map(|form| (source.clone(), Some(form))));
+        }
+    }
+
+    /// The relation of the literals and their places in the order of ORDER BY, for a variable of `source`.
+    pub fn sort_keys(&mut self, variable: Term, source: &Atom, builder: &mut ProgramBuilder) -> PredicateId {
+        self.expose_literals(variable, std::slice::from_ref(source));
+        self.functions.sort_keys(builder)
     }
 
     fn test(
@@ -235,12 +267,13 @@ impl Lookups {
 
     /// Whether a test applies to terms other than literals.
     pub fn has_filter(&self) -> bool {
-        self.tests.iter().any(|test| matches!(test.builtin, Builtin::Test(_)))
+        self.functions.computes() || self.tests.iter().any(|test| matches!(test.builtin, Builtin::Test(_)))
     }
 
     /// Stands for this set of tests.
     fn iri(&self) -> String {
         let tests: String = self.tests.iter().map(|test| test.iri.as_str()).collect();
+        let tests = tests + &self.functions.description();
         format!(
             "<urn:hornpipe:tests:{:016x}>",
             fingerprint(&format!("{tests}{}", self.typed.is_some()))
@@ -254,9 +287,13 @@ impl Lookups {
         terms: &Terms,
         mut row: impl FnMut([&str; 3]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let has_filter = self.has_filter();
+        let (has_filter, mut ids, mut terms) = (self.has_filter(), Vec::from_iter(ids), terms.clone());
+        
+        self.functions.write_values(&mut ids, &mut terms, &mut row)?;
+        self.functions.write_orders(&ids, &terms, &mut row)?;
+        
         let (all, mut first) = (self.iri(), HashMap::<Value, Arc<str>>::default());
-        for id in ids.filter(|&id| has_filter || terms.kind(id) == TermKind::Literal) {
+        for id in ids.into_iter().filter(|&id| has_filter || terms.kind(id) == TermKind::Literal) {
             let text = terms.text(id);
             for test in self.tests.iter().filter(|test| test.passes(&text)) {
                 row([&test.iri, PASSES, &text])?;
@@ -328,7 +365,7 @@ fn treats_strings_alike(space: &ValueSpace, listed: &mut Vec<String>) -> bool {
 }
 
 /// FNV-1a, which is the same in every release and on every machine.
-fn fingerprint(text: &str) -> u64 {
+pub fn fingerprint(text: &str) -> u64 {
     let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
     text.bytes().fold(0xcbf2_9ce4_8422_2325, step)
 }

@@ -5,7 +5,7 @@ use super::comments::{header, short};
 use super::facts::{Facts, Needed};
 use super::lookup::Lookups;
 use super::program::{ExportProgram, ExportRule, ReservedRelations, TextCheck};
-use super::{Bound, ExportOptions, ExportParts};
+use super::{algebra, Bound, ExportOptions, ExportParts};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, PredicateNames, Rule, Source, Term, Word};
 use crate::error::{Error, Limit, Result};
@@ -13,7 +13,7 @@ use crate::hash::HashMap;
 use crate::owl::ConjunctiveQuery;
 use crate::owl::Names;
 use crate::reasoner::{KnowledgeBase, Portable, PortableOptions};
-use crate::sparql::Union;
+use crate::sparql::relational::{Name, Relational, RelationalQuery};
 use crate::term::vocabulary::{OWL, RDF, RDFS};
 use crate::term::{Terms, encode_iri};
 use crate::verdict::Verdict;
@@ -34,7 +34,7 @@ const ANNOTATIONS: [(&str, &str); 9] = [
 
 pub fn lower<'a>(
     knowledge: &'a KnowledgeBase,
-    query: Option<Union>,
+    query: Option<RelationalQuery>,
     options: &ExportOptions,
     budget: &Budget,
 ) -> Result<(ExportProgram, Facts<'a>, Verdict)> {
@@ -43,10 +43,14 @@ pub fn lower<'a>(
         names.iter().map(|name| terms.intern(&encode_iri(name.as_str()))).collect::<BTreeSet<_>>()
     });
     let portable = PortableOptions { signature, upper_bound: options.bound == Bound::Upper };
-    let queries: Vec<_> =
-        query.iter().flat_map(|query| &query.branches).map(|b| b.query.clone()).collect();
+    let queries = query.as_ref().map_or(&[][..], |query| &query.patterns);
+    if query.as_ref().is_some_and(|query| query.negates) && portable.upper_bound {
+        let message = "OPTIONAL, MINUS, EXISTS, aggregates and slices can lose rows when all cases \
+                       are taken, so there is no upper bound; leave out `Bound::Upper`";
+        return Err(Error::Unsupported(message.into()));
+    }
     let Portable { program: source, answers, mut verdict, datatypes } =
-        knowledge.portable(&queries, &terms, &portable, budget)?;
+        knowledge.portable(queries, &terms, &portable, budget)?;
     let columns = match &query {
         Some(query) => query.columns.clone(),
         None => ["subject", "predicate", "object"].map(String::from).into(),
@@ -66,18 +70,28 @@ pub fn lower<'a>(
         let comment = comments
             .entry(rule.source)
             .or_insert_with(|| comment(rule.source, knowledge, &builder.terms));
-        let mut clause = ExportRule { rule, checks: Vec::new(), comment: comment.clone() };
+        let mut clause = ExportRule::new(rule, comment.clone());
         lookups.lower(&mut clause, &datatypes, &mut builder)?;
         builder.clauses.push(clause);
     }
-    lookups.guard(&mut builder);
+    
 
     let ReservedRelations { triple, lookup, literal, unchecked, answer } = builder.reserved;
     let mut goals = vec![PredicateId::INCONSISTENT, answer];
+    let mut sequence = None;
     if let Some(query) = &query {
         verdict.merge(&query.verdict);
-        for (branch, &pattern) in query.branches.iter().zip(&answers) {
-            select(pattern, &branch.query, &branch.columns, &mut builder);
+        if query.negates {
+            verdict = verdict.under_negation();
+        }
+        if let Some(branches) = branches(&query.root.inner).filter(|_| !query.sees_repeats) {
+            for (position, names) in branches {
+                let columns = query.root.names.iter().map(|name| names.iter().position(|it| it == name));
+                select(answers[position], &queries[position], &Vec::from_iter(columns), &mut builder);
+            }
+        } else {
+            sequence = algebra::lower(query, &answers, &datatypes, &mut lookups, &mut builder)?;
+            goals.extend(sequence);
         }
     } else {
         select_all(&mut builder);
@@ -85,10 +99,12 @@ pub fn lower<'a>(
             used.iter().filter(|&&id| matches!(builder.signature[id].meaning, Meaning::Own(_))),
         );
     }
+    lookups.guard(&mut builder);
     if builder.clauses.iter().any(|clause| clause.rule.head.predicate == unchecked) {
         goals.push(unchecked);
     }
     let strata = builder.take_strata(&goals)?;
+    lookups.functions.measure(&strata)?;
     let rules = || strata.iter().flat_map(|stratum| &stratum.clauses).map(|clause| &clause.rule);
     check_size(rules().count(), options)?;
 
@@ -117,10 +133,19 @@ pub fn lower<'a>(
         PredicateNames::new(&signature, relations, &terms, |name| options.target.reserves(name));
     let header = header(&columns, &verdict, options);
     Ok((
-        ExportProgram { signature, terms, names, reserved, strata, inputs, columns, header },
+        ExportProgram { signature, terms, names, reserved, strata, inputs, columns, sequence, header },
         facts,
         verdict,
     ))
+}
+
+/// The patterns of a query that is one, or a union of them, with the names of their columns.
+fn branches(plan: &Relational) -> Option<Vec<(usize, &[Name])>> {
+    match plan {
+        Relational::Pattern(position, names) => Some(vec![(*position, names)]),
+        Relational::Union(parts) => Some(parts.iter().map(branches).collect::<Option<Vec<_>>>()?.concat()),
+        _ => None,
+    }
 }
 
 fn check_size(rules: usize, options: &ExportOptions) -> Result<()> {

@@ -2,6 +2,11 @@
 //!
 //! `lower` turns the reasoner's portable program into one `ExportProgram`, which each target prints.
 
+mod algebra;
+mod conditions;
+mod functions;
+mod operation;
+mod ranks;
 mod asp;
 mod builder;
 mod comments;
@@ -12,6 +17,7 @@ mod lower;
 mod nemo;
 mod options;
 mod program;
+mod prolog;
 mod souffle;
 mod spark;
 mod sql;
@@ -21,7 +27,7 @@ pub use options::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::reasoner::KnowledgeBase;
-use crate::sparql::Union;
+use crate::sparql::relational::RelationalQuery;
 use crate::verdict::Verdict;
 use facts::{FactSyntax, Facts, TripleSubset};
 use program::ExportProgram;
@@ -45,13 +51,17 @@ pub enum Content {
 impl<'a> ExportFiles<'a> {
     pub fn new(
         knowledge: &'a KnowledgeBase,
-        query: Option<Union>,
+        query: Option<RelationalQuery>,
         options: &ExportOptions,
         budget: &Budget,
     ) -> Result<Self> {
         let ExportOptions { target, parts, triples_table, .. } = options;
         if triples_table.is_some() && !matches!(target, Target::Sql(_)) {
             return Err(Error::Unsupported("only SQL can read a table of triples".into()));
+        }
+        if query.as_ref().is_some_and(|it| it.sees_repeats) && !target.reads_own_triples() {
+            let message = "aggregates, ORDER BY, LIMIT and OFFSET can be exported only to SQL and Spark";
+            return Err(Error::Unsupported(message.into()));
         }
         let (program, facts, verdict) = lower::lower(knowledge, query, options, budget)?;
         let mut files = Vec::new();
@@ -109,7 +119,7 @@ fn fact_files(
         format => format,
     };
     let mut files = match format {
-        FactSyntax::Asp => {
+        FactSyntax::Asp | FactSyntax::Prolog => {
             return vec![file("facts", format, Some(TripleSubset::All), program.has_lookup())];
         }
         FactSyntax::Nemo | FactSyntax::NemoWithoutBlanks => vec![
@@ -137,6 +147,7 @@ fn print(
             let script = sql::print(program, dialect, options.triples_table.as_deref());
             (vec![("program.sql", script)], sql::usage(dialect))
         }
+        Target::Prolog => (vec![("program.pl", prolog::print(program))], prolog::USAGE.into()),
         Target::Spark => (vec![("job.py", spark::job(program))], spark::USAGE.into()),
         Target::Crepe => {
             let rules = ("src/program.rs", crepe::print(program));
@@ -153,6 +164,7 @@ impl Target {
         match self {
             Self::Clingo | Self::Dlv => FactSyntax::Asp,
             Self::Nemo => FactSyntax::Nemo,
+            Self::Prolog => FactSyntax::Prolog,
             Self::Souffle | Self::Crepe => FactSyntax::Tsv,
             Self::Sql(_) => FactSyntax::Csv,
             Self::Spark => FactSyntax::NTriples,
@@ -168,7 +180,7 @@ impl Target {
             Self::Crepe => crepe::reserves(name),
             // In PostgreSQL a table is a type too, and hides one of its name.
             Self::Sql(_) => name == "text",
-            Self::Spark => false,
+            Self::Spark | Self::Prolog => false,
         }
     }
 
@@ -180,7 +192,7 @@ impl Target {
     /// The targets that plan or compile each rule take far fewer.
     fn max_rules(self) -> usize {
         match self {
-            Self::Clingo | Self::Dlv | Self::Nemo | Self::Souffle => 1_000_000,
+            Self::Clingo | Self::Dlv | Self::Nemo | Self::Souffle | Self::Prolog => 1_000_000,
             Self::Sql(_) | Self::Spark | Self::Crepe => 5_000,
         }
     }

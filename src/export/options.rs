@@ -20,6 +20,8 @@ pub enum Target {
     Spark,
     /// A Cargo project.
     Crepe,
+    /// `program.pl` and `facts.pl`, for SWI-Prolog.
+    Prolog,
 }
 
 /// A database that can run an export.

@@ -1,5 +1,6 @@
 //! The program as every target prints it: Datalog with stratified negation over triples.
 
+use super::operation::Operation;
 use crate::datalog::{Atom, PredicateId, PredicateNames, Rule, Signature, Term};
 use crate::term::{TermId, Terms};
 use std::collections::BTreeSet;
@@ -14,6 +15,8 @@ pub enum TextCheck {
     Distinct(Term, Term),
     IsIri(Term),
     NotLiteral(Term),
+    /// In some order of all terms, in which ranks are in their own order.
+    NotAfter(Term, Term),
 }
 
 /// A rule with checks in the place of its conditions. Its body is empty only if it is a fact.
@@ -23,6 +26,14 @@ pub struct ExportRule {
     pub checks: Vec<TextCheck>,
     /// One line, without control characters.
     pub comment: Arc<str>,
+    /// With one, it makes the head's rows from those of the one atom of the body.
+    pub operation: Option<Arc<Operation>>,
+}
+
+impl ExportRule {
+    pub fn new(rule: Rule, comment: Arc<str>) -> Self {
+        Self { rule, checks: Vec::new(), comment, operation: None }
+    }
 }
 
 /// Relations that depend on each other, and on earlier strata alone.
@@ -68,6 +79,8 @@ pub struct ExportProgram {
     pub inputs: BTreeSet<PredicateId>,
     /// The columns of `answer`.
     pub columns: Vec<String>,
+    /// The rows of `answer` with their repeats, each after its position, if the query can tell those.
+    pub sequence: Option<PredicateId>,
     /// The lines of the opening comment.
     pub header: Vec<String>,
 }
@@ -127,7 +140,7 @@ impl ExportProgram {
             dialect.atom(atom.predicate, &terms)
         };
         let (mut out, mut last) = (String::new(), "");
-        for ExportRule { rule, checks, comment } in self.clauses() {
+        for ExportRule { rule, checks, comment, .. } in self.clauses() {
             if **comment != *last {
                 out += &format!("\n{} {comment}\n", D::COMMENT);
                 last = comment;

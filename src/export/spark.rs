@@ -1,5 +1,6 @@
 //! A PySpark job: the rules as data, between the two halves of an evaluator.
 
+use super::operation::Flavor;
 use super::program::{ExportProgram, ExportRule, TextCheck};
 use crate::datalog::{Atom, Term};
 use crate::hash::HashMap;
@@ -11,7 +12,7 @@ text files, with tabs between terms in N-Triples form. A relation without column
 if it holds. On a cluster, every path must be one that the executors share.";
 
 const JOB: &str = include_str!("templates/job.py");
-const PLACE: &str = "STRATA: list[list[Rule]] = []\n";
+const PLACE: &str = "STRATA: list[list[Rule]] = []\nSEQUENCE = \"\"\n";
 
 pub fn job(program: &ExportProgram) -> String {
     // Strata that do not read each other run as one, since each Spark job has a fixed cost.
@@ -35,10 +36,11 @@ pub fn job(program: &ExportProgram) -> String {
         }
         strata += "    ],\n";
     }
-    program.opening("#") + &JOB.replacen(PLACE, &(strata + "]\n"), 1)
+    let sequence = program.sequence.map_or("", |it| program.name(it));
+    program.opening("#") + &JOB.replacen(PLACE, &format!("{strata}]\nSEQUENCE = \"{sequence}\"\n"), 1)
 }
 
-fn rule(ExportRule { rule, checks, .. }: &ExportRule, program: &ExportProgram) -> String {
+fn rule(ExportRule { rule, checks, operation, .. }: &ExportRule, program: &ExportProgram) -> String {
     let tuple = |name: &str, terms: &[Term]| {
         let texts = terms.iter().map(|&term| match term {
             Term::Variable(variable) => format!("?{variable}"),
@@ -59,6 +61,7 @@ fn rule(ExportRule { rule, checks, .. }: &ExportRule, program: &ExportProgram) -
     let atoms = |atoms: &[Atom]| atoms.iter().map(atom).collect::<Vec<_>>().join(", ");
     let checks = checks.iter().map(|&check| match check {
         TextCheck::Distinct(left, right) => tuple("distinct", &[left, right]),
+        TextCheck::NotAfter(left, right) => tuple("not_after", &[left, right]),
         TextCheck::IsIri(term) => tuple("is_iri", &[term]),
         TextCheck::NotLiteral(term) => tuple("not_literal", &[term]),
     });
@@ -69,6 +72,10 @@ fn rule(ExportRule { rule, checks, .. }: &ExportRule, program: &ExportProgram) -
         if !items.is_empty() {
             out += &format!(", {key}=[{items}]");
         }
+    }
+    if let Some(operation) = operation {
+        let query = operation.query("operand", rule.body[0].terms.len(), Flavor::Spark);
+        out += &format!(", query={}", serde_json::Value::String(query));
     }
     out + ")"
 }

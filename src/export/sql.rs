@@ -2,12 +2,20 @@
 //! recursive query for a stratum in DuckDB, and a loop in PostgreSQL, whose recursive queries are linear.
 
 use super::SqlDialect;
+use super::operation::{Flavor, digits};
 use super::program::{ExportProgram, ExportRule, Stratum, TextCheck};
 use crate::datalog::{Atom, PredicateId, Term};
 use crate::hash::{HashMap, HashSet};
 
 /// PostgreSQL cuts names at 63 bytes.
 const MAX_COLUMN_BYTES: usize = 56;
+
+/// The columns that PostgreSQL gives every table.
+const SYSTEM_COLUMNS: [&str; 6] = ["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
+/// Room for the longest term that Hornpipe reads, with its quotes escaped twice.
+const MAX_LINE_BYTES: usize = 300_000_000;
+/// Each branch of a recursive query holds its own memory in DuckDB.
+const MAX_BRANCHES: usize = 100;
 
 const UNCHECKED: &str = "the lookup file was not written for these triples; run hornpipe export \
                          --facts-only on them. It lacks ";
@@ -38,10 +46,21 @@ struct Sql<'a> {
 }
 
 /// The table that a body atom reads, and its relation's number if the table holds several.
-type AtomSource = (String, Option<usize>);
+type AtomSource = (String, Option<String>);
+
+/// Which rules are one branch of a recursive query, which then reads their relations from a list.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sharing {
+    None,
+    /// Those that differ only in the relations of their stratum.
+    Own,
+    /// Those that differ only in their relations. The earlier ones are then copied to one table.
+    All,
+}
 
 pub fn print(program: &ExportProgram, dialect: SqlDialect, own_table: Option<&str>) -> String {
-    let sql = Sql { program, dialect, answer_columns: answer_columns(&program.columns) };
+    let reserved = if dialect == SqlDialect::Postgres { &SYSTEM_COLUMNS[..] } else { &[] };
+    let sql = Sql { program, dialect, answer_columns: answer_columns(&program.columns, reserved) };
     let mut out = program.opening("--") + "-- A term is text in N-Triples form.\n";
     if dialect == SqlDialect::Postgres {
         out += "\n\\set ON_ERROR_STOP on\n\\set QUIET on\nSET client_encoding = 'UTF8';\n\
@@ -69,14 +88,25 @@ pub fn print(program: &ExportProgram, dialect: SqlDialect, own_table: Option<&st
     } else {
         ""
     };
-    out + &format!(
-        "\nSELECT count(*) > 0 AS inconsistent FROM \"inconsistent\";\nSELECT * FROM \"answer\"{checked};\n"
-    )
+    let shown = answer_columns(&program.columns, &[]);
+    let aliases =
+        sql.answer_columns.iter().zip(&shown).map(|(own, name)| format!("{own} AS {name}"));
+    let columns =
+        if shown == sql.answer_columns { "*".into() } else { Vec::from_iter(aliases).join(", ") };
+    let rows = match program.sequence {
+        Some(sequence) => {
+            let columns = (2..).zip(&shown).map(|(column, name)| format!("c{column} AS {name}"));
+            let (columns, table) = (Vec::from_iter(columns).join(", "), sql.table(sequence, ""));
+            format!("{columns} FROM {table} s{checked} ORDER BY CAST({} AS bigint)", digits("s.c1"))
+        }
+        None => format!("{columns} FROM \"answer\"{checked}"),
+    };
+    out + &format!("\nSELECT count(*) > 0 AS inconsistent FROM \"inconsistent\";\nSELECT {rows};\n")
 }
 
 /// Short enough, and different in more than case.
-fn answer_columns(variables: &[String]) -> Vec<String> {
-    let mut taken = HashSet::default();
+fn answer_columns(variables: &[String], reserved: &[&str]) -> Vec<String> {
+    let mut taken: HashSet<_> = reserved.iter().map(ToString::to_string).collect();
     let column = |variable: &String| {
         let stem = &variable[..variable.floor_char_boundary(MAX_COLUMN_BYTES)];
         let numbered = (2..).map(|number| format!("{stem}_{number}"));
@@ -118,7 +148,7 @@ impl Sql<'_> {
         let table = self.table(relation, "");
         let copy = match self.dialect {
             SqlDialect::DuckDb => format!(
-                "COPY {table} FROM '{file}' (HEADER, AUTO_DETECT false, QUOTE '\"', ESCAPE '\"', MAX_LINE_SIZE 16000000);"
+                "COPY {table} FROM '{file}' (HEADER, AUTO_DETECT false, QUOTE '\"', ESCAPE '\"', MAX_LINE_SIZE {MAX_LINE_BYTES}, BUFFER_SIZE {MAX_LINE_BYTES});"
             ),
             SqlDialect::Postgres => format!("\\copy {table} FROM '{file}' (FORMAT csv, HEADER)"),
         };
@@ -184,6 +214,7 @@ impl Sql<'_> {
         }
         tests.extend(clause.checks.iter().map(|&check| match check {
             TextCheck::Distinct(left, right) => format!("{} <> {}", value(left), value(right)),
+            TextCheck::NotAfter(left, right) => format!("{} <= {}", value(left), value(right)),
             TextCheck::IsIri(term) => format!("{} LIKE '<%'", value(term)),
             TextCheck::NotLiteral(term) => format!("{} NOT LIKE '\"%'", value(term)),
         }));
@@ -207,6 +238,13 @@ impl Sql<'_> {
             .iter()
             .partition(|clause| stratum.recursive_atoms(clause).next().is_none());
         for clause in first {
+            if let (Some(operation), [input]) = (&clause.operation, &clause.rule.body[..]) {
+                let flavor = if self.dialect == SqlDialect::DuckDb { Flavor::DuckDb } else { Flavor::Postgres };
+                let query = operation.query(&self.table(input.predicate, ""), input.terms.len(), flavor);
+                let head = self.table(clause.rule.head.predicate, "");
+                out += &format!("-- {}\nINSERT INTO {head} {query};\n", clause.comment);
+                continue;
+            }
             let (cells, rest) = self.select(clause, |_, relation| (self.table(relation, ""), None));
             let (head, cells) = (self.table(clause.rule.head.predicate, ""), cells.join(", "));
             out += &format!(
@@ -224,38 +262,39 @@ impl Sql<'_> {
 
     /// In the recursive part, `found__` has the last round's rows and `recurring.found__` has all.
     fn recursive_query(&self, stratum: &Stratum, clauses: &[&ExportRule]) -> String {
-        let number = |relation| stratum.relations.binary_search(&relation).ok();
-        let width = stratum.relations.iter().map(|&id| self.program.arity(id)).fold(1, usize::max);
-        let row = |relation, mut cells: Vec<String>| {
-            cells.resize(width, string(""));
-            format!("SELECT {}, {}", number(relation).unwrap_or_default(), cells.join(", "))
-        };
-        let start = stratum
-            .relations
-            .iter()
-            .map(|&id| format!("{} FROM {}", row(id, self.columns(id)), self.table(id, "")));
-        let mut steps = Vec::new();
-        for clause in clauses {
-            for fresh in stratum.recursive_atoms(clause) {
-                let (cells, rest) =
-                    self.select(clause, |position, relation| match number(relation) {
-                        None => (self.table(relation, ""), None),
-                        number if position == fresh => ("found__".into(), number),
-                        number => ("recurring.found__".into(), number),
-                    });
-                steps.push(format!(
-                    "-- {}\n  {}{rest}",
-                    clause.comment,
-                    row(clause.rule.head.predicate, cells)
-                ));
-            }
-        }
+        let mut given =
+            Vec::from_iter(clauses.iter().flat_map(|it| &it.rule.body).map(|it| it.predicate));
+        given.retain(|it| !stratum.relations.contains(it));
+        given.sort_unstable();
+        given.dedup();
+        let width = self.width(&stratum.relations);
+        let mut ways = [Sharing::None, Sharing::Own].into_iter();
+        let few =
+            ways.find(|&it| self.branches(stratum, clauses, &given, it).len() <= MAX_BRANCHES);
+        let steps = self.branches(stratum, clauses, &given, few.unwrap_or(Sharing::All));
         let columns =
             |count| (1..=count).map(|column| format!("c{column}")).collect::<Vec<_>>().join(", ");
-        let mut out = format!(
+        let mut out = String::new();
+        if few.is_none() {
+            let cells = columns(self.width(&given)).replace(',', " text,");
+            out += &format!(
+                "CREATE OR REPLACE TEMP TABLE given__ (relation integer, {cells} text);\n"
+            );
+            out.extend(self.numbered(&given).map(|rows| format!("INSERT INTO given__ {rows};\n")));
+        }
+        let mut start = Vec::from_iter(self.numbered(&stratum.relations));
+        if start.len() > MAX_BRANCHES {
+            let cells = columns(width).replace(',', " text,");
+            out += &format!(
+                "CREATE OR REPLACE TEMP TABLE start__ (relation integer, {cells} text);\n"
+            );
+            out.extend(start.iter().map(|rows| format!("INSERT INTO start__ {rows};\n")));
+            start = vec!["SELECT * FROM start__".into()];
+        }
+        out += &format!(
             "CREATE TEMP TABLE stratum__ AS WITH RECURSIVE found__(relation, {}) AS ((\n  {}\n) UNION (\n  {}\n)) SELECT * FROM found__;\n",
             columns(width),
-            start.collect::<Vec<_>>().join("\n  UNION ALL "),
+            start.join("\n  UNION ALL "),
             steps.join("\n  UNION ALL ")
         );
         for (number, &relation) in stratum.relations.iter().enumerate() {
@@ -266,6 +305,72 @@ impl Sql<'_> {
             );
         }
         out + "DROP TABLE stratum__;\n"
+    }
+
+    fn width(&self, relations: &[PredicateId]) -> usize {
+        relations.iter().map(|&id| self.program.arity(id)).fold(1, usize::max)
+    }
+
+    /// For each relation, a query for its position among these and its rows, which it pads to one width.
+    fn numbered(&self, relations: &[PredicateId]) -> impl Iterator<Item = String> {
+        let width = self.width(relations);
+        relations.iter().enumerate().map(move |(number, &relation)| {
+            let mut cells = self.columns(relation);
+            cells.resize(width, string(""));
+            format!("SELECT {number}, {} FROM {}", cells.join(", "), self.table(relation, ""))
+        })
+    }
+
+    /// The branches of a recursive query. `given` has the earlier relations that it reads.
+    fn branches(
+        &self,
+        stratum: &Stratum,
+        clauses: &[&ExportRule],
+        given: &[PredicateId],
+        sharing: Sharing,
+    ) -> Vec<String> {
+        let own = |relation| stratum.relations.binary_search(&relation).ok();
+        let number = |relation| own(relation).or(given.binary_search(&relation).ok()).unwrap_or(0);
+        let name = |position: usize, relation| match sharing {
+            Sharing::None => number(relation).to_string(),
+            _ => format!("rule__.col{position}"),
+        };
+        let (mut branches, mut positions) = (Vec::new(), HashMap::default());
+        for clause in clauses {
+            for fresh in stratum.recursive_atoms(clause) {
+                let (mut cells, rest) = self.select(clause, |position, relation| {
+                    let table = match own(relation) {
+                        None if sharing != Sharing::All => return (self.table(relation, ""), None),
+                        None => "given__",
+                        Some(_) if position == fresh => "found__",
+                        Some(_) => "recurring.found__",
+                    };
+                    (table.into(), Some(name(position + 1, relation)))
+                });
+                cells.resize(self.width(&stratum.relations), string(""));
+                let head =
+                    format!("SELECT {}, {}", name(0, clause.rule.head.predicate), cells.join(", "));
+                let position =
+                    *positions.entry((head.clone(), rest.clone())).or_insert(branches.len());
+                if position == branches.len() {
+                    branches.push((head, rest, Vec::new()));
+                }
+                branches[position].2.push(*clause);
+            }
+        }
+        let branch = |(head, rest, clauses): (String, String, Vec<&ExportRule>)| {
+            if sharing == Sharing::None {
+                return format!("-- {}\n  {head}{rest}", clauses[0].comment);
+            }
+            let rows = clauses.iter().map(|ExportRule { rule, comment, .. }| {
+                let atoms = [&rule.head].into_iter().chain(&rule.body);
+                let numbers = Vec::from_iter(atoms.map(|it| number(it.predicate).to_string()));
+                format!("\n    -- {comment}\n    ({})", numbers.join(", "))
+            });
+            let rules = format!(" FROM (VALUES{}) rule__, ", Vec::from_iter(rows).join(","));
+            head + &rest.replacen(" FROM ", &rules, 1)
+        };
+        branches.into_iter().map(branch).collect()
     }
 
     /// Each relation has the rows of the last round in `__last`, and gathers this round's in `__next`.

@@ -2,7 +2,7 @@
 
 use super::cases::{filtered, undecided};
 use super::theory::{HornTheory, QueryAxioms};
-use super::{Consistency, KnowledgeBase, Rows};
+use super::{Consistency, Engine, KnowledgeBase, Rows};
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Program};
 use crate::engine::{Relation, Table};
@@ -56,7 +56,10 @@ pub fn answer(
     limit: Option<usize>,
     budget: &Budget,
 ) -> Result<Matches> {
-    let alone = std::slice::from_ref(query);
+let alone = std::slice::from_ref(query);
+    if knowledge.settings.engine == Engine::Datafrog {
+        return Ok(answer_all(knowledge, alone, terms, budget)?.swap_remove(0));
+    }
     let with_strangers = with_strangers(knowledge, alone, terms);
     let theory = with_strangers.as_ref().unwrap_or(&knowledge.theory);
     let (mut verdict, limit) =
@@ -115,6 +118,9 @@ pub fn answer_all(
     terms: &Terms,
     budget: &Budget,
 ) -> Result<Vec<Matches>> {
+    if knowledge.settings.engine == Engine::Datafrog {
+        return super::second_opinion::answer_all(knowledge, queries, terms, budget);
+    }
     let one_by_one =
         || queries.iter().map(|query| answer(knowledge, query, terms, None, budget)).collect();
     if let Some(all) = super::types::of_many_classes(knowledge, queries, terms, budget)? {
@@ -195,7 +201,7 @@ pub(super) fn verdicts(
 }
 
 /// A name that only the query has is an individual too, which matters where axioms speak of all.
-fn with_strangers(
+pub(super) fn with_strangers(
     knowledge: &KnowledgeBase,
     queries: &[ConjunctiveQuery],
     terms: &Terms,

@@ -65,7 +65,9 @@ impl KnowledgeBase {
         budget: &Budget,
     ) -> Result<bool> {
         let axioms = self.theory.tbox.axioms.len();
-        if self.settings.undecided_rows || axioms > FEW_AXIOMS && axioms > self.theory.abox.len() {
+        let is_whole =
+            self.settings.undecided_rows || self.settings.engine == super::Engine::Datafrog;
+        if is_whole || axioms > FEW_AXIOMS && axioms > self.theory.abox.len() {
             return Ok(false);
         }
         let _ = consistency::verdict_of_input(self, budget)?;
@@ -82,6 +84,9 @@ impl KnowledgeBase {
         terms: &Terms,
         budget: &Budget,
     ) -> Result<Option<Extension>> {
+        if self.settings.engine == super::Engine::Datafrog {
+            return Ok(None);
+        }
         let known = || self.extensions.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(extension) = known().get(&name) {
             return Ok(extension.clone());

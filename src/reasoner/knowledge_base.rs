@@ -37,6 +37,7 @@ pub struct Settings {
     pub case_time: Option<Duration>,
     /// Answer with the rows that are neither proved nor refuted.
     pub undecided_rows: bool,
+    pub engine: super::Engine,
 }
 
 /// Every class and property that the axioms, the facts or the declarations mention.

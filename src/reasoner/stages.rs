@@ -5,7 +5,7 @@ use super::abox::AboxHost;
 use super::theory::CONSTRAINTS;
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, Program};
-use crate::engine::{Rows, settle_equality};
+use crate::engine::{evaluate_on_datafrog, settle_equality};
 use crate::error::Result;
 use crate::owl::ConjunctiveQuery;
 use crate::term::Terms;
@@ -22,12 +22,15 @@ pub fn compile(
     Ok((knowledge.theory.program(&extension, terms, &Budget::default())?, extension.goals[0]))
 }
 
-pub fn stated_rows<'a>(
-    knowledge: &'a KnowledgeBase,
+pub fn count_on_datafrog(
+    knowledge: &KnowledgeBase,
     program: &Program,
-    predicate: PredicateId,
-) -> Option<&'a Rows> {
-    knowledge.theory.abox.relation(&program.signature[predicate].meaning)?.stored_rows()
+    answer: PredicateId,
+    terms: &Terms,
+) -> Result<usize> {
+    let theory = &knowledge.theory;
+    let host = AboxHost::new(&theory.abox, &program.signature, &theory.tbox.datatypes, terms);
+    Ok(evaluate_on_datafrog(program.clone(), &[answer], &host, &Budget::default())?[0].len)
 }
 
 /// Evaluates with no relation or index of an earlier run.

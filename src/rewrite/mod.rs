@@ -7,4 +7,4 @@ mod rules;
 
 pub use program::{ProgramRequest, Saturation, to_choosing_program, to_program};
 pub use query::{Variables, add_rule_with_pattern};
-pub use rules::{add_ontology_and_rules, parts as rule_parts};
+pub use rules::{add_ontology_and_rules, condition, parts as rule_parts};

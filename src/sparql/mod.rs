@@ -10,10 +10,12 @@ mod evaluate;
 mod explain;
 mod parse;
 mod patterns;
+mod programs;
+pub mod relational;
 mod relatives;
 mod scope;
 mod syntax;
-mod union;
+
 mod update;
 
 pub use evaluate::{Evaluation, Form};
@@ -24,8 +26,7 @@ pub use patterns::reserved::is_reserved;
 pub use patterns::solver::Solver;
 pub use patterns::table::UNBOUND;
 
-pub use syntax::{Dataset, Query as Parsed};
-pub use union::Union;
+pub use syntax::{Dataset, Query as Parsed, SetFunction};
 #[cfg(feature = "cli")]
 pub use update::Target;
 pub use update::{Context, Draft, Request};

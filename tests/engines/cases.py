@@ -86,6 +86,76 @@ def written() -> Iterator[dict]:
         yield case(f"bound-{bound}", CASES, "SELECT ?x { ?x a :B }", export=["--bound", bound], expect={"rows": rows}, logic="dl")
 
 
+SHOP = """
+:knows rdfs:subPropertyOf :near . :Member rdfs:subClassOf [ owl:onProperty :knows ; owl:someValuesFrom :Member ] .
+:a :knows :b , :c ; :age 30 ; :name "Al" , "Ali"@en ; :paid 1.50 , 2 ; :born "1990-01-01"^^xsd:date ; :likes :c .
+:b :knows :c ; :age "030"^^xsd:int ; :name "Bo\\t" ; :paid 2 ; :born "1989-05-05"^^xsd:date .
+:c :knows :d ; :age 7.5 ; :name "" ; :paid -4 , 0.25 , 10 ; :likes :a , :c . :d a :Member ; :age "old" ; :knows :b .
+:e a :Member ; :age 3.0e1 ; :name "Al" . :f :age "x"^^:unknown ; :near :a .
+"""
+
+
+def algebra() -> Iterator[dict]:
+    patterns = [
+        "?x :age ?a . ?y :age ?b FILTER(?a < ?b) OPTIONAL { ?x :name ?n FILTER(LANG(?n) = '') } MINUS { ?y :likes ?x }",
+        "?x :age ?a . ?y :age ?b FILTER(?a != ?b)",
+        "?x :age ?a . ?y :age ?b FILTER(!(?a >= ?b) || ?a = ?b && ?x != ?y)",
+        "?x :age ?a . ?y :paid ?b FILTER(?a / 10 > ?b + 1)",
+        "?x :born ?a . ?y :born ?b FILTER(?a > ?b)",
+        "?x :name ?a . ?y :name ?b FILTER(?a <= ?b && ?x != :b)",
+        "?x :age ?a FILTER(?a IN (30, 'old') && !REGEX(STR(?x), 'b$'))",
+        "?x :name ?n FILTER(?n = 'Al' || ?nothing)",
+        "?x :age ?a OPTIONAL { ?x :name ?n } FILTER(!BOUND(?n) || STRLEN(?n) < 3)",
+        "?x :age ?a OPTIONAL { ?x :likes ?y } OPTIONAL { ?x :knows ?y OPTIONAL { ?y :born ?d } }",
+        "{ ?x :age ?a OPTIONAL { ?x :likes ?y } } { ?z :knows :c OPTIONAL { ?z :likes ?y } }",
+        "?x :age ?a OPTIONAL { ?x :likes ?y } MINUS { { ?y :born ?d } UNION { ?z :name 'Al' } }",
+        "?x :age ?a FILTER NOT EXISTS { ?x :near [ a :Member ] }",
+        "?x :age ?a FILTER(EXISTS { ?x :near ?y . ?y :age ?b FILTER(?b < ?a) } || ?x = :e)",
+        "?x :age ?a OPTIONAL { ?x :likes ?y } FILTER NOT EXISTS { { ?y :born ?d } UNION { ?x :near+ ?x } }",
+        "VALUES (?x ?y) { (:a UNDEF) (UNDEF :d) (:z :z) } ?x :near ?y",
+        "?x :near+ ?y",
+        ":z :near* ?y",
+        "?x (:likes|^:knows)* :c",
+        "?x :name ?n ; :likes? ?y",
+        "?x :likes/(:knows/:knows)* ?y",
+        "?x :age ?a BIND(?a * 2 AS ?b) BIND(COALESCE(?b - 1, 'none') AS ?c) FILTER(?c != 59)",
+        "?x :knows ?y { SELECT DISTINCT ?y { ?y :paid ?x } }",
+    ]
+    for number, pattern in enumerate(patterns):
+        yield case(f"algebra-{number or 'all'}", SHOP, f"SELECT * {{ {pattern} }}", flags=["--named-only"] * ("/(" in pattern))
+    rules = ":older(?x, ?y) :- :age(?x, ?a), :age(?y, ?b), FILTER(?a > ?b + 1 && ?x != ?y) ."
+    rules += ":next(?x, ?b) :- :paid(?x, ?a), BIND(?a + 1 AS ?b) . :older(?x, ?c) :- :next(?x, ?b), BIND(?b * 2 AS ?c), FILTER(?c > 0) ."
+    yield case("algebra-rules", SHOP, "SELECT * { ?x :older ?y }", rules)
+
+
+def sequences() -> Iterator[dict]:
+    queries = [
+        "?x (COUNT(*) AS ?n) (COUNT(DISTINCT ?y) AS ?m) (SUM(?p) AS ?s) (AVG(?p) AS ?v) (MAX(?p) AS ?top) (SUM(DISTINCT ?p) AS ?d)"
+        " (GROUP_CONCAT(DISTINCT ?x; SEPARATOR='\\'') AS ?g) { ?x :paid ?p OPTIONAL { ?x :likes ?y } }"
+        " GROUP BY ?x HAVING(COUNT(*) > 1) ORDER BY DESC(?s) LIMIT 5",
+        "(COUNT(*) AS ?n) (SUM(?p) AS ?s) (AVG(?p) AS ?v) (MIN(?p) AS ?m) (SAMPLE(?p) AS ?a) { ?x :nothing ?p }",
+        "(SUM(?a) AS ?s) (MIN(?a) AS ?m) (COUNT(DISTINCT *) AS ?n) { ?x :age ?a }",
+        "(AVG(-?p) AS ?v) (SUM(?p * 100) AS ?s) { :c :paid ?p }",
+        "?x (COUNT(*) AS ?n) { ?x :near [] } GROUP BY ?x",
+        "(COUNT(*) AS ?n) { { ?x :knows ?y } UNION { ?x :near|:likes ?y } VALUES ?k { 1 1 } }",
+        "(COUNT(?x) AS ?n) { ?x :paid ?p } GROUP BY (?p > 1 AS ?large)",
+        "?x ?a { ?x :age ?a } ORDER BY ?a DESC(?x)",
+        "?n { ?x :age ?a OPTIONAL { ?x :name ?n } } ORDER BY DESC(?n) OFFSET 1",
+        "DISTINCT ?x { ?x :paid ?p } ORDER BY DESC(?p) ?x LIMIT 2",
+        "?x ?n ?a { { SELECT ?x (COUNT(*) AS ?n) { ?x :paid ?p } GROUP BY ?x ORDER BY DESC(?n) LIMIT 2 } ?x :age ?a FILTER(?n < ?a) }",
+    ]
+    for number, query in enumerate(queries):
+        yield case(f"sequence-{number}", SHOP, f"SELECT {query}")
+
+
+def large() -> Iterator[dict]:
+    yield case("system-column", ":a :p :b .", "SELECT ?xmin ?ctid { ?xmin :p ?ctid }")
+    yield case("long-literal", f':a :p "{"x" * 17_000_000}" .', "SELECT ?y { ?x :p ?y }")
+    for name, roles in [("one-property", 1), ("many-properties", 500)]:
+        axioms = (f":A{n} rdfs:subClassOf [ owl:onProperty :r{n % roles} ; owl:allValuesFrom :A{(n + 1) % 500} ] ." for n in range(500))
+        yield case(f"cycle-{name}", "\n".join(axioms) + ":a a :A0 ; :r0 :b .", "SELECT ?x { ?x a :A1 }")
+
+
 def stratified(seed: int) -> dict:
     """Each predicate reads those of its level, and negates only those of earlier ones."""
     pick = random.Random(seed)

@@ -17,7 +17,7 @@ from engines import ENGINES, XSD, Output, call, output, split
 
 Test = Callable[[Path, str, Path], None]
 SQL = ["duckdb", "postgres"]
-QUICK = ["clingo", "nemo", "souffle", *SQL]
+QUICK = ["clingo", "nemo", "souffle", "prolog", *SQL]
 
 
 def inputs(case: dict, folder: Path) -> list[str]:
@@ -44,7 +44,11 @@ def hornpipe(case: dict, binary: Path, folder: Path) -> dict:
         return {"rows": [line[:-2].split(" ", 2) for line in text.split("\n")[:-1]]}
     if text.strip() in ("true", "false"):
         return {"boolean": text.strip() == "true"}
-    spell = partial(re.sub, r"^[+-]?\d+$", rf'"\g<0>"^^<{XSD}integer>')
+    
+    def spell(cell: str) -> str:
+        kinds = {"integer": r"[+-]?\d+", "decimal": r"[+-]?\d*\.\d+", "double": r"[+-]?[\d.]+[eE][+-]?\d+", "boolean": "true|false"}
+        return next((f'"{cell}"^^<{XSD}{kind}>' for kind, form in kinds.items() if re.fullmatch(form, cell)), cell)
+
     return {"rows": [list(map(spell, row)) for row in split(text)[1:]]}
 
 
@@ -63,6 +67,14 @@ def compare(found: Output, expect: dict) -> None:
 def gives_rows(case: dict, binary: Path, engine: str, folder: Path) -> None:
     found = ENGINES[engine].run(export(case, binary, engine, folder))
     compare(found, case.get("expect") or hornpipe(case, binary, folder))
+
+
+def gives_sequence(case: dict, binary: Path, engine: str, folder: Path) -> None:
+    """The rows come with their repeats, and in order if the query has one."""
+    found = ENGINES[engine].run(export(case, binary, engine, folder)).rows
+    expected = list(map(tuple, hornpipe(case, binary, folder)["rows"]))
+    order = list if "ORDER BY" in case["query"].rpartition("}")[2] else sorted
+    assert order(found) == order(expected), f"{order(found)[:5]} for {order(expected)[:5]}"
 
 
 def bounds_rows(case: dict, binary: Path, engine: str, folder: Path) -> None:
@@ -137,6 +149,17 @@ def reads_own_files(binary: Path, engine: str, folder: Path) -> None:
     compare(ENGINES[engine].run(out, str(folder / "data")), OWN_ROWS)
 
 
+def reads_few_facts(binary: Path, engine: str, folder: Path) -> None:
+    """A query with a constant makes no table for the facts that the constant does not reach."""
+    chains = "".join(f":{name}{n} :parent :{name}{n + 1} ." for name, size in [("a", 3), ("b", 3000)] for n in range(size))
+    axioms = ":parent rdfs:subPropertyOf :ancestor . :ancestor a owl:TransitiveProperty ."
+    out = export(cases.case("", axioms + chains, "SELECT ?x { ?x :ancestor :a3 }"), binary, engine, folder)
+    goal = "aggregate_all(count, answer(_), Rows), "
+    goal += "table_statistics(tables, Tables), format('~w ~w', [Rows, Tables]), halt"
+    rows, tables = map(int, call(["swipl", "-g", goal, "program.pl"], out)[1].split())
+    assert rows == 3 and tables < 100, f"{rows} rows from {tables} tables"
+
+
 def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
     def each(found: Iterator[dict], engines: list[str], **some: str) -> Iterator[tuple[str, str, Test]]:
         """`some` gives the slow engines, each with a pattern of the cases that it takes."""
@@ -146,6 +169,12 @@ def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
                 yield case["id"], engine, partial(gives_rows, case)
 
     yield from each(cases.written(), [*QUICK, "asp-core"], spark="awkward", crepe="awkward|loop|filter|unique")
+    yield from each(cases.algebra(), QUICK, spark="algebra-all", crepe="algebra-all")
+    for case in cases.sequences():
+        for engine in SQL + ["spark"] * (full or case["id"] == "sequence-0"):
+            yield case["id"], engine, partial(gives_sequence, case)
+    yield from each(cases.large(), SQL)
+    yield "few-facts", "prolog", reads_few_facts
     yield from (("other-facts", engine, takes_other_facts) for engine in QUICK)
     yield from (("own-table", engine, reads_own_table) for engine in SQL)
     yield from each(map(cases.stratified, range(200)), ["clingo"], **dict.fromkeys(QUICK[1:], r"-\d$"))

@@ -60,6 +60,11 @@ def run_clingo(folder: Path) -> Output:
     return output(rows, any(atom.name == "inconsistent" for atom in shown))
 
 
+def run_prolog(folder: Path, *arguments: str) -> Output:
+    status, text = call(["swipl", "--on-warning=status", "program.pl", *arguments], folder, (0, 3), LC_ALL="C")
+    return output(split(text), status == 3)
+
+
 def quote(text: str) -> str:
     escapes = {"\\": r"\\", '"': r"\"", "\n": r"\n", "\r": r"\r", "\t": r"\t", "\0": r"\u0000"}
     return '"' + text.translate(str.maketrans(escapes)) + '"'
@@ -101,7 +106,7 @@ def run_souffle(folder: Path) -> Output:
 def run_duckdb(folder: Path, before: str = "") -> Output:
     import duckdb
 
-    with duckdb.connect(config={"file_search_path": str(folder)}) as database:
+    with duckdb.connect(config={"file_search_path": str(folder), "memory_limit": "4GB"}) as database:
         database.execute("SET enable_progress_bar = false;" + before)
         rows = database.execute((folder / "program.sql").read_bytes().decode()).fetchall()
         return output(rows, database.execute("SELECT * FROM inconsistent").fetchall())
@@ -130,7 +135,7 @@ def run_spark(folder: Path, *arguments: str, master: str = "local-cluster[2,1,10
         SPARK_SCALA_VERSION="2.13",
         PYSPARK_PYTHON=sys.executable,
     )
-    return output(read(folder.glob("results/answer/part-*")), read(folder.glob("results/inconsistent/part-*")))
+    return output(read(sorted(folder.glob("results/answer/part-*"))), read(folder.glob("results/inconsistent/part-*")))
 
 
 def build_crepe(folder: Path, profile: str = "dev") -> None:
@@ -167,6 +172,7 @@ ENGINES = {
     "asp-core": Engine(["--to", "dlv"], run_clingo, has_module("clingo")),
     "nemo": Engine(["--to", "nemo"], run_nemo, has_module("nmo_python")),
     "souffle": Engine(["--to", "souffle"], run_souffle, bool(shutil.which("souffle"))),
+    "prolog": Engine(["--to", "prolog"], run_prolog, bool(shutil.which("swipl"))),
     "duckdb": Engine(["--to", "sql"], run_duckdb, has_module("duckdb")),
     "postgres": Engine(["--to", "sql", "--dialect", "postgres"], run_postgres, "PGPORT" in os.environ),
 }

@@ -101,11 +101,12 @@ fn an_incomplete_program_says_so() {
 fn what_no_target_can_express_is_refused() {
     let reasoner = load(AXIOMS);
     for (query, construct) in [
-        ("SELECT * { ?s :age ?n FILTER(?n > 1) }", "FILTER"),
+        ("SELECT * { ?s :age ?n . ?t :age ?m FILTER(?n + ?m > 1) }", "(?n + ?m)"),
+        ("SELECT * { ?s :age ?n FILTER(?n > RAND()) }", "RAND"),
         ("SELECT * { ?s :age ?n } LIMIT 1", "LIMIT"),
-        ("ASK { ?s :age ?n OPTIONAL { ?s a :Pupil } }", "OPTIONAL"),
+        ("ASK { ?s :age ?n FILTER EXISTS { OPTIONAL { ?s a :Pupil } } }", "within EXISTS"),
         ("SELECT (COUNT(*) AS ?n) { ?s a :Pupil }", "aggregate"),
-        ("SELECT * { ?s :attends+ ?c }", "path"),
+        ("SELECT * { ?s :attends* ?c }", "path that can be empty"),
         ("SELECT * { ?s a ?c }", "variable as class"),
         ("CONSTRUCT WHERE { ?s a :Pupil }", "CONSTRUCT"),
     ] {
@@ -117,10 +118,10 @@ fn what_no_target_can_express_is_refused() {
         );
     }
     let rules =
-        "PREFIX : <http://example.org/>\n:next(?x, ?m) :- :age(?x, ?n), BIND(?n + 1 AS ?m) .";
+        "PREFIX : <http://example.org/>\n:next(?x, ?m) :- :age(?x, ?n), :age(?y, ?k), BIND(?n + ?k AS ?m) .";
     let folder = school(&[("next.rules", rules), ("next.rq", "ASK { ?x :next ?n }")]);
     folder.run("export kb.ttl next.rules -q next.rq --to sql -o out").ends(1).says(&[
-        "computes a value",
+        "computes with several variables",
         "next(",
         "materialize",
     ]);

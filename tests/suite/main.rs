@@ -7,6 +7,7 @@ mod cases;
 mod classes;
 mod command_line;
 mod database;
+mod datafrog;
 mod determinism;
 mod explain;
 mod export;

@@ -3,7 +3,9 @@
 use crate::{Error, Reason, ReasonKind, Verdict};
 
 /// Each option that a message names, and its flag.
-const FLAGS: [(&str, &str); 8] = [
+const FLAGS: &[(&str, &str)] = &[
+    ("`Options::plain`", "--plain"),
+    ("`Options::undecided_rows`", "--possible"),
     ("`Options::timeout`", "--timeout"),
     ("`Options::max_memory`", "--max-memory"),
     ("`Options::threads`", "--threads"),

@@ -26,9 +26,13 @@ class Rule(NamedTuple):
     body: Sequence[Atom]
     negated: Sequence[Atom] = ()
     checks: Sequence[Atom] = ()
+    # SQL that gives the head's rows from those of the one atom of the body, as the view `operand`.
+    query: str = ""
 
 
+# SEQUENCE names the relation that has the rows of the answer after their positions, if they have an order.
 STRATA: list[list[Rule]] = []
+SEQUENCE = ""
 
 TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 STRING = "^^<http://www.w3.org/2001/XMLSchema#string>"
@@ -129,15 +133,23 @@ class Evaluator:
             return [self.stated[name]] if name in self.stated else []
         return self.parts.get(atom[0], [])
 
+    def no_rows(self, rule: Rule) -> list[DataFrame]:
+        """An aggregate has a value on no rows too, so its rule gets an empty part."""
+        columns = [F.lit("").alias(f"c{column + 1}") for column in range(len(rule.body[0]))]
+        return [self.spark.range(0).select(*columns)] if rule.query else []
+
     def derive(self, rule: Rule, sources: list[list[DataFrame]], width: int) -> DataFrame:
         frames = [match(atom, union(parts)) for atom, parts in zip(rule.body, sources)]
+        if rule.query:
+            union(sources[0]).createOrReplaceTempView("operand")
+            frames = [self.spark.sql(rule.query).toDF(*(term[1:] for term in rule.head[1:]))]
         rows = reduce(join, frames) if frames else self.spark.range(1)
         for atom in filter(self.rows, rule.negated):
             rows = join(rows, match(atom, union(self.rows(atom))), "left_anti")
         for kind, *terms in rule.checks:
             first, last = value(terms[0]), value(terms[-1])
             tests = {"distinct": first != last, "is_iri": first.startswith("<"), "not_literal": ~first.startswith('"')}
-            rows = rows.where(tests[kind])
+            rows = rows.where(first <= last if kind == "not_after" else tests[kind])
         terms = [*(rule.head[1:] or ["true"]), *[""] * width][:width]
         cells = (value(term).alias(f"c{column}") for column, term in enumerate(terms, 1))
         return rows.select(F.lit(rule.head[0]).alias("relation"), *cells)
@@ -145,7 +157,7 @@ class Evaluator:
     def run(self, rules: list[Rule]) -> None:
         width = max([2, *(len(rule.head) for rule in rules)]) - 1
         rounds: list[DataFrame] = []
-        work = [(rule, [self.rows(atom) for atom in rule.body]) for rule in rules]
+        work = [(rule, [self.rows(atom) or self.no_rows(rule) for atom in rule.body]) for rule in rules]
         while derived := [self.derive(rule, sources, width) for rule, sources in work if all(sources)]:
             new = union(derived).distinct()
             new = self.checkpoint(join(new, union(rounds), "left_anti") if rounds else new)
@@ -166,6 +178,10 @@ class Evaluator:
         width = max([2, *(len(rule.head) for rules in STRATA for rule in rules if rule.head[0] == name)]) - 1
         line = F.concat_ws("\t", *(f"c{column + 1}" for column in range(width)))
         lines = union(self.parts[name]).select(line) if name in self.parts else self.spark.range(0).select(F.lit(""))
+        if name == "answer" and SEQUENCE in self.parts:
+            rows = union(self.parts[SEQUENCE]).orderBy(F.split("c1", '"')[1].cast("long"))
+            lines = rows.select(F.concat_ws("\t", *(f"c{column + 2}" for column in range(width))))
+            self.sizes[name] = self.sizes[SEQUENCE]
         lines.write.mode("overwrite").text(f"{folder}/{name}")
         print(f"{name}: {self.sizes.get(name, 0)} rows in {folder}/{name}")
 

@@ -122,6 +122,12 @@ impl Function {
         own.chain([("URI", &Self::Iri, 1..=1), ("isURI", &Self::IsIri, 1..=1)])
     }
 
+    /// Whether it tests the order or the equality of two terms.
+    pub fn compares(&self) -> bool {
+        use Function::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual, SameTerm};
+        matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual | SameTerm)
+    }
+
     /// Whether two calls on the same terms can differ.
     pub fn is_volatile(&self) -> bool {
         matches!(self, Self::Random | Self::Uuid | Self::StrUuid | Self::Blank)

@@ -33,6 +33,19 @@ impl Function for Expression {
         Some(decode(&value.text()))
     }
 
+    fn is_comparison(&self) -> bool {
+        use crate::owl::Expression::{Call, Variable};
+        let mut parts = self.formula.expression.parts();
+        let first = parts.find(|it| !matches!(it, Call(crate::owl::Function::Not, _)));
+        self.formula.parameters.len() == 2
+            && matches!(first, Some(Call(function, operands))
+                if function.compares() && matches!(operands[..], [Variable(a), Variable(b)] if a != b))
+    }
+
+    fn formula(&self) -> Option<&Formula> {
+        Some(&self.formula)
+    }
+
     fn show(&self, arguments: &[String]) -> String {
         self.formula.expression.show(&|parameter| arguments[parameter].clone(), &|text| text.into())
     }

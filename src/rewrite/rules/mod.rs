@@ -5,6 +5,8 @@ mod expression;
 pub mod parts;
 mod swrl;
 
+pub use expression::condition;
+
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Source, Term, Word};
 use crate::error::Result;

@@ -217,6 +217,11 @@ impl Function for Call {
         }
     }
 
+    fn is_comparison(&self) -> bool {
+        let names = ["equal", "notEqual", "lessThan", "lessThanOrEqual", "greaterThan", "greaterThanOrEqual"];
+        self.output.is_none() && names.contains(&self.builtin.name.as_str())
+    }
+
     fn is_by_value(&self) -> bool {
         true
     }
