@@ -5,8 +5,11 @@ Start with `Reasoner.load` and `Reasoner.query`.
 
 from . import _native
 from .answer import Answer, Row
+from .database import Database, DatabaseInfo
 from .errors import (
+    DatabaseError,
     Error,
+    IncompleteError,
     IncompleteWarning,
     InconsistentError,
     InputError,
@@ -22,6 +25,7 @@ from .inputs import Text
 from .proof import Proof
 from .reasoner import Reasoner
 from .terms import BlankNode, Literal, NamedNode, Term
+from .transaction import Commit, Transaction
 from .verdict import Check, Reason, Verdict
 
 __version__ = _native.VERSION
@@ -30,8 +34,13 @@ __all__ = [
     "Answer",
     "BlankNode",
     "Check",
+    "Commit",
+    "Database",
+    "DatabaseError",
+    "DatabaseInfo",
     "Error",
     "Hierarchy",
+    "IncompleteError",
     "IncompleteWarning",
     "InconsistentError",
     "InputError",
@@ -48,6 +57,7 @@ __all__ = [
     "Row",
     "Term",
     "Text",
+    "Transaction",
     "UnsupportedError",
     "Verdict",
 ]

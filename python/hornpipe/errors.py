@@ -48,6 +48,14 @@ class UnsupportedError(Error):
     """The request needs something that is not offered."""
 
 
+class DatabaseError(Error):
+    """A database cannot be opened or written, is damaged, or has another writer."""
+
+
+class IncompleteError(Error):
+    """An update was refused, as the rows of its WHERE are not proved complete."""
+
+
 class OutputError(Error):
     """A file cannot be written."""
 
@@ -61,7 +69,7 @@ class IncompleteWarning(UserWarning):
 
 
 class InputWarning(UserWarning):
-    """A line was skipped, a file is empty, or a query has a name that the input lacks."""
+    """A line was skipped, a file is empty, a query has a name that the input lacks, or a deleted fact still follows."""
 
 
 def warn(message: str, category: type[Warning]) -> None:

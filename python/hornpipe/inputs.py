@@ -6,10 +6,11 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
-from .errors import InputError
+from .errors import InputError, InputWarning, warn
 from .names import Blanks
 from .terms import Parts
 
@@ -26,6 +27,29 @@ class Text:
 
 
 Input: TypeAlias = "str | os.PathLike[str] | Text | IO[str] | IO[bytes] | Graph"
+
+
+QueryLike: TypeAlias = "str | os.PathLike[str]"
+
+SKIPPED_SHOWN = 10
+
+
+def text_of(request: QueryLike) -> str:
+    """A string is the text itself, and a path names its file."""
+    if isinstance(request, str):
+        return request
+    try:
+        return Path(request).read_text("utf-8")
+    except (OSError, UnicodeDecodeError) as error:
+        raise InputError(f"{request}: cannot be read: {error}", (Path(request), None, None)) from None
+
+
+def warn_of_faults(report: _native._LoadReport) -> None:
+    _, skipped, empty = report
+    if skipped:
+        warn("\n  ".join([f"skipped {len(skipped)} invalid lines:", *skipped[:SKIPPED_SHOWN]]), InputWarning)
+    for file in filter(Path.is_file, empty):
+        warn(f"{file} is empty: it states nothing", InputWarning)
 
 
 def _is_graph(item: object) -> bool:

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypedDict
 
 from . import _native
 from .answer import Answer, Row
-from .errors import InputError, InputWarning, warn
+from .errors import InputWarning, UnsupportedError, warn
 from .hierarchy import Hierarchy
-from .inputs import Input, Text, gather
+from .inputs import Input, QueryLike, Text, gather, text_of, warn_of_faults
 from .names import Blanks, Names
 from .proof import Proof, proof_of
-from .terms import NamedNode, Term, TermLike, to_term
+from .terms import NamedNode, Term, TermLike, iri_of, to_term
+from .transaction import Commit, Transaction
 from .verdict import Check, Verdict, reasons_of, verdict_of, warn_unless_complete
 
 if TYPE_CHECKING:
     from rdflib import Graph
     from typing_extensions import Unpack
 
-QueryLike: TypeAlias = "str | os.PathLike[str]"
-Parameters: TypeAlias = Mapping[str, TermLike]
 
-SKIPPED_SHOWN = 10
+Parameters: TypeAlias = Mapping[str, TermLike]
 
 
 class CallOptions(TypedDict, total=False):
@@ -50,20 +49,6 @@ class Options(CallOptions, total=False):
     case_time: float | None
 
 
-def text_of(request: QueryLike) -> str:
-    """A string is the text itself, and a path names its file."""
-    if isinstance(request, str):
-        return request
-    try:
-        return Path(request).read_text("utf-8")
-    except (OSError, UnicodeDecodeError) as error:
-        raise InputError(f"{request}: cannot be read: {error}", (Path(request), None, None)) from None
-
-
-def _iri(name: NamedNode | str) -> str:
-    return name.value if isinstance(name, NamedNode) else str(name)
-
-
 class Reasoner:
     """Ontologies and data, loaded and ready for queries. Threads may share it."""
 
@@ -71,6 +56,7 @@ class Reasoner:
         """Use `load`, `from_text` or `from_rdflib`."""
         self._native = native
         self._blanks = blanks
+        self._writing = threading.RLock()
 
     @property
     def _names(self) -> Names:
@@ -84,17 +70,13 @@ class Reasoner:
         progress: Callable[[int, int], object] | None = None,
         **options: Unpack[Options],
     ) -> Reasoner:
-        """Reads any mix of files, folders, `Text`s, open files and RDFLib graphs.
+        """Reads any mix of files, folders, databases, `Text`s, open files and RDFLib graphs.
 
         `progress` is called now and then with the bytes that are read and the bytes in all.
         """
         blanks, settings = Blanks(), _native.Options(**options)
         native = gather(inputs, blanks).load(settings, progress)
-        _, skipped, empty = native.load_report()
-        if skipped:
-            warn("\n  ".join([f"skipped {len(skipped)} invalid lines:", *skipped[:SKIPPED_SHOWN]]), InputWarning)
-        for file in filter(Path.is_file, empty):
-            warn(f"{file} is empty: it states nothing", InputWarning)
+        warn_of_faults(native.load_report())
         return cls(native, blanks)
 
     @classmethod
@@ -122,7 +104,7 @@ class Reasoner:
 
     def label(self, name: NamedNode | str, languages: Sequence[str] = ()) -> str | None:
         """The `rdfs:label` or `skos:prefLabel` of an IRI, in the first of `languages` that it has one in."""
-        return self._native.label(_iri(name), [languages] if isinstance(languages, str) else list(languages))
+        return self._native.label(iri_of(name), [languages] if isinstance(languages, str) else list(languages))
 
     def _parse(self, query: QueryLike, parameters: Parameters | None) -> _native.Query:
         parsed = self._native.parse_query(text_of(query), [])
@@ -145,6 +127,24 @@ class Reasoner:
     def plan(self, query: QueryLike, parameters: Parameters | None = None) -> str:
         """Runs a query, and gives its steps with their rows and times."""
         return self._native.plan(self._parse(query, parameters))
+
+    def transaction(self) -> Transaction:
+        """Starts a transaction in memory, whose commit changes this reasoner and none of its files."""
+        base = self._native
+
+        def replace(state: _native.Reasoner) -> None:
+            with self._writing:
+                if self._native is not base:
+                    raise UnsupportedError("the reasoner has changed since the transaction began; start it again")
+                self._native = state
+
+        return Transaction(base.transaction(), self._blanks, replace)
+
+    def update(self, request: QueryLike, *, allow_files: bool = False) -> Commit:
+        """`Transaction.update` in a transaction of its own."""
+        with self._writing, self.transaction() as transaction:
+            transaction.update(request, allow_files=allow_files)
+            return transaction.commit()
 
     def check(self) -> Check:
         """Whether the input is consistent, and which logic it uses."""
@@ -224,7 +224,7 @@ class Reasoner:
             "to": to,
             "parts": parts,
             "bound": bound,
-            "signature": None if signature is None else list(map(_iri, signature)),
+            "signature": None if signature is None else list(map(iri_of, signature)),
             "triples_table": triples_table,
             "max_rules": max_rules,
         }

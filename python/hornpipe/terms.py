@@ -111,6 +111,10 @@ def parts_of(term: TermLike) -> Parts:
     return LITERAL, literal.value, literal.datatype.value, literal.language
 
 
+def iri_of(name: NamedNode | str) -> str:
+    return name.value if isinstance(name, NamedNode) else str(name)
+
+
 def to_term(kind: int, text: str, datatype: str | None, language: str | None) -> Term:
     if kind == LITERAL:
         return Literal(text, datatype=datatype, language=language)

@@ -7,6 +7,7 @@ mod records;
 mod results;
 mod table;
 mod terms;
+mod updates;
 mod work;
 
 use pyo3::prelude::*;
@@ -32,6 +33,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<results::Hierarchy>()?;
     module.add_class::<results::Results>()?;
     module.add_class::<table::Table>()?;
+    module.add_class::<updates::Database>()?;
+    module.add_class::<updates::Transaction>()?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(terms::spelling, module)?)?;
     module.add_function(wrap_pyfunction!(terms::value, module)?)

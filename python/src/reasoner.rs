@@ -4,6 +4,7 @@ use crate::loader::duration;
 use crate::records::{self, Reason, Step, Verdict};
 use crate::results::{Hierarchy, Results, format};
 use crate::terms::{self, Parts};
+use crate::updates::Transaction;
 use crate::work::{self, choose, exception, raise};
 use hornpipe::{
     Bound as Side, Consistency, Error, ExportOptions, ExportParts, QueryOptions, Relatives,
@@ -85,11 +86,14 @@ impl Reasoner {
         Ok(Self { inner: self.inner.with(&options).map_err(exception)?, process: self.process })
     }
 
-    /// The number of triples, the skipped lines and the empty files.
-    fn load_report(&self) -> (u64, Vec<String>, Vec<PathBuf>) {
-        let report = self.inner.load_report();
-        let skipped = report.skipped.iter().map(ToString::to_string);
-        (report.statements, skipped.collect(), report.empty_files.clone())
+    fn load_report(&self) -> records::LoadReport {
+        records::load_report(self.inner.load_report())
+    }
+
+    fn transaction(&self, py: Python<'_>) -> PyResult<Transaction> {
+        self.run(py, |it| {
+            Transaction::start(Default::default(), |options| Ok(it.with(options)?.transaction()))
+        })
     }
 
     fn prefixes(&self) -> Vec<(String, String)> {

@@ -12,6 +12,9 @@ pub type Verdict = (bool, String, Vec<Reason>);
 /// The statement, the ground, the place and the number of premises.
 pub type Step = (String, String, Option<Place>, usize);
 
+/// The number of triples, the skipped lines and the empty files.
+pub type LoadReport = (u64, Vec<String>, Vec<PathBuf>);
+
 /// Each option that a message names, and its keyword argument.
 const KEYWORDS: [(&str, &str); 10] = [
     ("`Options::timeout`", "timeout="),
@@ -38,6 +41,11 @@ pub fn keyword(variant: impl Debug) -> String {
         word.push(letter.to_ascii_lowercase());
     }
     word
+}
+
+pub fn load_report(report: &hornpipe::LoadReport) -> LoadReport {
+    let skipped = report.skipped.iter().map(ToString::to_string);
+    (report.statements, skipped.collect(), report.empty_files.clone())
 }
 
 pub fn place(place: &hornpipe::Place) -> Place {

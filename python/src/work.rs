@@ -75,6 +75,8 @@ pub fn exception(error: Error) -> PyErr {
         }),
         Error::Inconsistent(_) => raise("InconsistentError", message),
         Error::Unsupported(_) => raise("UnsupportedError", message),
+        Error::Database(_) => raise("DatabaseError", message),
+        Error::Incomplete(_) => raise("IncompleteError", message),
         Error::Output(_) => raise("OutputError", message),
         Error::Internal(_) => raise("InternalError", message),
         _ => raise("Error", message),

@@ -102,6 +102,20 @@ impl Database {
         self.transaction_with(|latest| Ok(latest.clone()))
     }
 
+    /// As [`Self::transaction`], with other limits or a cancellation for the wait and for the changes.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// let database = hornpipe::Database::open_or_create(folder.path(), &Default::default())?;
+    /// let (_first, mut options) = (database.transaction()?, hornpipe::QueryOptions::default());
+    /// options.timeout = Some(std::time::Duration::from_millis(1));
+    /// assert!(database.transaction_as(&options).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn transaction_as(&self, options: &super::QueryOptions) -> Result<Transaction> {
+        self.transaction_with(|latest| latest.with(options))
+    }
+
     /// `adapt` gives the reasoner whose settings and limits the transaction is to have.
     pub(super) fn transaction_with(
         &self,

@@ -30,8 +30,9 @@ impl Reasoner {
     pub fn export(&self, query: Option<&Query>, options: &ExportOptions) -> Result<Export<'_>> {
         let budget = self.budget();
         self.run(|_| {
-            let query =
-                query.map(|query| self.solver(&budget).relational(&*self.parsed(query)?)).transpose()?;
+            let query = query
+                .map(|query| self.solver(&budget).relational(&*self.parsed(query)?))
+                .transpose()?;
             ExportFiles::new(&self.store.knowledge, query, options, &budget).map(Export)
         })
     }

@@ -29,7 +29,9 @@ impl Dialect for Asp<'_> {
             TextCheck::Distinct(left, right) => {
                 format!("{} != {}", self.term(left), self.term(right))
             }
-            TextCheck::NotAfter(left, right) => format!("{} <= {}", self.term(left), self.term(right)),
+            TextCheck::NotAfter(left, right) => {
+                format!("{} <= {}", self.term(left), self.term(right))
+            }
             TextCheck::IsIri(term) => format!("{0} > \"<\", {0} < \"=\"", self.term(term)),
             TextCheck::NotLiteral(term) => format!("{} > \"<\"", self.term(term)),
         }

@@ -93,7 +93,9 @@ impl Printer<'_> {
             TextCheck::Distinct(left, right) => {
                 format!("({} != {})", self.term(left), self.term(right))
             }
-            TextCheck::NotAfter(left, right) => format!("({} <= {})", self.term(left), self.term(right)),
+            TextCheck::NotAfter(left, right) => {
+                format!("({} <= {})", self.term(left), self.term(right))
+            }
             TextCheck::IsIri(term) => format!("({}.is_iri())", self.term(term)),
             TextCheck::NotLiteral(term) => format!("(!{}.is_literal())", self.term(term)),
         }));

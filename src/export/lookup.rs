@@ -114,11 +114,21 @@ impl Lookups {
             let atom = match (&builtin, subject, result) {
                 (Builtin::Compute(function), Some(subject), Some(result)) => {
                     self.exposed.extend(source.map(|source| (source, None)));
-                    Atom::new(self.functions.values(function.clone(), fixed, builder), [subject, result])
+                    Atom::new(
+                        self.functions.values(function.clone(), fixed, builder),
+                        [subject, result],
+                    )
                 }
                 (Builtin::Test(function), None, _) if function.is_comparison() => {
-                    arguments.iter().for_each(|&term| self.expose_literals(term, &clause.rule.body));
-                    self.functions.comparison(function.clone(), [arguments[0], arguments[1]], clause, builder)
+                    arguments
+                        .iter()
+                        .for_each(|&term| self.expose_literals(term, &clause.rule.body));
+                    self.functions.comparison(
+                        function.clone(),
+                        [arguments[0], arguments[1]],
+                        clause,
+                        builder,
+                    )
                 }
                 (Builtin::IsIri, Some(subject), _) => {
                     clause.check(TextCheck::IsIri(subject));
@@ -161,7 +171,12 @@ impl Lookups {
     }
 
     /// The relation of the literals and their places in the order of ORDER BY, for a variable of `source`.
-    pub fn sort_keys(&mut self, variable: Term, source: &Atom, builder: &mut ProgramBuilder) -> PredicateId {
+    pub fn sort_keys(
+        &mut self,
+        variable: Term,
+        source: &Atom,
+        builder: &mut ProgramBuilder,
+    ) -> PredicateId {
         self.expose_literals(variable, std::slice::from_ref(source));
         self.functions.sort_keys(builder)
     }
@@ -267,7 +282,8 @@ impl Lookups {
 
     /// Whether a test applies to terms other than literals.
     pub fn has_filter(&self) -> bool {
-        self.functions.computes() || self.tests.iter().any(|test| matches!(test.builtin, Builtin::Test(_)))
+        self.functions.computes()
+            || self.tests.iter().any(|test| matches!(test.builtin, Builtin::Test(_)))
     }
 
     /// Stands for this set of tests.
@@ -287,11 +303,12 @@ impl Lookups {
         terms: &Terms,
         mut row: impl FnMut([&str; 3]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (has_filter, mut ids, mut terms) = (self.has_filter(), Vec::from_iter(ids), terms.clone());
-        
+        let (has_filter, mut ids, mut terms) =
+            (self.has_filter(), Vec::from_iter(ids), terms.clone());
+
         self.functions.write_values(&mut ids, &mut terms, &mut row)?;
         self.functions.write_orders(&ids, &terms, &mut row)?;
-        
+
         let (all, mut first) = (self.iri(), HashMap::<Value, Arc<str>>::default());
         for id in ids.into_iter().filter(|&id| has_filter || terms.kind(id) == TermKind::Literal) {
             let text = terms.text(id);

@@ -5,7 +5,7 @@ use super::comments::{header, short};
 use super::facts::{Facts, Needed};
 use super::lookup::Lookups;
 use super::program::{ExportProgram, ExportRule, ReservedRelations, TextCheck};
-use super::{algebra, Bound, ExportOptions, ExportParts};
+use super::{Bound, ExportOptions, ExportParts, algebra};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, PredicateNames, Rule, Source, Term, Word};
 use crate::error::{Error, Limit, Result};
@@ -74,7 +74,6 @@ pub fn lower<'a>(
         lookups.lower(&mut clause, &datatypes, &mut builder)?;
         builder.clauses.push(clause);
     }
-    
 
     let ReservedRelations { triple, lookup, literal, unchecked, answer } = builder.reserved;
     let mut goals = vec![PredicateId::INCONSISTENT, answer];
@@ -86,8 +85,14 @@ pub fn lower<'a>(
         }
         if let Some(branches) = branches(&query.root.inner).filter(|_| !query.sees_repeats) {
             for (position, names) in branches {
-                let columns = query.root.names.iter().map(|name| names.iter().position(|it| it == name));
-                select(answers[position], &queries[position], &Vec::from_iter(columns), &mut builder);
+                let columns =
+                    query.root.names.iter().map(|name| names.iter().position(|it| it == name));
+                select(
+                    answers[position],
+                    &queries[position],
+                    &Vec::from_iter(columns),
+                    &mut builder,
+                );
             }
         } else {
             sequence = algebra::lower(query, &answers, &datatypes, &mut lookups, &mut builder)?;
@@ -133,7 +138,17 @@ pub fn lower<'a>(
         PredicateNames::new(&signature, relations, &terms, |name| options.target.reserves(name));
     let header = header(&columns, &verdict, options);
     Ok((
-        ExportProgram { signature, terms, names, reserved, strata, inputs, columns, sequence, header },
+        ExportProgram {
+            signature,
+            terms,
+            names,
+            reserved,
+            strata,
+            inputs,
+            columns,
+            sequence,
+            header,
+        },
         facts,
         verdict,
     ))
@@ -143,7 +158,9 @@ pub fn lower<'a>(
 fn branches(plan: &Relational) -> Option<Vec<(usize, &[Name])>> {
     match plan {
         Relational::Pattern(position, names) => Some(vec![(*position, names)]),
-        Relational::Union(parts) => Some(parts.iter().map(branches).collect::<Option<Vec<_>>>()?.concat()),
+        Relational::Union(parts) => {
+            Some(parts.iter().map(branches).collect::<Option<Vec<_>>>()?.concat())
+        }
         _ => None,
     }
 }

@@ -3,21 +3,21 @@
 //! `lower` turns the reasoner's portable program into one `ExportProgram`, which each target prints.
 
 mod algebra;
-mod conditions;
-mod functions;
-mod operation;
-mod ranks;
 mod asp;
 mod builder;
 mod comments;
+mod conditions;
 mod crepe;
 mod facts;
+mod functions;
 mod lookup;
 mod lower;
 mod nemo;
+mod operation;
 mod options;
 mod program;
 mod prolog;
+mod ranks;
 mod souffle;
 mod spark;
 mod sql;
@@ -60,7 +60,8 @@ impl<'a> ExportFiles<'a> {
             return Err(Error::Unsupported("only SQL can read a table of triples".into()));
         }
         if query.as_ref().is_some_and(|it| it.sees_repeats) && !target.reads_own_triples() {
-            let message = "aggregates, ORDER BY, LIMIT and OFFSET can be exported only to SQL and Spark";
+            let message =
+                "aggregates, ORDER BY, LIMIT and OFFSET can be exported only to SQL and Spark";
             return Err(Error::Unsupported(message.into()));
         }
         let (program, facts, verdict) = lower::lower(knowledge, query, options, budget)?;

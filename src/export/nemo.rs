@@ -95,7 +95,9 @@ impl Dialect for Nemo<'_> {
             TextCheck::Distinct(left, right) => {
                 format!("{} != {}", self.term(left), self.term(right))
             }
-            TextCheck::NotAfter(left, right) => format!("COMPARE(STR({}), STR({})) <= 0", self.term(left), self.term(right)),
+            TextCheck::NotAfter(left, right) => {
+                format!("COMPARE(STR({}), STR({})) <= 0", self.term(left), self.term(right))
+            }
             TextCheck::IsIri(term) => {
                 format!("isIri({0}), NOT(STRSTARTS(STR({0}), \"{BLANK}\"))", self.term(term))
             }

@@ -57,7 +57,10 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
 }
 
 fn clause(lead: &str, items: impl IntoIterator<Item = String>) -> String {
-    Some(list(items)).filter(|it| !it.is_empty()).map(|it| format!("{lead}{it}")).unwrap_or_default()
+    Some(list(items))
+        .filter(|it| !it.is_empty())
+        .map(|it| format!("{lead}{it}"))
+        .unwrap_or_default()
 }
 
 /// The lexical form of a number.
@@ -97,8 +100,11 @@ impl Flavor {
     fn exact(self, term: &str) -> String {
         let digits = digits(term);
         let fits = format!("length(split_part({digits}, '.', 2)) <= {SCALE}");
-        let checked = format!("CASE WHEN {fits} THEN {digits} ELSE 'too many digits: ' || {digits} END");
-        format!("CASE WHEN {term} LIKE '%#integer>' OR {term} LIKE '%#decimal>' THEN CAST({checked} AS decimal(38, {SCALE})) END")
+        let checked =
+            format!("CASE WHEN {fits} THEN {digits} ELSE 'too many digits: ' || {digits} END");
+        format!(
+            "CASE WHEN {term} LIKE '%#integer>' OR {term} LIKE '%#decimal>' THEN CAST({checked} AS decimal(38, {SCALE})) END"
+        )
     }
 
     fn in_byte_order(self, text: &str) -> String {
@@ -129,28 +135,44 @@ impl Flavor {
             }
         };
         let padded = format!("lpad({}, 40, '0')", self.text(&whole));
-        let unsigned = format!("substr({padded}, 1, {0}) || '.' || substr({padded}, {0} + 1)", 40 - SCALE);
-        self.text(&format!("CAST(CASE WHEN {sum} < 0 THEN '-' ELSE '' END || {unsigned} AS decimal(38, {SCALE}))"))
+        let unsigned =
+            format!("substr({padded}, 1, {0}) || '.' || substr({padded}, {0} + 1)", 40 - SCALE);
+        self.text(&format!(
+            "CAST(CASE WHEN {sum} < 0 THEN '-' ELSE '' END || {unsigned} AS decimal(38, {SCALE}))"
+        ))
     }
 
     /// The columns that a summary needs of the rows and of the groups, and its term.
     fn summary(self, summary: &Summary, number: usize, keys: &[usize]) -> [Vec<String>; 3] {
         let Summary { function, distinct, argument, order } = summary;
         let (term, mut of_rows) = (argument.map_or("''".into(), cell), Vec::new());
-        let partition = |more: &[usize]| clause("PARTITION BY ", keys.iter().chain(more).map(|&it| cell(it)));
+        let partition =
+            |more: &[usize]| clause("PARTITION BY ", keys.iter().chain(more).map(|&it| cell(it)));
         let mut taken = term.clone();
         if let Some(columns) = distinct {
-            of_rows.push(format!("row_number() OVER ({} ORDER BY {term} || '') AS r{number}", partition(columns)));
+            of_rows.push(format!(
+                "row_number() OVER ({} ORDER BY {term} || '') AS r{number}",
+                partition(columns)
+            ));
             taken = format!("CASE WHEN r{number} = 1 THEN {term} END");
         }
         let bound = format!("nullif({taken}, '{UNBOUND}')");
         let [a, e, d, n, k] = ['a', 'e', 'd', 'n', 'k'].map(|letter| format!("{letter}{number}"));
         let (of_groups, result) = match function {
-            SetFunction::Count => (vec![format!("count({bound}) AS {a}")], literal(&self.text(&a), "integer")),
+            SetFunction::Count => {
+                (vec![format!("count({bound}) AS {a}")], literal(&self.text(&a), "integer"))
+            }
             SetFunction::Min | SetFunction::Max | SetFunction::Sample => {
                 let keys = order.iter().flat_map(|&key| self.order(key));
-                let keys = [format!("{term} = '{UNBOUND}'")].into_iter().chain(keys).chain([self.in_byte_order(&term)]);
-                of_rows.push(format!("first_value({term}) OVER ({} ORDER BY {}) AS f{number}", partition(&[]), list(keys)));
+                let keys = [format!("{term} = '{UNBOUND}'")]
+                    .into_iter()
+                    .chain(keys)
+                    .chain([self.in_byte_order(&term)]);
+                of_rows.push(format!(
+                    "first_value({term}) OVER ({} ORDER BY {}) AS f{number}",
+                    partition(&[]),
+                    list(keys)
+                ));
                 (vec![format!("min(f{number}) AS {a}")], format!("coalesce({a}, '{UNBOUND}')"))
             }
             SetFunction::Concat(separator) => {
@@ -163,11 +185,14 @@ impl Flavor {
                     _ => format!("string_agg({part}, {separator})"),
                 };
                 let lacking = format!("count({taken}) - count({bound}) AS {n}");
-                let result = format!("CASE WHEN {n} > 0 THEN '{UNBOUND}' ELSE '\"' || coalesce({a}, '') || '\"' END");
+                let result = format!(
+                    "CASE WHEN {n} > 0 THEN '{UNBOUND}' ELSE '\"' || coalesce({a}, '') || '\"' END"
+                );
                 (vec![format!("{joined} AS {a}"), lacking], result)
             }
             SetFunction::Sum | SetFunction::Average => {
-                let sum = |value: String| format!("sum(CASE WHEN {taken} IS NOT NULL THEN {value} END)");
+                let sum =
+                    |value: String| format!("sum(CASE WHEN {taken} IS NOT NULL THEN {value} END)");
                 let of_groups = vec![
                     format!("{} AS {e}", sum(self.exact(&term))),
                     format!("{} AS {d}", sum(self.double(&term))),
@@ -179,7 +204,10 @@ impl Flavor {
                     _ => (self.quotient(&e, &n), format!("{d} / {n}"), "decimal"),
                 };
                 let exact = format!("trim(TRAILING '.' FROM trim(TRAILING '0' FROM {exact}))");
-                let inexact = format!("replace(replace(replace({}, 'Infinity', 'INF'), 'inf', 'INF'), 'nan', 'NaN')", self.text(&inexact));
+                let inexact = format!(
+                    "replace(replace(replace({}, 'Infinity', 'INF'), 'inf', 'INF'), 'nan', 'NaN')",
+                    self.text(&inexact)
+                );
                 let result = format!(
                     "CASE WHEN {n} = 0 THEN {} WHEN {k} = 5 THEN '{UNBOUND}' ELSE '\"' || CASE WHEN {k} < 3 THEN {exact} ELSE {inexact} END \
                      || '\"^^<{XSD}' || CASE {k} WHEN 1 THEN '{integer}' WHEN 2 THEN 'decimal' WHEN 3 THEN 'float' ELSE 'double' END || '>' END",
@@ -201,17 +229,25 @@ impl Operation {
                 let shown = Vec::from_iter(keys.iter().map(|&key| cell(key)));
                 let mut layers = [vec!["*".to_owned()], shown.clone(), shown.clone()];
                 for (number, summary) in summaries.iter().enumerate() {
-                    layers.iter_mut().zip(flavor.summary(summary, number, keys)).for_each(|(all, own)| all.extend(own));
+                    layers
+                        .iter_mut()
+                        .zip(flavor.summary(summary, number, keys))
+                        .for_each(|(all, own)| all.extend(own));
                 }
                 let [of_rows, of_groups, results] = layers.map(|columns| columns.join(",\n    "));
                 let groups = clause(" GROUP BY ", shown);
-                format!("SELECT {results}\n  FROM (SELECT {of_groups}\n  FROM (SELECT {of_rows} FROM {input}) r{groups}) g")
+                format!(
+                    "SELECT {results}\n  FROM (SELECT {of_groups}\n  FROM (SELECT {of_rows} FROM {input}) r{groups}) g"
+                )
             }
             Self::Slice { keys, offset, limit } => {
                 // Ties fall the same way in every run.
-                let ties = all().map(|it| flavor.in_byte_order(&it)).chain((width == 0).then(|| "1 + 1".into()));
+                let ties = all()
+                    .map(|it| flavor.in_byte_order(&it))
+                    .chain((width == 0).then(|| "1 + 1".into()));
                 let order = list(keys.iter().flat_map(|&key| flavor.order(key)).chain(ties));
-                let [first, last] = [*offset, offset.saturating_add(limit.unwrap_or(usize::MAX))].map(|it| it.min(i64::MAX as usize));
+                let [first, last] = [*offset, offset.saturating_add(limit.unwrap_or(usize::MAX))]
+                    .map(|it| it.min(i64::MAX as usize));
                 format!(
                     "SELECT {}\n  FROM (SELECT *, row_number() OVER (ORDER BY {order}) AS n FROM {input}) r\n  WHERE n > {first} AND n <= {last}",
                     list(all().chain([literal(&flavor.text("n"), "integer")]))
@@ -219,7 +255,9 @@ impl Operation {
             }
             Self::Compare { function, sides, wanted } => {
                 let ([a, b], differs) = (sides.map(cell), *function == Function::NotEqual);
-                let test = |value: fn(Flavor, &str) -> String| format!("{} {} {}", value(flavor, &a), function.name(), value(flavor, &b));
+                let test = |value: fn(Flavor, &str) -> String| {
+                    format!("{} {} {}", value(flavor, &a), function.name(), value(flavor, &b))
+                };
                 format!(
                     "SELECT {} FROM {input}\n  WHERE {a} <> '{UNBOUND}' AND {b} <> '{UNBOUND}' AND {wanted} = CASE\n    \
                      WHEN {a} LIKE '\"NaN%' OR {b} LIKE '\"NaN%' THEN {differs}\n    WHEN {} < 3 AND {} < 3 THEN {}\n    ELSE {} END",

@@ -40,7 +40,9 @@ impl Literal {
             (_, Some(Operand::Number(number))) if number.to_double().is_nan() => "NaN".into(),
             (_, Some(Operand::Number(Numeric::Integer(_) | Numeric::Decimal(_)))) => "exact".into(),
             (_, Some(Operand::Number(number))) => number.datatype().as_str().into(),
-            (_, Some(Operand::Moment(moment))) => format!("{:?} {}", moment.kind, moment.has_zone()),
+            (_, Some(Operand::Moment(moment))) => {
+                format!("{:?} {}", moment.kind, moment.has_zone())
+            }
             (_, Some(Operand::Duration(_))) => match key {
                 SortKey::Duration(0, _) => "seconds".into(),
                 SortKey::Duration(_, seconds) => format!("months and {seconds}"),
@@ -62,14 +64,19 @@ impl Literal {
     }
 
     fn order(&self, other: &Self) -> Option<Ordering> {
-        if self.kind == other.kind { Some(self.key.cmp(&other.key)) } else { self.datum.compare(&other.datum)? }
+        if self.kind == other.kind {
+            Some(self.key.cmp(&other.key))
+        } else {
+            self.datum.compare(&other.datum)?
+        }
     }
 }
 
 impl Ranks {
     pub fn new(texts: impl Iterator<Item = String>) -> Self {
         let mut literals = Vec::from_iter(texts.map(Literal::new));
-        literals.sort_unstable_by(|a, b| (&a.kind, &a.key, &a.text).cmp(&(&b.kind, &b.key, &b.text)));
+        literals
+            .sort_unstable_by(|a, b| (&a.kind, &a.key, &a.text).cmp(&(&b.kind, &b.key, &b.text)));
         let mut kinds: Vec<Range<usize>> = Vec::new();
         for kind in literals.chunk_by(|a, b| a.kind == b.kind) {
             let start = kinds.last().map_or(0, |last| last.end);
@@ -137,19 +144,34 @@ mod tests {
             let (datatype, values) = group.split_once(' ').unwrap();
             values.split(' ').map(move |value| format!("\"{value}\"^^<{XSD}{datatype}>"))
         });
-        let strings = ["\"a\"", "\"b\"", "\"\"", "\"a\"@en", "\"b\"@en", "\"a\"@fr"].map(String::from);
+        let strings =
+            ["\"a\"", "\"b\"", "\"\"", "\"a\"@en", "\"b\"@en", "\"a\"@fr"].map(String::from);
         let ranks = Ranks::new(texts.chain(strings));
         let terms = Vec::from_iter(ranks.texts().map(decode));
-        for operator in [Operator::Less, Operator::GreaterOrEqual, Operator::Equal, Operator::NotEqual, Operator::SameTerm] {
-            let plain = Expression::Call(operator, vec![Expression::Variable(0), Expression::Variable(1)]);
+        for operator in [
+            Operator::Less,
+            Operator::GreaterOrEqual,
+            Operator::Equal,
+            Operator::NotEqual,
+            Operator::SameTerm,
+        ] {
+            let plain =
+                Expression::Call(operator, vec![Expression::Variable(0), Expression::Variable(1)]);
             for expression in [Expression::Call(Operator::Not, vec![plain.clone()]), plain] {
                 let formula = Formula { expression, parameters: vec!["a".into(), "b".into()] };
                 let condition = crate::rewrite::condition(&formula, Vec::new(), None);
-                let Condition::Call { builtin: Builtin::Test(test), .. } = condition else { panic!("no test") };
+                let Condition::Call { builtin: Builtin::Test(test), .. } = condition else {
+                    panic!("no test")
+                };
                 for (rank, a) in terms.iter().enumerate() {
-                    let passing = (0..terms.len()).filter(|&b| test.call(&[a.clone(), terms[b].clone()]).is_some());
+                    let passing = (0..terms.len())
+                        .filter(|&b| test.call(&[a.clone(), terms[b].clone()]).is_some());
                     let spanned = ranks.spans(rank, &*test).into_iter().flatten();
-                    assert_eq!(Vec::from_iter(spanned), Vec::from_iter(passing), "{a} under {formula:?}");
+                    assert_eq!(
+                        Vec::from_iter(spanned),
+                        Vec::from_iter(passing),
+                        "{a} under {formula:?}"
+                    );
                 }
             }
         }

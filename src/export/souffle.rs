@@ -26,7 +26,9 @@ impl Dialect for Souffle<'_> {
             TextCheck::Distinct(left, right) => {
                 format!("{} != {}", self.term(left), self.term(right))
             }
-            TextCheck::NotAfter(left, right) => format!("{} <= {}", self.term(left), self.term(right)),
+            TextCheck::NotAfter(left, right) => {
+                format!("{} <= {}", self.term(left), self.term(right))
+            }
             TextCheck::IsIri(term) => format!("substr({}, 0, 1) = \"<\"", self.term(term)),
             TextCheck::NotLiteral(term) => format!("substr({}, 0, 1) != \"\\\"\"", self.term(term)),
         }

@@ -37,10 +37,14 @@ pub fn job(program: &ExportProgram) -> String {
         strata += "    ],\n";
     }
     let sequence = program.sequence.map_or("", |it| program.name(it));
-    program.opening("#") + &JOB.replacen(PLACE, &format!("{strata}]\nSEQUENCE = \"{sequence}\"\n"), 1)
+    program.opening("#")
+        + &JOB.replacen(PLACE, &format!("{strata}]\nSEQUENCE = \"{sequence}\"\n"), 1)
 }
 
-fn rule(ExportRule { rule, checks, operation, .. }: &ExportRule, program: &ExportProgram) -> String {
+fn rule(
+    ExportRule { rule, checks, operation, .. }: &ExportRule,
+    program: &ExportProgram,
+) -> String {
     let tuple = |name: &str, terms: &[Term]| {
         let texts = terms.iter().map(|&term| match term {
             Term::Variable(variable) => format!("?{variable}"),

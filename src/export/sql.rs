@@ -239,8 +239,13 @@ impl Sql<'_> {
             .partition(|clause| stratum.recursive_atoms(clause).next().is_none());
         for clause in first {
             if let (Some(operation), [input]) = (&clause.operation, &clause.rule.body[..]) {
-                let flavor = if self.dialect == SqlDialect::DuckDb { Flavor::DuckDb } else { Flavor::Postgres };
-                let query = operation.query(&self.table(input.predicate, ""), input.terms.len(), flavor);
+                let flavor = if self.dialect == SqlDialect::DuckDb {
+                    Flavor::DuckDb
+                } else {
+                    Flavor::Postgres
+                };
+                let query =
+                    operation.query(&self.table(input.predicate, ""), input.terms.len(), flavor);
                 let head = self.table(clause.rule.head.predicate, "");
                 out += &format!("-- {}\nINSERT INTO {head} {query};\n", clause.comment);
                 continue;

@@ -56,7 +56,7 @@ pub fn answer(
     limit: Option<usize>,
     budget: &Budget,
 ) -> Result<Matches> {
-let alone = std::slice::from_ref(query);
+    let alone = std::slice::from_ref(query);
     if knowledge.settings.engine == Engine::Datafrog {
         return Ok(answer_all(knowledge, alone, terms, budget)?.swap_remove(0));
     }

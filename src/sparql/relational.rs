@@ -129,12 +129,22 @@ struct Translator<'a> {
 impl Solver<'_> {
     pub fn relational(self, query: &Query) -> Result<RelationalQuery> {
         if query.gives_triples() || query.dataset.is_some() {
-            return Err(refusal(if query.gives_triples() { "CONSTRUCT or DESCRIBE" } else { "FROM" }));
+            return Err(refusal(if query.gives_triples() {
+                "CONSTRUCT or DESCRIBE"
+            } else {
+                "FROM"
+            }));
         }
         let (patterns, invented, negates, sees_repeats) = Default::default();
         let mut translator = Translator { solver: self, patterns, invented, negates, sees_repeats };
         let root = translator.select(&query.select, false)?;
-        let Translator { solver: Solver { terms, verdict, .. }, patterns, negates, sees_repeats, .. } = translator;
+        let Translator {
+            solver: Solver { terms, verdict, .. },
+            patterns,
+            negates,
+            sees_repeats,
+            ..
+        } = translator;
         let columns = query.select.variables.iter().map(|it| it.as_str().into()).collect();
         Ok(RelationalQuery { columns, root, patterns, terms, verdict, negates, sees_repeats })
     }
@@ -156,7 +166,11 @@ impl Translator<'_> {
         let (scope, repeats) = (&Scope::of(select), repeats && !select.distinct);
         Ok(Projection {
             inner: self.pattern(&select.pattern, Place { scope, counted: false, repeats })?,
-            order: select.order.iter().map(|(key, down)| (Name::Variable(key.clone()), *down)).collect(),
+            order: select
+                .order
+                .iter()
+                .map(|(key, down)| (Name::Variable(key.clone()), *down))
+                .collect(),
             names: names(&select.variables),
             distinct: select.distinct,
             offset: select.offset,
@@ -183,18 +197,21 @@ impl Translator<'_> {
             }
             GraphPattern::Path(..) => self.join(std::slice::from_ref(pattern), place)?,
             GraphPattern::Join(parts) => self.join(parts, place)?,
-            GraphPattern::Values(variables, rows) => Relational::Values(names(variables), rows.clone()),
-            GraphPattern::Union(parts) => {
-                Relational::Union(parts.iter().map(|it| self.pattern(it, place)).collect::<Result<_>>()?)
+            GraphPattern::Values(variables, rows) => {
+                Relational::Values(names(variables), rows.clone())
             }
+            GraphPattern::Union(parts) => Relational::Union(
+                parts.iter().map(|it| self.pattern(it, place)).collect::<Result<_>>()?,
+            ),
             GraphPattern::LeftJoin(left, right, conditions) => Relational::LeftJoin(
                 self.pattern(left, place)?.into(),
                 self.pattern(right, place)?.into(),
                 conditions.iter().map(|it| self.computation(it, tested)).collect::<Result<_>>()?,
             ),
-            GraphPattern::Minus(left, right) => {
-                Relational::Minus(self.pattern(left, place)?.into(), self.pattern(right, tested)?.into())
-            }
+            GraphPattern::Minus(left, right) => Relational::Minus(
+                self.pattern(left, place)?.into(),
+                self.pattern(right, tested)?.into(),
+            ),
             GraphPattern::Filter(inner, conditions) => Relational::Filter(
                 self.pattern(inner, place)?.into(),
                 conditions.iter().map(|it| self.computation(it, tested)).collect::<Result<_>>()?,
@@ -214,12 +231,18 @@ impl Translator<'_> {
                         result: Name::Variable(it.result.clone()),
                         function: it.function.clone(),
                         distinct: it.distinct,
-                        argument: it.argument.as_ref().map(|it| self.computation(it, tested)).transpose()?,
+                        argument: it
+                            .argument
+                            .as_ref()
+                            .map(|it| self.computation(it, tested))
+                            .transpose()?,
                     })
                 });
                 Relational::Group(inner.into(), names(keys), aggregates.collect::<Result<_>>()?)
             }
-            GraphPattern::Select(select) => Relational::Project(self.select(select, place.repeats)?.into()),
+            GraphPattern::Select(select) => {
+                Relational::Project(self.select(select, place.repeats)?.into())
+            }
             GraphPattern::Graph(..) => return Err(refusal("GRAPH")),
             GraphPattern::TripleTerm(_) => return Err(refusal("a triple term with variables")),
         })
@@ -237,28 +260,34 @@ impl Translator<'_> {
         more.retain(|it| !basic.named.contains(it) && is_named(basic.pattern.name(*it)));
         basic.named.extend(more);
         let names = basic.named.iter().map(|&it| basic.pattern.name(it).clone()).collect();
-        self.patterns.push(basic.into_query(&mut self.solver).ok_or_else(|| refusal(OPEN_PATTERN))?);
+        self.patterns
+            .push(basic.into_query(&mut self.solver).ok_or_else(|| refusal(OPEN_PATTERN))?);
         Ok(Relational::Pattern(self.patterns.len() - 1, names))
     }
 
-    fn computation(&mut self, written: &syntax::Expression, place: Place<'_>) -> Result<Computation> {
+    fn computation(
+        &mut self,
+        written: &syntax::Expression,
+        place: Place<'_>,
+    ) -> Result<Computation> {
         let mut functions = written.formula.expression.functions();
         if let Some(function) = functions.find(|it| it.is_volatile() || **it == Function::Now) {
             return Err(refusal(function.name()));
         }
         let tests = written.tests.iter().map(|(name, pattern)| {
             // The outer row is joined with the pattern, so only filters at its top can see that row.
-            let matched = if let GraphPattern::Filter(inner, _) = pattern { inner } else { pattern };
+            let matched =
+                if let GraphPattern::Filter(inner, _) = pattern { inner } else { pattern };
             self.negates = true;
             if !is_plain(matched) {
-                return Err(refusal("OPTIONAL, MINUS, BIND, an inner FILTER or a subquery within EXISTS"));
+                return Err(refusal(
+                    "OPTIONAL, MINUS, BIND, an inner FILTER or a subquery within EXISTS",
+                ));
             }
             Ok((name.clone(), self.pattern(pattern, place)?))
         });
         Ok(Computation { tests: tests.collect::<Result<_>>()?, formula: written.formula.clone() })
     }
-
-    
 
     fn invent(&mut self) -> Name {
         self.invented += 1;
@@ -266,7 +295,9 @@ impl Translator<'_> {
     }
 
     fn join(&mut self, written: &[GraphPattern], place: Place<'_>) -> Result<Relational> {
-        let triples = written.iter().flat_map(|it| if let GraphPattern::Bgp(all) = it { &all[..] } else { &[] });
+        let triples = written
+            .iter()
+            .flat_map(|it| if let GraphPattern::Bgp(all) = it { &all[..] } else { &[] });
         let nodes = Vec::from_iter(triples.flat_map(|it| [&it.subject, &it.object]));
         let mut parts = Vec::new();
         for part in written {
@@ -279,7 +310,8 @@ impl Translator<'_> {
                 && !self.solver.named_only
                 && !path.names().iter().all(|name| is_reserved(name.as_str()))
             {
-                self.solver.fall_short("a blank node at the end of a path matches only named terms");
+                self.solver
+                    .fall_short("a blank node at the end of a path matches only named terms");
             }
             let mut is_fixed = [false; 2];
             let ends = [(0, from), (1, to)].map(|(position, end)| {
@@ -296,16 +328,28 @@ impl Translator<'_> {
     }
 
     /// `is_fixed` tells of each end whether it is a constant, or a node that the join binds first.
-    fn path(&mut self, [from, to]: [Name; 2], path: &Path, is_fixed: [bool; 2]) -> Result<Relational> {
+    fn path(
+        &mut self,
+        [from, to]: [Name; 2],
+        path: &Path,
+        is_fixed: [bool; 2],
+    ) -> Result<Relational> {
         let (inner, is_reflexive, is_transitive) = match path {
             Path::Property(name) => {
-                let triple = TriplePattern { subject: from, predicate: Name::NamedNode(name.clone()), object: to };
+                let triple = TriplePattern {
+                    subject: from,
+                    predicate: Name::NamedNode(name.clone()),
+                    object: to,
+                };
                 return self.basic(&[triple], &Scope::default(), |_| true);
             }
             Path::Negated(_) => return Err(refusal("a path with `!`")),
-            Path::Inverse(inner) => return self.path([to, from], inner, [is_fixed[1], is_fixed[0]]),
+            Path::Inverse(inner) => {
+                return self.path([to, from], inner, [is_fixed[1], is_fixed[0]]);
+            }
             Path::Alternative(parts) => {
-                let parts = parts.iter().map(|it| self.path([from.clone(), to.clone()], it, is_fixed));
+                let parts =
+                    parts.iter().map(|it| self.path([from.clone(), to.clone()], it, is_fixed));
                 return parts.collect::<Result<_>>().map(Relational::Union);
             }
             Path::Sequence(steps) => {
@@ -315,7 +359,11 @@ impl Translator<'_> {
                     let end = if at + 1 == steps.len() { to.clone() } else { self.invent() };
                     let before = is_step(at.wrapping_sub(1)).unwrap_or(is_fixed[0]);
                     let is_fixed = [before, is_step(at + 1).unwrap_or(is_fixed[1])];
-                    parts.push(self.path([std::mem::replace(&mut start, end.clone()), end], step, is_fixed)?);
+                    parts.push(self.path(
+                        [std::mem::replace(&mut start, end.clone()), end],
+                        step,
+                        is_fixed,
+                    )?);
                 }
                 return Ok(join(parts));
             }
@@ -324,17 +372,23 @@ impl Translator<'_> {
             Path::ZeroOrMore(inner) => (inner, true, true),
         };
         if is_reflexive && is_fixed == [false; 2] {
-            return Err(refusal("a path that can be empty, with no constant or triple at either end,"));
+            return Err(refusal(
+                "a path that can be empty, with no constant or triple at either end,",
+            ));
         }
         let step_ends = [self.invent(), self.invent()];
         let step = self.path(step_ends.clone(), inner, [false; 2])?;
-        Ok(Relational::Closure(Closure { ends: [from, to], step, step_ends, is_reflexive, is_transitive }.into()))
+        Ok(Relational::Closure(
+            Closure { ends: [from, to], step, step_ends, is_reflexive, is_transitive }.into(),
+        ))
     }
 }
 
 fn is_plain(pattern: &GraphPattern) -> bool {
     use GraphPattern::{Bgp, Join, Path, Union, Values};
-    pattern.descendants().all(|it| matches!(it, Bgp(_) | Path(..) | Values(..) | Join(_) | Union(_)))
+    pattern
+        .descendants()
+        .all(|it| matches!(it, Bgp(_) | Path(..) | Values(..) | Join(_) | Union(_)))
 }
 
 fn is_one_step(path: &Path) -> bool {

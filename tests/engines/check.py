@@ -66,7 +66,11 @@ def compare(found: Output, expect: dict) -> None:
 
 def gives_rows(case: dict, binary: Path, engine: str, folder: Path) -> None:
     found = ENGINES[engine].run(export(case, binary, engine, folder))
-    compare(found, case.get("expect") or hornpipe(case, binary, folder))
+    expect = case.get("expect") or hornpipe(case, binary, folder)
+    if engine == "nemo" and "rows" in expect:
+        # Its empty text is the empty string.
+        expect = {"rows": [[cell or '""' for cell in row] for row in expect["rows"]]}
+    compare(found, expect)
 
 
 def gives_sequence(case: dict, binary: Path, engine: str, folder: Path) -> None:
@@ -155,7 +159,7 @@ def reads_few_facts(binary: Path, engine: str, folder: Path) -> None:
     axioms = ":parent rdfs:subPropertyOf :ancestor . :ancestor a owl:TransitiveProperty ."
     out = export(cases.case("", axioms + chains, "SELECT ?x { ?x :ancestor :a3 }"), binary, engine, folder)
     goal = "aggregate_all(count, answer(_), Rows), "
-    goal += "table_statistics(tables, Tables), format('~w ~w', [Rows, Tables]), halt"
+    goal += "aggregate_all(count, current_table(user:_, _), Tables), format('~w ~w', [Rows, Tables]), halt"
     rows, tables = map(int, call(["swipl", "-g", goal, "program.pl"], out)[1].split())
     assert rows == 3 and tables < 100, f"{rows} rows from {tables} tables"
 

@@ -117,8 +117,7 @@ fn what_no_target_can_express_is_refused() {
             "{query}: {error}"
         );
     }
-    let rules =
-        "PREFIX : <http://example.org/>\n:next(?x, ?m) :- :age(?x, ?n), :age(?y, ?k), BIND(?n + ?k AS ?m) .";
+    let rules = "PREFIX : <http://example.org/>\n:next(?x, ?m) :- :age(?x, ?n), :age(?y, ?k), BIND(?n + ?k AS ?m) .";
     let folder = school(&[("next.rules", rules), ("next.rq", "ASK { ?x :next ?n }")]);
     folder.run("export kb.ttl next.rules -q next.rq --to sql -o out").ends(1).says(&[
         "computes with several variables",

@@ -27,11 +27,14 @@ impl Bound {
                 Expression::Variable(parameter) => {
                     let name = &whole.formula.parameters[*parameter];
                     whole.tests.iter().all(|test| test.0 != *name).then_some(())?;
-                    let Some(column) = table.position(&Name::Variable(Variable::new_unchecked(name))) else {
+                    let Some(column) =
+                        table.position(&Name::Variable(Variable::new_unchecked(name)))
+                    else {
                         *part = Expression::Call(Function::Coalesce, Vec::new());
                         continue;
                     };
-                    *parameter = columns.iter().position(|&it| it == column).unwrap_or(columns.len());
+                    *parameter =
+                        columns.iter().position(|&it| it == column).unwrap_or(columns.len());
                     columns.extend((*parameter == columns.len()).then_some(column));
                 }
                 Expression::Call(_, operands) => pending.extend(operands),
@@ -42,19 +45,25 @@ impl Bound {
     }
 
     fn can_be_looked_up(&self, table: &Table) -> bool {
-        self.columns.len() < 2 && self.columns.iter().all(|&it| table.columns[it].origin == Origin::Known)
+        self.columns.len() < 2
+            && self.columns.iter().all(|&it| table.columns[it].origin == Origin::Known)
     }
 }
 
 /// The value of an expression whose variable, if it has one, is unbound.
 fn value_when_unbound(expression: &Expression) -> Option<String> {
-    let bindings = Bindings { texts: &[String::new()], serial: 0, environment: &Environment::default() };
+    let bindings =
+        Bindings { texts: &[String::new()], serial: 0, environment: &Environment::default() };
     Some(expression.evaluate(&bindings)?.text())
 }
 
 fn call(expression: Expression, arguments: &[usize], result: Option<Term>) -> Condition {
     let parameters = arguments.iter().map(ToString::to_string).collect();
-    condition(&Formula { expression, parameters }, arguments.iter().map(|&it| Term::numbered(it)).collect(), result)
+    condition(
+        &Formula { expression, parameters },
+        arguments.iter().map(|&it| Term::numbered(it)).collect(),
+        result,
+    )
 }
 
 fn negated_unless(wanted: bool, test: Expression) -> Expression {
@@ -72,15 +81,25 @@ fn too_wide(part: &Expression, whole: &Computation) -> Error {
 
 impl Algebra<'_> {
     pub(super) fn filter_all(&mut self, table: Table, conditions: &[Computation]) -> Result<Table> {
-        conditions.iter().try_fold(table, |table, it| self.filter(table, &it.formula.expression, it, true))
+        conditions
+            .iter()
+            .try_fold(table, |table, it| self.filter(table, &it.formula.expression, it, true))
     }
 
     /// The rows on which a part of an expression has the truth that is `wanted`, and so is no error.
-    fn filter(&mut self, table: Table, part: &Expression, whole: &Computation, wanted: bool) -> Result<Table> {
+    fn filter(
+        &mut self,
+        table: Table,
+        part: &Expression,
+        whole: &Computation,
+        wanted: bool,
+    ) -> Result<Table> {
         use Function::{And, Not, Or};
         let bound = Bound::new(&table, part, whole);
         match (part, bound) {
-            (Expression::Call(Not, operands), _) => self.filter(table, &operands[0], whole, !wanted),
+            (Expression::Call(Not, operands), _) => {
+                self.filter(table, &operands[0], whole, !wanted)
+            }
             (Expression::Call(Function::Bound, operands), Some(Bound { columns, .. }))
                 if let (&[column], [Expression::Variable(_)]) = (&columns[..], &operands[..]) =>
             {
@@ -91,7 +110,9 @@ impl Algebra<'_> {
                 Ok(kept)
             }
             (_, Some(bound)) if bound.can_be_looked_up(&table) => self.test(&table, bound, wanted),
-            (Expression::Call(function @ (And | Or), operands), _) if (*function == And) == wanted => {
+            (Expression::Call(function @ (And | Or), operands), _)
+                if (*function == And) == wanted =>
+            {
                 operands.iter().try_fold(table, |table, it| self.filter(table, it, whole, wanted))
             }
             (Expression::Call(And | Or, operands), _) => {
@@ -103,14 +124,22 @@ impl Algebra<'_> {
                 Ok(kept)
             }
             (Expression::Call(Function::In, operands), Some(_)) => {
-                let equal = |it: &Expression| Expression::Call(Function::Equal, vec![operands[0].clone(), it.clone()]);
-                self.filter(table, &Expression::Call(Or, operands[1..].iter().map(equal).collect()), whole, wanted)
+                let equal = |it: &Expression| {
+                    Expression::Call(Function::Equal, vec![operands[0].clone(), it.clone()])
+                };
+                self.filter(
+                    table,
+                    &Expression::Call(Or, operands[1..].iter().map(equal).collect()),
+                    whole,
+                    wanted,
+                )
             }
             (Expression::Call(function, operands), Some(_)) if function.compares() => {
                 self.compare(&table, function, [&operands[0], &operands[1]], whole, wanted)
             }
             (Expression::Variable(parameter), None) => {
-                let own = whole.tests.iter().find(|test| test.0 == whole.formula.parameters[*parameter]);
+                let own =
+                    whole.tests.iter().find(|test| test.0 == whole.formula.parameters[*parameter]);
                 let matches = match own.map(|test| &test.1).ok_or_else(|| too_wide(part, whole))? {
                     Relational::Filter(inner, conditions) => {
                         let joined = self.lower_after(Some(table.clone()), inner)?;
@@ -118,24 +147,45 @@ impl Algebra<'_> {
                     }
                     pattern => self.lower_after(Some(table.clone()), pattern)?,
                 };
-                Ok(if wanted { self.within(&table, &matches) } else { self.without(&table, &matches) })
+                Ok(if wanted {
+                    self.within(&table, &matches)
+                } else {
+                    self.without(&table, &matches)
+                })
             }
             _ => Err(too_wide(part, whole)),
         }
     }
 
     /// Adds a rule from `table` with a condition on some columns, where those are bound.
-    fn add_condition(&mut self, head: Atom, table: &Table, columns: &[usize], condition: Condition) -> Result<()> {
+    fn add_condition(
+        &mut self,
+        head: Atom,
+        table: &Table,
+        columns: &[usize],
+        condition: Condition,
+    ) -> Result<()> {
         let uncertain = columns.iter().filter(|&&it| !table.columns[it].is_certain);
-        let mut clause = ExportRule::new(Rule::new(head, [table.atom()], Source::Query).with(condition), "the query".into());
-        clause.checks.extend(uncertain.map(|&it| TextCheck::Distinct(Term::numbered(it), self.unbound)));
+        let mut clause = ExportRule::new(
+            Rule::new(head, [table.atom()], Source::Query).with(condition),
+            "the query".into(),
+        );
+        clause
+            .checks
+            .extend(uncertain.map(|&it| TextCheck::Distinct(Term::numbered(it), self.unbound)));
         self.lookups.lower(&mut clause, self.datatypes, self.builder)?;
         self.builder.clauses.push(clause);
         Ok(())
     }
 
-    fn test(&mut self, table: &Table, Bound { expression, columns }: Bound, wanted: bool) -> Result<Table> {
-        let (kept, test) = (self.table("kept", table.columns.clone()), negated_unless(wanted, expression));
+    fn test(
+        &mut self,
+        table: &Table,
+        Bound { expression, columns }: Bound,
+        wanted: bool,
+    ) -> Result<Table> {
+        let (kept, test) =
+            (self.table("kept", table.columns.clone()), negated_unless(wanted, expression));
         if value_when_unbound(&test).is_some_and(|text| Datum::parse(&text).truth() == Some(true)) {
             let mut terms = table.terms();
             columns.iter().for_each(|&it| terms[it] = self.unbound);
@@ -160,15 +210,25 @@ impl Algebra<'_> {
         let mut sides = [left, right];
         if sides.iter().all(|&it| wider.columns[it].origin == Origin::Known) {
             let kept = self.table("kept", table.columns.clone());
-            let test = Expression::Call(function.clone(), vec![Expression::Variable(0), Expression::Variable(1)]);
-            self.add_condition(kept.atom(), &wider, &sides, call(negated_unless(wanted, test), &sides, None))?;
+            let test = Expression::Call(
+                function.clone(),
+                vec![Expression::Variable(0), Expression::Variable(1)],
+            );
+            self.add_condition(
+                kept.atom(),
+                &wider,
+                &sides,
+                call(negated_unless(wanted, test), &sides, None),
+            )?;
             return Ok(kept);
         }
         for (side, operand) in sides.iter_mut().zip(operands) {
             // A term that is no number is an error under `<`, but under `=` it is just another term.
             let is_number = matches!(operand, Expression::Constant(it) if Datum::parse(&it.text).numeric().is_some());
             let is_order = !matches!(function, Function::Equal | Function::NotEqual);
-            if *function == Function::SameTerm || !(is_order || is_number || wider.columns[*side].origin == Origin::Number) {
+            if *function == Function::SameTerm
+                || !(is_order || is_number || wider.columns[*side].origin == Origin::Number)
+            {
                 return Err(refusal("`=` between an aggregate and a term that may be no number"));
             }
             (wider, *side) = self.number(wider, *side)?;
@@ -179,10 +239,17 @@ impl Algebra<'_> {
     }
 
     /// The table with a column that has the value of a part of an expression, and that column's position.
-    pub(super) fn value(&mut self, table: Table, part: &Expression, whole: &Computation) -> Result<(Table, usize)> {
+    pub(super) fn value(
+        &mut self,
+        table: Table,
+        part: &Expression,
+        whole: &Computation,
+    ) -> Result<(Table, usize)> {
         match Bound::new(&table, part, whole) {
             Some(Bound { expression: Expression::Variable(_), columns }) => Ok((table, columns[0])),
-            Some(bound) if bound.can_be_looked_up(&table) => self.apply(table, bound.expression, bound.columns.first().copied()),
+            Some(bound) if bound.can_be_looked_up(&table) => {
+                self.apply(table, bound.expression, bound.columns.first().copied())
+            }
             _ => Err(too_wide(part, whole)),
         }
     }
@@ -195,33 +262,56 @@ impl Algebra<'_> {
         }
     }
 
-    pub(super) fn apply_function(&mut self, table: Table, function: Function, column: usize) -> Result<(Table, usize)> {
+    pub(super) fn apply_function(
+        &mut self,
+        table: Table,
+        function: Function,
+        column: usize,
+    ) -> Result<(Table, usize)> {
         if table.columns[column].origin != Origin::Known {
             return Err(refusal("computing further with the result of this aggregate"));
         }
         self.apply(table, Expression::Call(function, vec![Expression::Variable(0)]), Some(column))
     }
 
-    fn apply(&mut self, table: Table, expression: Expression, column: Option<usize>) -> Result<(Table, usize)> {
+    fn apply(
+        &mut self,
+        table: Table,
+        expression: Expression,
+        column: Option<usize>,
+    ) -> Result<(Table, usize)> {
         let (default, position) = (value_when_unbound(&expression), table.columns.len());
         let default = self.builder.constant(default.as_deref().unwrap_or(UNBOUND));
         let Some(column) = column else {
-            let columns = [&table.columns[..], &[Column::new(None, default != self.unbound)]].concat();
+            let columns =
+                [&table.columns[..], &[Column::new(None, default != self.unbound)]].concat();
             let wider = self.table("computed", columns);
             self.add(wider.with(table.terms().into_iter().chain([default])), [table.atom()]);
             return Ok((wider, position));
         };
-        let (values, result) = (self.table("value", vec![Column::new(None, true); 2]), Term::numbered(position));
+        let (values, result) =
+            (self.table("value", vec![Column::new(None, true); 2]), Term::numbered(position));
         let condition = call(expression, &[column], Some(result));
-        self.add_condition(values.with([Term::numbered(column), result]), &table, &[column], condition)?;
+        self.add_condition(
+            values.with([Term::numbered(column), result]),
+            &table,
+            &[column],
+            condition,
+        )?;
         self.add(values.with([self.unbound, default]), []);
         Ok(self.look_up(&table, column, &values))
     }
 
     /// The table with one more column: what `values` pairs with the term in `column`, or else unbound.
-    pub(super) fn look_up(&mut self, table: &Table, column: usize, values: &Table) -> (Table, usize) {
+    pub(super) fn look_up(
+        &mut self,
+        table: &Table,
+        column: usize,
+        values: &Table,
+    ) -> (Table, usize) {
         let (key, position) = (Term::numbered(column), table.columns.len());
-        let wider = self.table("computed", [&table.columns[..], &[Column::new(None, false)]].concat());
+        let wider =
+            self.table("computed", [&table.columns[..], &[Column::new(None, false)]].concat());
         let defined = self.pick(values, &[(Some(0), None)]);
         self.add(wider.atom(), [table.atom(), values.with([key, Term::numbered(position)])]);
         let head = wider.with(table.terms().into_iter().chain([self.unbound]));

@@ -20,7 +20,12 @@ enum Agreement {
 impl Algebra<'_> {
     /// The compatible pairs of rows, with all columns of `left` first. With `must_overlap`, as for
     /// MINUS, some variable is bound in both.
-    pub(super) fn join(&mut self, left: &Table, right: &Table, must_overlap: bool) -> Result<Table> {
+    pub(super) fn join(
+        &mut self,
+        left: &Table,
+        right: &Table,
+        must_overlap: bool,
+    ) -> Result<Table> {
         let partner = |column: &Column| left.position(column.name.as_ref()?);
         let (mut columns, mut cases) = (left.columns.clone(), vec![Vec::new()]);
         // For each further column: its position on the right, and that on the left if it merges the two.
@@ -46,7 +51,8 @@ impl Algebra<'_> {
                 (!own.is_certain).then_some(Agreement::LeftUnbound),
                 (!column.is_certain).then_some(Agreement::OnlyRightUnbound),
             ];
-            let longer = |case: &Vec<_>| ways.map(|way| Some([&case[..], &[(ours, theirs, way?)]].concat()));
+            let longer =
+                |case: &Vec<_>| ways.map(|way| Some([&case[..], &[(ours, theirs, way?)]].concat()));
             cases = cases.iter().flat_map(longer).flatten().collect();
             if cases.len() > MAX_CASES {
                 return Err(refusal("a join on so many variables that may be unbound"));
@@ -56,7 +62,8 @@ impl Algebra<'_> {
         cases.retain(|case| !must_overlap || case.iter().any(|it| it.2 == Agreement::Equal));
         for case in cases {
             let (mut first, mut checks) = (left.terms(), Vec::new());
-            let mut second = Vec::from_iter((first.len()..).take(right.columns.len()).map(Term::numbered));
+            let mut second =
+                Vec::from_iter((first.len()..).take(right.columns.len()).map(Term::numbered));
             for (ours, theirs, way) in case {
                 match way {
                     Agreement::Equal => second[theirs] = first[ours],
@@ -94,7 +101,8 @@ impl Algebra<'_> {
     /// The first `kept` columns, which the parts have from one table, stay in their places.
     pub(super) fn union(&mut self, parts: &[Table], kept: usize) -> Table {
         // For each column, where each part has it.
-        let mut places = Vec::from_iter((0..kept).map(|position| vec![Some(position); parts.len()]));
+        let mut places =
+            Vec::from_iter((0..kept).map(|position| vec![Some(position); parts.len()]));
         let mut names = vec![None; kept];
         for (number, part) in parts.iter().enumerate() {
             for (position, column) in part.columns.iter().enumerate() {
@@ -102,20 +110,27 @@ impl Algebra<'_> {
                     Some(_) if names.contains(&column.name) => continue,
                     Some(name) => places.push(parts.iter().map(|it| it.position(name)).collect()),
                     None if position < kept || !self.query.sees_repeats => continue,
-                    None => places.push((0..parts.len()).map(|it| (it == number).then_some(position)).collect()),
+                    None => places.push(
+                        (0..parts.len()).map(|it| (it == number).then_some(position)).collect(),
+                    ),
                 }
                 names.push(column.name.clone());
             }
         }
         let columns = places.iter().zip(names).map(|(places, name)| {
-            let own = parts.iter().zip(places).filter_map(|(part, place)| Some(part.columns[(*place)?].clone()));
+            let own = parts
+                .iter()
+                .zip(places)
+                .filter_map(|(part, place)| Some(part.columns[(*place)?].clone()));
             let column = own.reduce(|all, it| all.or(&it)).unwrap_or(Column::new(None, false));
             Column { name, is_certain: column.is_certain && !places.contains(&None), ..column }
         });
         let tags = self.query.sees_repeats.then(|| Column::new(None, true));
         let either = self.table("either", columns.chain(tags).collect());
         for (number, part) in parts.iter().enumerate() {
-            let mut terms = Vec::from_iter(places.iter().map(|it| it[number].map_or(self.unbound, Term::numbered)));
+            let mut terms = Vec::from_iter(
+                places.iter().map(|it| it[number].map_or(self.unbound, Term::numbered)),
+            );
             terms.extend(self.query.sees_repeats.then(|| self.tag(number)));
             self.add(either.with(terms), [part.atom()]);
         }
@@ -126,12 +141,16 @@ impl Algebra<'_> {
     pub(super) fn closure(&mut self, earlier: Option<&Table>, closure: &Closure) -> Result<Table> {
         let (x, y, z, step) = (Term::X, Term::Y, Term::Z, self.lower(&closure.step)?);
         let seed = earlier.and_then(|table| {
-            let bound = |end: usize| table.position(&closure.ends[end]).filter(|&it| table.columns[it].is_certain);
+            let bound = |end: usize| {
+                table.position(&closure.ends[end]).filter(|&it| table.columns[it].is_certain)
+            };
             (0..2).find_map(|end| Some((end, table, bound(end)?)))
         });
         let order = if let Some((1, ..)) = seed { [1, 0] } else { [0, 1] };
-        let step = self.pick(&step, &order.map(|end| (step.position(&closure.step_ends[end]), None)));
-        let seed: Option<Atom> = seed.map(|(_, table, at)| self.pick(table, &[(Some(at), None)]).with([x]));
+        let step =
+            self.pick(&step, &order.map(|end| (step.position(&closure.step_ends[end]), None)));
+        let seed: Option<Atom> =
+            seed.map(|(_, table, at)| self.pick(table, &[(Some(at), None)]).with([x]));
         let columns = order.map(|end| Column::new(Some(closure.ends[end].clone()), true));
         let reached = self.table("reached", columns.clone().into());
         self.add(reached.with([x, y]), seed.clone().into_iter().chain([step.with([x, y])]));

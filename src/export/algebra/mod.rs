@@ -120,28 +120,39 @@ impl Algebra<'_> {
         match plan {
             Relational::Pattern(position, names) => {
                 let columns = names.iter().map(|name| Column::new(Some(name.clone()), true));
-                let (table, query) = (self.table("matched", columns.collect()), &self.query.patterns[*position]);
+                let (table, query) =
+                    (self.table("matched", columns.collect()), &self.query.patterns[*position]);
                 // A literal that data has given to an object property is no subject and no member.
                 let variables = query.answer.iter().zip(table.terms());
-                let individuals = variables.filter(|(variable, _)| query.needs_individual(**variable));
+                let individuals =
+                    variables.filter(|(variable, _)| query.needs_individual(**variable));
                 let body = [Atom::new(self.patterns[*position], table.terms())];
-                self.add(table.atom(), body).checks.extend(individuals.map(|it| TextCheck::NotLiteral(it.1)));
+                self.add(table.atom(), body)
+                    .checks
+                    .extend(individuals.map(|it| TextCheck::NotLiteral(it.1)));
                 Ok(table)
             }
             Relational::Values(names, rows) => {
                 let is_certain = |at: usize| rows.iter().all(|row| row[at].is_some());
-                let columns = names.iter().enumerate().map(|(at, name)| Column::new(Some(name.clone()), is_certain(at)));
+                let columns = names
+                    .iter()
+                    .enumerate()
+                    .map(|(at, name)| Column::new(Some(name.clone()), is_certain(at)));
                 let tags = self.query.sees_repeats.then(|| Column::new(None, true));
                 let table = self.table("values", columns.chain(tags).collect());
                 for (number, row) in rows.iter().enumerate() {
-                    let cells = row.iter().map(|it| self.builder.constant(it.as_deref().unwrap_or(UNBOUND)));
+                    let cells = row
+                        .iter()
+                        .map(|it| self.builder.constant(it.as_deref().unwrap_or(UNBOUND)));
                     let mut cells = Vec::from_iter(cells);
                     cells.extend(self.query.sees_repeats.then(|| self.tag(number)));
                     self.add(table.with(cells), []);
                 }
                 Ok(table)
             }
-            Relational::Join(_) | Relational::Union(_) | Relational::Closure(_) => self.lower_after(None, plan),
+            Relational::Join(_) | Relational::Union(_) | Relational::Closure(_) => {
+                self.lower_after(None, plan)
+            }
             Relational::LeftJoin(left, right, conditions) => {
                 let (left, right) = (self.lower(left)?, self.lower(right)?);
                 let joined = self.join(&left, &right, false)?;
@@ -163,7 +174,10 @@ impl Algebra<'_> {
                 let mut columns = table.columns.clone();
                 columns.push(Column { name: Some(name.clone()), ..columns[position].clone() });
                 let bound = self.table("bound", columns);
-                self.add(bound.with(table.terms().into_iter().chain([Term::numbered(position)])), [table.atom()]);
+                self.add(
+                    bound.with(table.terms().into_iter().chain([Term::numbered(position)])),
+                    [table.atom()],
+                );
                 Ok(bound)
             }
             Relational::Group(inner, keys, aggregates) => {
@@ -221,7 +235,8 @@ impl Algebra<'_> {
             ..position.map_or(Column::new(None, false), |it| table.columns[it].clone())
         };
         let result = self.table("selected", picked.iter().map(column).collect());
-        let terms = Vec::from_iter(picked.iter().map(|it| it.0.map_or(self.unbound, Term::numbered)));
+        let terms =
+            Vec::from_iter(picked.iter().map(|it| it.0.map_or(self.unbound, Term::numbered)));
         self.add(result.with(terms), [table.atom()]);
         result
     }
@@ -235,7 +250,8 @@ impl Algebra<'_> {
 
     /// The other rows.
     fn without(&mut self, table: &Table, wider: &Table) -> Table {
-        let (found, rest) = (self.within(table, wider), self.table("unmatched", table.columns.clone()));
+        let (found, rest) =
+            (self.within(table, wider), self.table("unmatched", table.columns.clone()));
         self.add(rest.atom(), [table.atom()]).unless(found.atom());
         rest
     }

@@ -218,7 +218,14 @@ impl Function for Call {
     }
 
     fn is_comparison(&self) -> bool {
-        let names = ["equal", "notEqual", "lessThan", "lessThanOrEqual", "greaterThan", "greaterThanOrEqual"];
+        let names = [
+            "equal",
+            "notEqual",
+            "lessThan",
+            "lessThanOrEqual",
+            "greaterThan",
+            "greaterThanOrEqual",
+        ];
         self.output.is_none() && names.contains(&self.builtin.name.as_str())
     }
 
