@@ -149,6 +149,8 @@ impl Abox {
         facts: &Quads,
         implied: &Quads,
     ) -> Option<Self> {
+        // It is found from the spellings, so it is taken before they are looked at.
+        let with_unknown_values = self.with_unknown_values.clone();
         let spellings = match self.spellings.get() {
             Some(known) => {
                 let new = (self.dictionary.len() as u32..dictionary.len() as u32).map(TermId);
@@ -160,7 +162,7 @@ impl Abox {
             dictionary: dictionary.clone(),
             terms: Arc::new(Mutex::new(Terms::new(dictionary.clone()))),
             spellings: spellings.into(),
-            with_unknown_values: self.with_unknown_values.clone(),
+            with_unknown_values,
             ..self.with_individuals(Vec::new())
         };
         for &name in rows.keys() {
