@@ -51,7 +51,7 @@ def measure(binary: Path, inputs: list[object], engines: list[str], runs: int, f
 
 
 def main() -> None:
-    installed = [name for name, engine in ENGINES.items() if engine.is_installed and name != "asp-core"]
+    installed = [name for name, engine in ENGINES.items() if engine.is_installed and name not in ("asp-core", "disjunctive")]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", type=Path, nargs="?", default=ROOT / "target/release/hornpipe")
     parser.add_argument("--benchmark", choices=["lubm", "uobm"], default="lubm")

@@ -258,6 +258,7 @@ struct ExportSettings {
     to: String,
     parts: String,
     bound: String,
+    disjunctive: bool,
     signature: Option<Vec<String>>,
     triples_table: Option<String>,
     max_rules: Option<usize>,
@@ -285,6 +286,7 @@ impl ExportSettings {
         options.parts = choose("parts", &self.parts, &parts)?;
         options.bound =
             choose("bound", &self.bound, &[("lower", Side::Lower), ("upper", Side::Upper)])?;
+        options.disjunctive = self.disjunctive;
         let names = self.signature.map(|names| names.iter().map(|it| terms::iri(it)).collect());
         options.signature = names.transpose()?;
         (options.triples_table, options.max_rules) = (self.triples_table, self.max_rules);

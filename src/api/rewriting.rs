@@ -3,7 +3,7 @@
 use super::{Query, Reasoner};
 
 use crate::error::Result;
-use crate::reasoner;
+use crate::reasoner::{self, PortableOptions};
 use crate::verdict::Reason;
 
 /// A stage of the rewriting.
@@ -40,6 +40,33 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn rewrite(&self, query: Option<&Query>, stage: Stage) -> Result<Rewriting> {
+        self.rewrite_as(query, stage, &PortableOptions::default())
+    }
+
+    /// A stage of the rewriting for [`ExportOptions::disjunctive`](crate::ExportOptions::disjunctive).
+    ///
+    /// ```
+    /// use hornpipe::{Options, Reasoner, Stage};
+    ///
+    /// let files = ["datasets/clinic.ttl", "datasets/clinic-cases.omn"];
+    /// let rewriting = Reasoner::load(files, &Options::default())?.rewrite_disjunctively(None, Stage::Program)?;
+    /// assert!(rewriting.text.contains(" | ") && rewriting.outside.is_empty());
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn rewrite_disjunctively(&self, query: Option<&Query>, stage: Stage) -> Result<Rewriting> {
+        self.rewrite_as(
+            query,
+            stage,
+            &PortableOptions { disjunctive: true, ..PortableOptions::default() },
+        )
+    }
+
+    fn rewrite_as(
+        &self,
+        query: Option<&Query>,
+        stage: Stage,
+        options: &PortableOptions,
+    ) -> Result<Rewriting> {
         let stage = match stage {
             Stage::Normal => reasoner::Stage::Normal,
             Stage::Saturated => reasoner::Stage::Saturated,
@@ -51,8 +78,17 @@ impl Reasoner {
                 Some(query) => self.solver(&budget).conjunctive_queries(&*self.parsed(query)?)?,
                 None => (Vec::new(), store.knowledge.terms()),
             };
-            let text = store.knowledge.show(&queries, &terms, stage, &budget)?;
-            Ok(Rewriting { text, outside: store.knowledge.outside() })
+            let text = store.knowledge.show(&queries, &terms, stage, options, &budget)?;
+            let outside = match options.disjunctive {
+                true => store
+                    .knowledge
+                    .portable(&queries, &terms, options, &budget)?
+                    .verdict
+                    .reasons()
+                    .to_vec(),
+                false => store.knowledge.outside(),
+            };
+            Ok(Rewriting { text, outside })
         })
     }
 }

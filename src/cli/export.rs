@@ -39,6 +39,9 @@ pub struct Arguments {
     /// Leave out the axioms that need cases, or take all their cases at once
     #[arg(long, default_value = "lower")]
     bound: Side,
+    /// Keep those cases as disjunctive heads, for clingo and dlv; the rows are those of every answer set
+    #[arg(long, conflicts_with = "bound")]
+    disjunctive: bool,
     /// Refuse a larger program [default: 5000 for sql, spark and crepe, else 1000000]
     #[arg(long, value_name = "N")]
     max_rules: Option<usize>,
@@ -91,7 +94,11 @@ impl Arguments {
         if self.to != Engine::Sql && (self.dialect.is_some() || self.triples_table.is_some()) {
             bail!(Usage("--dialect and --triples-table need --to sql".into()));
         }
+        if self.disjunctive && !matches!(self.to, Engine::Clingo | Engine::Dlv) {
+            bail!(Usage("--disjunctive needs --to clingo or --to dlv".into()));
+        }
         Ok(ExportOptions {
+            disjunctive: self.disjunctive,
             target: match (self.to, self.dialect) {
                 (Engine::Clingo, _) => Target::Clingo,
                 (Engine::Dlv, _) => Target::Dlv,

@@ -4,7 +4,7 @@ use super::inputs::FilesAndQuery;
 use super::report::printable_lines;
 use super::shared::Shared;
 use super::{Status, output};
-use crate::{Rewriting, Stage};
+use crate::{Reasoner, Rewriting, Stage};
 use anyhow::Result;
 
 /// Print a stage of the rewriting to Datalog
@@ -15,6 +15,9 @@ pub struct Arguments {
     /// The axioms in normal form, those that saturation derives, or the Datalog program
     #[arg(long, default_value = "program")]
     stage: StageName,
+    /// Keep the cases of axioms that are not Horn, as `export --disjunctive` does
+    #[arg(long)]
+    disjunctive: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -33,8 +36,10 @@ impl Arguments {
             StageName::Saturated => Stage::Saturated,
             StageName::Program => Stage::Program,
         };
+        let rewrite =
+            if self.disjunctive { Reasoner::rewrite_disjunctively } else { Reasoner::rewrite };
         let Rewriting { text, outside } =
-            shared.timed("rewrite", || reasoner.rewrite(query.as_ref(), stage))?;
+            shared.timed("rewrite", || rewrite(reasoner, query.as_ref(), stage))?;
         output::print(&printable_lines(&text))?;
         if outside.is_empty() {
             return Ok(Status::Done);

@@ -1,5 +1,6 @@
 //! Datalog programs: predicates, rules, passes and printing.
 
+mod disjunctions;
 mod equality;
 mod naming;
 pub mod passes;
@@ -9,6 +10,7 @@ mod program;
 mod rule;
 mod strata;
 
+pub use disjunctions::Disjunctions;
 pub use equality::{axiomatize_equality, uneven_predicates};
 pub use naming::PredicateNames;
 pub use predicate::{Meaning, PredicateId, Signature, Word};

@@ -10,12 +10,18 @@ pub struct Printer<'a> {
 
 impl Printer<'_> {
     pub fn rule(&self, rule: &Rule) -> String {
+        self.rule_with_cases(std::slice::from_ref(&rule.head), rule)
+    }
+
+    /// The rule with a disjunction in the place of its head.
+    pub fn rule_with_cases(&self, cases: &[Atom], rule: &Rule) -> String {
+        let head = Vec::from_iter(cases.iter().map(|case| self.atom(case))).join(" | ");
         let negated = rule.negated.iter().map(|atom| format!("not {}", self.atom(atom)));
         let conditions = rule.conditions.iter().map(|condition| self.condition(condition));
         let body: Vec<_> =
             rule.body.iter().map(|atom| self.atom(atom)).chain(negated).chain(conditions).collect();
         let arrow = if body.is_empty() { "" } else { " :- " };
-        format!("{}{arrow}{} .", self.atom(&rule.head), body.join(", "))
+        format!("{head}{arrow}{} .", body.join(", "))
     }
 
     fn atom(&self, atom: &Atom) -> String {

@@ -49,7 +49,8 @@ pub fn reserves(name: &str) -> bool {
 
 pub fn core(program: &ExportProgram) -> String {
     let terms = "% A term is a string that holds its N-Triples form, so T > \"<\" says that it is no literal.";
-    format!("{}{terms}\n{}", program.opening("%"), program.print(&Asp(program)))
+    let constraint = if program.disjunctions.is_some() { "\n:- inconsistent.\n" } else { "" };
+    format!("{}{terms}\n{}{constraint}", program.opening("%"), program.print(&Asp(program)))
 }
 
 pub fn clingo(program: &ExportProgram) -> String {
@@ -65,12 +66,23 @@ pub fn clingo(program: &ExportProgram) -> String {
     )
 }
 
-pub const CLINGO_USAGE: &str =
-    "    clingo program.lp facts.lp\n\nThe one answer set holds the output.";
+fn output(program: &ExportProgram) -> &'static str {
+    match program.disjunctions {
+        Some(_) => "The rows are those of every answer set, and an inconsistent input has none.",
+        None => "The one answer set holds the output.",
+    }
+}
+
+pub fn clingo_usage(program: &ExportProgram) -> String {
+    let mode = if program.disjunctions.is_some() { " --enum-mode=cautious --quiet=1" } else { "" };
+    format!("    clingo{mode} program.lp facts.lp\n\n{}", output(program))
+}
 
 pub fn dlv_usage(program: &ExportProgram) -> String {
+    let (all, width) =
+        (if program.disjunctions.is_some() { " -n 0" } else { "" }, program.columns.len());
     format!(
-        "    dlv --filter=answer/{},inconsistent/0 program.lp facts.lp\n\nThe one answer set holds the output.",
-        program.columns.len()
+        "    dlv{all} --filter=answer/{width},inconsistent/0 program.lp facts.lp\n\n{}",
+        output(program)
     )
 }

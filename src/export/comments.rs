@@ -55,6 +55,9 @@ pub fn header(columns: &[String], verdict: &Verdict, options: &ExportOptions) ->
         }
     };
     let clash = match options.bound {
+        _ if options.disjunctive => {
+            "the rows are those of every answer set, and an inconsistent input has none"
+        }
         Bound::Lower => "`inconsistent` holds if the input is, and the rows then mean nothing",
         Bound::Upper => "`inconsistent` never holds",
     };

@@ -42,15 +42,24 @@ pub fn lower<'a>(
     let signature = options.signature.as_ref().map(|names| {
         names.iter().map(|name| terms.intern(&encode_iri(name.as_str()))).collect::<BTreeSet<_>>()
     });
-    let portable = PortableOptions { signature, upper_bound: options.bound == Bound::Upper };
+    let portable = PortableOptions {
+        signature,
+        upper_bound: options.bound == Bound::Upper,
+        disjunctive: options.disjunctive,
+    };
     let queries = query.as_ref().map_or(&[][..], |query| &query.patterns);
     if query.as_ref().is_some_and(|query| query.negates) && portable.upper_bound {
         let message = "OPTIONAL, MINUS, EXISTS, aggregates and slices can lose rows when all cases \
                        are taken, so there is no upper bound; leave out `Bound::Upper`";
         return Err(Error::Unsupported(message.into()));
     }
-    let Portable { program: source, answers, mut verdict, datatypes } =
+    let Portable { program: source, disjunctions, answers, mut verdict, datatypes } =
         knowledge.portable(queries, &terms, &portable, budget)?;
+    if !disjunctions.0.is_empty() && query.as_ref().is_some_and(|query| !is_one_pattern(query)) {
+        let message = "a disjunctive program takes one basic graph pattern, with no variable that must be \
+                       named and is not selected; the rest would be asked of each case, not of all";
+        return Err(Error::Unsupported(message.into()));
+    }
     let columns = match &query {
         Some(query) => query.columns.clone(),
         None => ["subject", "predicate", "object"].map(String::from).into(),
@@ -60,7 +69,8 @@ pub fn lower<'a>(
     let mut lookups = Lookups::new(options.target.reads_own_triples());
     let mut comments = HashMap::default();
     let used = source.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate);
-    let used: BTreeSet<_> = used.chain(answers.iter().copied()).collect();
+    let used: BTreeSet<_> =
+        used.chain(answers.iter().copied()).chain(disjunctions.derived()).collect();
     let stated: Vec<_> = (source.signature.ids())
         .filter(|id| query.is_none() && *id != PredicateId::INDIVIDUAL || used.contains(id))
         .filter(|&id| portable.allows(&source.signature[id].meaning))
@@ -72,11 +82,20 @@ pub fn lower<'a>(
             .or_insert_with(|| comment(rule.source, knowledge, &builder.terms));
         let mut clause = ExportRule::new(rule, comment.clone());
         lookups.lower(&mut clause, &datatypes, &mut builder)?;
+        if disjunctions.contains(clause.rule.head.predicate) {
+            // Its neighbours that must differ are interchangeable, so one order of them will do.
+            let ordered = clause.checks.iter().filter_map(|&check| match check {
+                TextCheck::Distinct(left, right) => Some(TextCheck::NotAfter(left, right)),
+                _ => None,
+            });
+            clause.checks.extend(Vec::from_iter(ordered));
+        }
         builder.clauses.push(clause);
     }
 
     let ReservedRelations { triple, lookup, literal, unchecked, answer } = builder.reserved;
     let mut goals = vec![PredicateId::INCONSISTENT, answer];
+    goals.extend(disjunctions.0.keys().copied().chain(disjunctions.derived()));
     let mut sequence = None;
     if let Some(query) = &query {
         verdict.merge(&query.verdict);
@@ -99,7 +118,7 @@ pub fn lower<'a>(
             goals.extend(sequence);
         }
     } else {
-        select_all(&mut builder);
+        select_all(disjunctions.derived(), &mut builder);
         goals.extend(
             used.iter().filter(|&&id| matches!(builder.signature[id].meaning, Meaning::Own(_))),
         );
@@ -136,6 +155,7 @@ pub fn lower<'a>(
         [triple, lookup, literal, unchecked].into_iter().chain(relations.collect::<BTreeSet<_>>());
     let names =
         PredicateNames::new(&signature, relations, &terms, |name| options.target.reserves(name));
+    let disjunctions = options.disjunctive.then_some(disjunctions);
     let header = header(&columns, &verdict, options);
     Ok((
         ExportProgram {
@@ -147,11 +167,16 @@ pub fn lower<'a>(
             inputs,
             columns,
             sequence,
+            disjunctions,
             header,
         },
         facts,
         verdict,
     ))
+}
+
+fn is_one_pattern(query: &RelationalQuery) -> bool {
+    matches!(&query.root.inner, Relational::Pattern(_, names) if names.iter().all(|it| query.root.names.contains(it)))
 }
 
 /// The patterns of a query that is one, or a union of them, with the names of their columns.
@@ -268,11 +293,11 @@ fn select(
 }
 
 /// Makes every class and property fact an answer, as a triple.
-fn select_all(builder: &mut ProgramBuilder) {
+fn select_all(chosen: impl Iterator<Item = PredicateId>, builder: &mut ProgramBuilder) {
     let (x, y, z, other) = (Term::X, Term::Y, Term::Z, Term::numbered(3));
     let ReservedRelations { triple, answer, .. } = builder.reserved;
     let heads: BTreeSet<_> =
-        builder.clauses.iter().map(|clause| clause.rule.head.predicate).collect();
+        builder.clauses.iter().map(|clause| clause.rule.head.predicate).chain(chosen).collect();
     let (rdf_type, thing) =
         (builder.iri(&format!("{RDF}type")), builder.iri(&format!("{OWL}Thing")));
     let same_as = builder.iri(&format!("{OWL}sameAs"));

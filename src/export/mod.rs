@@ -59,6 +59,13 @@ impl<'a> ExportFiles<'a> {
         if triples_table.is_some() && !matches!(target, Target::Sql(_)) {
             return Err(Error::Unsupported("only SQL can read a table of triples".into()));
         }
+        if options.disjunctive
+            && (options.bound == Bound::Upper || !matches!(target, Target::Clingo | Target::Dlv))
+        {
+            let message =
+                "only clingo and DLV take a disjunctive program, and it has no upper bound";
+            return Err(Error::Unsupported(message.into()));
+        }
         if query.as_ref().is_some_and(|it| it.sees_repeats) && !target.reads_own_triples() {
             let message =
                 "aggregates, ORDER BY, LIMIT and OFFSET can be exported only to SQL and Spark";
@@ -140,7 +147,7 @@ fn print(
     options: &ExportOptions,
 ) -> (Vec<(&'static str, String)>, String) {
     match options.target {
-        Target::Clingo => (vec![("program.lp", asp::clingo(program))], asp::CLINGO_USAGE.into()),
+        Target::Clingo => (vec![("program.lp", asp::clingo(program))], asp::clingo_usage(program)),
         Target::Dlv => (vec![("program.lp", asp::core(program))], asp::dlv_usage(program)),
         Target::Nemo => (vec![("program.rls", nemo::print(program))], nemo::USAGE.into()),
         Target::Souffle => (vec![("program.dl", souffle::print(program))], souffle::USAGE.into()),

@@ -67,6 +67,9 @@ pub struct ExportOptions {
     pub parts: ExportParts,
     /// Whether the rows are a lower or an upper bound on the answers.
     pub bound: Bound,
+    /// For clingo and DLV: keep the axioms that need reasoning by cases, as disjunctive heads. The rows
+    /// are then those of every answer set, and an inconsistent input has none.
+    pub disjunctive: bool,
     /// The only classes and properties that facts will use, `owl:sameAs` included; `None` for any.
     pub signature: Option<Vec<NamedNode>>,
     /// For SQL: a table or view with the columns `subject`, `predicate` and `object`, to read
@@ -83,6 +86,7 @@ impl ExportOptions {
             target,
             parts: ExportParts::All,
             bound: Bound::Lower,
+            disjunctive: false,
             signature: None,
             triples_table: None,
             max_rules: None,

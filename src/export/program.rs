@@ -1,7 +1,7 @@
 //! The program as every target prints it: Datalog with stratified negation over triples.
 
 use super::operation::Operation;
-use crate::datalog::{Atom, PredicateId, PredicateNames, Rule, Signature, Term};
+use crate::datalog::{Atom, Disjunctions, PredicateId, PredicateNames, Rule, Signature, Term};
 use crate::term::{TermId, Terms};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -81,6 +81,8 @@ pub struct ExportProgram {
     pub columns: Vec<String>,
     /// The rows of `answer` with their repeats, each after its position, if the query can tell those.
     pub sequence: Option<PredicateId>,
+    /// Present if the rows are those of every answer set.
+    pub disjunctions: Option<Disjunctions>,
     /// The lines of the opening comment.
     pub header: Vec<String>,
 }
@@ -148,7 +150,11 @@ impl ExportProgram {
             let negated = rule.negated.iter().map(|negated| format!("{}{}", D::NOT, atom(negated)));
             let checks = checks.iter().map(|&check| dialect.check(check));
             let body: Vec<_> = rule.body.iter().map(atom).chain(negated).chain(checks).collect();
-            out += &dialect.clause(&atom(&rule.head), &body);
+            let cases = self
+                .disjunctions
+                .as_ref()
+                .map_or_else(|| vec![rule.head.clone()], |it| it.cases(&rule.head));
+            out += &dialect.clause(&Vec::from_iter(cases.iter().map(atom)).join(" | "), &body);
             out.push('\n');
         }
         out

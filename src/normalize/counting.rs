@@ -11,7 +11,7 @@
 
 use super::axioms::{inconsistent, test, value_of};
 use super::{
-    Approximation, ClassId, Classes, EdgeHead, EdgeRule, EdgeScope, Normal, Normalizer,
+    Approximation, ClassId, Classes, EdgeHead, EdgeRule, EdgeScope, NonHorn, Normal, Normalizer,
     OntologyFacts, RoleId, Successor,
 };
 use crate::datalog::{Atom, Builtin, Condition, Meaning, PredicateId, Rule, Source, Term, Word};
@@ -47,6 +47,9 @@ pub fn add_successors_and_limits(normalizer: &mut Normalizer<'_>, context: &Onto
     find_edge_roles(normalizer);
     let (limits, roles) = (normalizer.at_most.clone(), normalizer.roles.clone());
     limits.iter().for_each(|limit| limit_named_neighbours(normalizer, limit, context));
+    if normalizer.approximation == Approximation::Exact {
+        return keep_counting(normalizer, &limits);
+    }
     let mut marked = HashMap::default();
     for demand in normalizer.at_least.clone() {
         let AtLeast { subject, successor, .. } = demand;
@@ -74,6 +77,18 @@ pub fn add_successors_and_limits(normalizer: &mut Normalizer<'_>, context: &Onto
         }
         normalizer.source = demand.source;
         normalizer.add(Normal::Exists { subject, successor: made });
+    }
+}
+
+/// Adds the restrictions as they are, for a procedure that can merge.
+fn keep_counting(normalizer: &mut Normalizer<'_>, limits: &[AtMostOne]) {
+    for &AtMostOne { subject, role, filler, source } in limits {
+        normalizer.source = source;
+        normalizer.add(Normal::NonHorn(NonHorn::AtMost { subject, count: 1, role, filler }.into()));
+    }
+    for AtLeast { subject, successor, source, .. } in normalizer.at_least.clone() {
+        normalizer.source = source;
+        normalizer.add(Normal::Exists { subject, successor });
     }
 }
 
@@ -114,7 +129,8 @@ fn find_edge_roles(normalizer: &mut Normalizer<'_>) {
         .iter()
         .map(|demand| (demand.successor.role, canonical(demand.successor.role)))
         .collect();
-    let limited: BTreeSet<_> = normalizer.at_most.iter().map(|limit| limit.role).collect();
+    let limited: BTreeSet<_> =
+        normalizer.at_most.iter().chain(&normalizer.wider_limits).map(|limit| limit.role).collect();
     let mut edges = own.clone();
     let mut changed = true;
     while std::mem::take(&mut changed) {

@@ -42,6 +42,8 @@ pub struct Tbox {
     pub lacks_copies: bool,
     /// The numbers above one of the `≥` restrictions, by role and filler.
     large_demands: HashMap<(RoleId, ClassId), u32>,
+    /// Those restrictions themselves, whose numbers `Normal::Exists` does not tell.
+    pub counts: Vec<AtLeast>,
 }
 
 /// What normalising an ontology needs beside its axioms.
@@ -65,6 +67,8 @@ pub enum Approximation {
     /// Each `≤ n` is `≤ 1`, and all cases of a disjunction hold. With clashes ignored, this
     /// derives at least what any choice of cases does.
     AllCases,
+    /// None is made: each `≤ n`, `≤ 1` too, stays as it is for the disjunctive saturation.
+    Exact,
 }
 
 /// What a predicate was made for. Each is made once.
@@ -103,6 +107,8 @@ pub struct Normalizer<'a> {
     /// These three wait until it is known which edges unnamed elements have.
     pub(super) at_least: Vec<AtLeast>,
     pub(super) at_most: Vec<AtMostOne>,
+    /// Where nothing is approximated, each `≤ n` as if it were `≤ 1`: it can merge the same edges.
+    pub(super) wider_limits: Vec<AtMostOne>,
     pub(super) along_paths: Vec<(EdgeRule, Source)>,
     /// The rules that read the values of a role, by their heads.
     pub(super) value_uses: Vec<(RoleId, ValueUse, PredicateId, Source)>,
@@ -164,6 +170,7 @@ impl<'a> Normalizer<'a> {
             lacks_copies: false,
             at_least: Vec::new(),
             at_most: Vec::new(),
+            wider_limits: Vec::new(),
             along_paths: Vec::new(),
             value_uses: Vec::new(),
             looped: 0,
@@ -188,8 +195,10 @@ impl<'a> Normalizer<'a> {
         counting::add_successors_and_limits(self, context);
         chains::build_automata(self, budget)?;
         self.complete_rules();
-        shift::shift_disjunctions(self);
-        nominals::find_copies(self, bound_successors, budget)?;
+        if self.approximation != Approximation::Exact {
+            shift::shift_disjunctions(self);
+            nominals::find_copies(self, bound_successors, budget)?;
+        }
         chains::add_chain_rules(self);
         axioms::add_keys(self, axioms, context);
         Ok(())
@@ -197,7 +206,8 @@ impl<'a> Normalizer<'a> {
 
     /// Adds what the axioms since the start need in order to hold among unnamed elements.
     pub fn complete(&mut self) {
-        if self.base.is_some() && !(self.at_least.is_empty() && self.at_most.is_empty()) {
+        let limits = self.at_most.len() + self.wider_limits.len();
+        if self.base.is_some() && !(self.at_least.is_empty() && limits == 0) {
             self.add_uncovered(
                 ReasonKind::Query,
                 Vec::new(),
@@ -222,6 +232,7 @@ impl<'a> Normalizer<'a> {
 
     pub fn into_tbox(mut self) -> Tbox {
         self.signature.share();
+        let counts = self.at_least.iter().filter(|it| it.count > 1).copied().collect();
         let mut large_demands = HashMap::default();
         for &AtLeast { successor, count, .. } in self.at_least.iter().filter(|it| it.count > 1) {
             let most = large_demands.entry((successor.role, successor.filler)).or_default();
@@ -245,6 +256,7 @@ impl<'a> Normalizer<'a> {
             has_negation,
             lacks_copies,
             large_demands,
+            counts,
         }
     }
 
@@ -363,6 +375,11 @@ impl<'a> Normalizer<'a> {
                 NonHorn::AtMost { subject, role, filler, .. },
             ) => {
                 self.at_most.push(AtMostOne { subject, role, filler, source: self.source });
+            }
+            (Approximation::Exact, limit @ NonHorn::AtMost { subject, role, filler, .. }) => {
+                self.wider_limits.push(AtMostOne { subject, role, filler, source: self.source });
+                axioms::expect_simple(self, role, None);
+                self.add(Normal::NonHorn(Box::new(limit)));
             }
             (_, non_horn) => self.add(Normal::NonHorn(Box::new(non_horn))),
         }

@@ -9,6 +9,7 @@ mod cases;
 mod change;
 mod classify;
 mod consistency;
+mod disjunctive;
 mod explain;
 mod extension;
 mod host;

@@ -5,8 +5,8 @@ use super::by_value::join_literals_by_value;
 use super::theory::{CONSTRAINTS, QueryAxioms, add_query};
 use crate::budget::Budget;
 use crate::datalog::{
-    Atom, Builtin, Condition, Meaning, PredicateId, Program, Rule, Source, Term, Word,
-    axiomatize_equality, passes, uneven_predicates,
+    Atom, Builtin, Condition, Disjunctions, Meaning, PredicateId, Program, Rule, Source, Term,
+    Word, axiomatize_equality, passes, uneven_predicates,
 };
 use crate::error::{Error, Result};
 use crate::normalize::automata::paths;
@@ -15,7 +15,7 @@ use crate::normalize::{
 };
 use crate::owl::ConjunctiveQuery;
 use crate::owl::{Datatypes, PropertyName, Role};
-use crate::reasoner::reasons;
+use crate::reasoner::{disjunctive, reasons};
 use crate::rewrite::{ProgramRequest, Saturation, add_ontology_and_rules, to_program};
 use crate::term::{TermId, TermKind, Terms};
 use crate::verdict::Verdict;
@@ -30,12 +30,15 @@ pub struct PortableOptions {
     /// Take every case of each disjunction. On consistent facts, the rows then include all answers
     /// where the verdict is complete; `inconsistent` proves nothing, and is left out.
     pub upper_bound: bool,
+    /// Keep the cases, as disjunctive heads. The rows are then those of every minimal model.
+    pub disjunctive: bool,
 }
 
 /// A function of the axioms, the queries and the options alone. It has no oracle, and treats `same`
 /// like any other predicate.
 pub struct Portable {
     pub program: Program,
+    pub disjunctions: Disjunctions,
     /// One for each query. With no query, every class and property is derived.
     pub answers: Vec<PredicateId>,
     /// For any facts.
@@ -111,6 +114,24 @@ pub fn rewriting(
     Ok(Rewriting { tbox, extension, answers })
 }
 
+/// The normal form that the options call for, and whether it keeps cases. Axioms that need none give
+/// the Horn program even so.
+pub(super) fn rewriting_for(
+    knowledge: &KnowledgeBase,
+    queries: &[ConjunctiveQuery],
+    terms: &Terms,
+    options: &PortableOptions,
+    budget: &Budget,
+) -> Result<(Rewriting, bool)> {
+    let approximation =
+        if options.upper_bound { Approximation::AllCases } else { Approximation::Horn };
+    let horn = rewriting(knowledge, queries, terms, approximation, budget)?;
+    if options.disjunctive && disjunctive::needs_cases(&horn.relevant(options)) {
+        return Ok((rewriting(knowledge, queries, terms, Approximation::Exact, budget)?, true));
+    }
+    Ok((horn, false))
+}
+
 pub fn portable(
     knowledge: &KnowledgeBase,
     queries: &[ConjunctiveQuery],
@@ -118,17 +139,14 @@ pub fn portable(
     options: &PortableOptions,
     budget: &Budget,
 ) -> Result<Portable> {
-    let approximation =
-        if options.upper_bound { Approximation::AllCases } else { Approximation::Horn };
-    let rewriting = rewriting(knowledge, queries, terms, approximation, budget)?;
-    let (mut program, axioms) = rewriting.saturate(terms, options, budget)?;
-    let Rewriting { tbox, extension: QueryAxioms { signature, goals, .. }, answers } = &rewriting;
-    let mut verdict = reasons::verdict_for(
-        knowledge,
-        Module::new(signature, axioms.into_iter(), &tbox.roles, goals.iter().copied(), true)
-            .axioms
-            .into_iter(),
-    );
+    let (rewriting, has_cases) = rewriting_for(knowledge, queries, terms, options, budget)?;
+    let (mut program, disjunctions, mut verdict) = if has_cases {
+        disjunctive::program(knowledge, &rewriting, terms, options, budget)?
+    } else {
+        let verdict = reasons::verdict_for(knowledge, rewriting.relevant(options).into_iter());
+        (rewriting.saturate(terms, options, budget)?, Disjunctions::default(), verdict)
+    };
+    let Rewriting { tbox, extension: QueryAxioms { goals, .. }, answers } = &rewriting;
     verdict.merge(&knowledge.unread);
     if program.rules.iter().any(|rule| !rule.negated.is_empty()) {
         if options.upper_bound {
@@ -138,25 +156,44 @@ pub fn portable(
         }
         verdict = verdict.under_negation();
     }
-    passes::simplify(&mut program, goals, &|predicate| {
-        options.allows(&signature[predicate].meaning)
-    });
+    let (signature, chosen) =
+        (program.signature.clone(), BTreeSet::from_iter(disjunctions.derived()));
+    let has_facts =
+        |it: PredicateId| chosen.contains(&it) || options.allows(&signature[it].meaning);
+    if has_cases {
+        let cases = disjunctions.0.keys().chain(&chosen);
+        passes::prune(
+            &mut program,
+            &Vec::from_iter(goals.iter().chain(cases).copied()),
+            &has_facts,
+        );
+    } else {
+        passes::simplify(&mut program, goals, &has_facts);
+    }
     if options.upper_bound {
         program.rules.retain(|rule| rule.head.predicate != PredicateId::INCONSISTENT);
     }
     let objects = &knowledge.input.vocabulary.declarations.object_properties;
     join_literals_by_value(&mut program, terms, &|name| !objects.contains(&name), &|| true);
     add_individuals_of(queries, terms, &mut program);
-    let merges = program.rules.iter().any(|rule| rule.head.predicate == PredicateId::SAME);
+    let merges = chosen.contains(&PredicateId::SAME)
+        || program.rules.iter().any(|rule| rule.head.predicate == PredicateId::SAME);
     if merges || options.allows(&Meaning::Property(PropertyName(crate::term::vocabulary::SAME_AS)))
     {
-        let uneven = uneven_predicates(&program);
+        let mut uneven = &uneven_predicates(&program) | &chosen;
+        uneven.retain(|&predicate| !disjunctions.contains(predicate));
         axiomatize_equality(&mut program, uneven);
     }
     if knowledge.settings.unique_names && !options.upper_bound {
         program.rules.extend(unique_names());
     }
-    Ok(Portable { program, answers: answers.clone(), verdict, datatypes: tbox.datatypes.clone() })
+    Ok(Portable {
+        program,
+        disjunctions,
+        answers: answers.clone(),
+        verdict,
+        datatypes: tbox.datatypes.clone(),
+    })
 }
 
 /// A name that only the query has is an individual too.
@@ -176,14 +213,34 @@ fn add_individuals_of(queries: &[ConjunctiveQuery], terms: &Terms, program: &mut
 }
 
 impl Rewriting {
-    /// The program before any pass, and the axioms that can apply.
+    /// The Horn program before any pass.
     pub fn saturate(
         &self,
         terms: &Terms,
         options: &PortableOptions,
         budget: &Budget,
-    ) -> Result<(Program, Vec<&NormalAxiom>)> {
-        let QueryAxioms { signature, axioms, goals } = &self.extension;
+    ) -> Result<Program> {
+        to_program(self.applicable(options), &self.request(terms), budget)
+    }
+
+    /// The axioms that can apply and can matter to the goals, Horn or not.
+    pub fn relevant(&self, options: &PortableOptions) -> Vec<&NormalAxiom> {
+        let QueryAxioms { signature, goals, .. } = &self.extension;
+        Module::new(
+            signature,
+            self.applicable(options),
+            &self.tbox.roles,
+            goals.iter().copied(),
+            true,
+        )
+        .axioms
+    }
+
+    fn applicable(
+        &self,
+        options: &PortableOptions,
+    ) -> impl Iterator<Item = &NormalAxiom> + use<'_> {
+        let QueryAxioms { signature, axioms, .. } = &self.extension;
         let has_facts =
             |meaning: &Meaning| matches!(meaning, Meaning::Data(_)) || options.allows(meaning);
         let mut possible = FixedBitSet::with_capacity(signature.len());
@@ -191,19 +248,21 @@ impl Rewriting {
             signature.ids().filter(|&id| has_facts(&signature[id].meaning)).map(PredicateId::index),
         );
         possible_predicates(self.tbox.axioms.iter().chain(axioms), &mut possible);
-        let is_applicable = |axiom: &&NormalAxiom| {
+        let is_applicable = move |axiom: &&NormalAxiom| {
             axiom.form.premises().iter().all(|premise| possible.contains(premise.index()))
         };
-        let axioms: Vec<_> = self.tbox.axioms.iter().chain(axioms).filter(is_applicable).collect();
-        let request = ProgramRequest {
-            signature,
+        self.tbox.axioms.iter().chain(axioms).filter(is_applicable)
+    }
+
+    pub fn request<'a>(&'a self, terms: &'a Terms) -> ProgramRequest<'a> {
+        ProgramRequest {
+            signature: &self.extension.signature,
             roles: &self.tbox.roles,
             terms,
-            goals,
+            goals: &self.extension.goals,
             saturation: Saturation::FOR_ANY_DATA,
             strings_have_one_spelling: &|| false,
-        };
-        Ok((to_program(axioms.iter().copied(), &request, budget)?, axioms))
+        }
     }
 }
 

@@ -208,9 +208,10 @@ impl KnowledgeBase {
         queries: &[ConjunctiveQuery],
         terms: &Terms,
         stage: Stage,
+        options: &PortableOptions,
         budget: &Budget,
     ) -> Result<String> {
-        show::show(self, queries, terms, stage, budget)
+        show::show(self, queries, terms, stage, options, budget)
     }
 
     pub fn comment(&self, source: Source, terms: &Terms) -> String {

@@ -3,9 +3,11 @@
 use super::reasons::shortened;
 use super::{KnowledgeBase, PortableOptions};
 use crate::budget::Budget;
-use crate::datalog::{Meaning, PredicateId, PredicateNames, Printer, Rule, Signature, Source};
+use crate::datalog::{
+    Disjunctions, Meaning, PredicateId, PredicateNames, Printer, Program, Rule, Signature, Source,
+};
 use crate::error::Result;
-use crate::normalize::{Approximation, EdgeHead, EdgeScope, NonHorn, Normal, RoleId};
+use crate::normalize::{EdgeHead, EdgeScope, NonHorn, Normal, RoleId};
 use crate::owl::ConjunctiveQuery;
 use crate::reasoner::portable;
 use crate::term::Terms;
@@ -24,29 +26,43 @@ pub fn show(
     queries: &[ConjunctiveQuery],
     terms: &Terms,
     stage: Stage,
+    options: &PortableOptions,
     budget: &Budget,
 ) -> Result<String> {
-    let (names, options) = (knowledge.names(terms), PortableOptions::default());
-    let mut lines = Vec::new();
-    if let Stage::Program = stage {
-        let program = portable::portable(knowledge, queries, terms, &options, budget)?.program;
+    let (names, mut lines) = (knowledge.names(terms), Vec::new());
+    let rules = |program: &Program, disjunctions: &Disjunctions| {
         let predicates = program.rules.iter().flat_map(Rule::atoms).map(|atom| atom.predicate);
+        let predicates = predicates.chain(disjunctions.derived());
         let predicates = PredicateNames::new(&program.signature, predicates, terms, |_| false);
         let printer = Printer { predicates: &predicates, names: &names };
-        let mut rules: Vec<_> = program.rules.iter().collect();
-        rules.sort_by_key(|rule| (rule.source != Source::Query, rule.source));
-        lines.extend(rules.into_iter().map(|rule| (rule.source, printer.rule(rule))));
+        let line = |rule: &Rule| {
+            (rule.source, printer.rule_with_cases(&disjunctions.cases(&rule.head), rule))
+        };
+        Vec::from_iter(program.rules.iter().map(line))
+    };
+    if let Stage::Program = stage {
+        let portable = portable::portable(knowledge, queries, terms, options, budget)?;
+        lines = rules(&portable.program, &portable.disjunctions);
+        lines.sort_by_key(|&(source, _)| (source != Source::Query, source));
     } else {
-        let rewriting =
-            portable::rewriting(knowledge, queries, terms, Approximation::Horn, budget)?;
+        let (rewriting, has_cases) =
+            portable::rewriting_for(knowledge, queries, terms, options, budget)?;
         let signature = &rewriting.extension.signature;
         let predicates = PredicateNames::new(signature, signature.ids(), terms, |_| false);
         let notation =
             Notation { signature, printer: Printer { predicates: &predicates, names: &names } };
         let axioms = rewriting.tbox.axioms.iter().chain(&rewriting.extension.axioms);
         lines.extend(axioms.map(|axiom| (axiom.source, notation.axiom(&axiom.form))));
-        if let Stage::Saturated = stage {
-            let program = rewriting.saturate(terms, &options, budget)?.0;
+        if matches!(stage, Stage::Saturated) && has_cases {
+            let (program, disjunctions, _) =
+                super::disjunctive::program(knowledge, &rewriting, terms, options, budget)?;
+            lines.extend(
+                rules(&program, &disjunctions)
+                    .into_iter()
+                    .filter(|it| matches!(it.0, Source::Successor(_))),
+            );
+        } else if let Stage::Saturated = stage {
+            let program = rewriting.saturate(terms, options, budget)?;
             let found =
                 program.rules.iter().filter(|rule| matches!(rule.source, Source::Successor(_)));
             lines.extend(found.map(|rule| (rule.source, notation.class_rule(rule))));
@@ -177,10 +193,11 @@ impl Notation<'_> {
                 ),
                 NonHorn::AtMost { subject, count, role, filler } => {
                     format!(
-                        "{} ⊑ ≤{count} {}.{}  (not Horn)",
+                        "{} ⊑ ≤{count} {}.{}{}",
                         self.class(*subject),
                         self.role(*role),
-                        self.class(*filler)
+                        self.class(*filler),
+                        if *count > 1 { "  (not Horn)" } else { "" }
                     )
                 }
                 NonHorn::Uncovered { kind, why, .. } => format!("(not covered: {kind}. {why})"),

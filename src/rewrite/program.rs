@@ -109,11 +109,11 @@ pub fn to_choosing_program(
 const STEPS_PER_SUCCESSOR: usize = 200;
 
 impl ProgramRequest<'_> {
-    fn atom(&self, class: ClassId, term: Term) -> Atom {
+    pub(super) fn atom(&self, class: ClassId, term: Term) -> Atom {
         Atom::new(class, (self.signature[class].arity == 1).then_some(term))
     }
 
-    fn rule(&self, axiom: &NormalAxiom) -> Option<Rule> {
+    pub(super) fn rule(&self, axiom: &NormalAxiom) -> Option<Rule> {
         let rule = match &axiom.form {
             Normal::Class { body, head } => return self.class_rule(body, *head, axiom.source),
             Normal::SubRole { sub, sup } => {
@@ -155,7 +155,7 @@ impl ProgramRequest<'_> {
 
     /// Nominals become constants and equalities, and data ranges become tests. A rule about data
     /// ranges alone says nothing of the facts.
-    fn lower(&self, mut rule: Rule) -> Option<Rule> {
+    pub(super) fn lower(&self, mut rule: Rule) -> Option<Rule> {
         let is_fact = rule.body.is_empty();
         let mut position = 0;
         while let Some(atom) = rule.body.get(position) {

@@ -23,11 +23,14 @@
 //! - [`eager`] keeps one context for each existential restriction, and gives rules for any data.
 //! - [`lazy`] keeps one for each combination of classes that occurs, and the engine calls it.
 //!
+//! [`disjunctive`] goes beyond Horn, for exports.
+//!
 //! [`Normalizer::spread_propositions`]: crate::normalize::Normalizer::spread_propositions
 //! [`merge_successor`]: crate::normalize::counting::merge_successor
 
 mod choices;
 mod clauses;
+pub mod disjunctive;
 mod eager;
 mod lazy;
 mod propagate;

@@ -148,6 +148,23 @@ def sequences() -> Iterator[dict]:
         yield case(f"sequence-{number}", SHOP, f"SELECT {query}")
 
 
+def disjunctive() -> Iterator[dict]:
+    def omn(name: str, frames: str, query: str) -> dict:
+        head = "Prefix: : <http://example.org/> ObjectProperty: :r ObjectProperty: :s "
+        head += " ".join(f"Class: :{letter}" for letter in "ABCDE")
+        return {"id": f"cases-{name}", "files": {"kb.omn": f"{head} {frames}"}, "query": PREFIXES + query}
+
+    either = "Class: :B SubClassOf: :C or :D Class: :C SubClassOf: :E Class: :D SubClassOf: :E"
+    yield omn("successor", f"Class: :A SubClassOf: :r some :B {either} Individual: :a Types: :A", "SELECT ?x { ?x :r [ a :E ] }")
+    yield omn("somewhere", f"Class: :A SubClassOf: :r some :B {either} Individual: :a Types: :A", "ASK { ?x a :E }")
+    yield omn("empty-domain", "Class: owl:Thing SubClassOf: :A or :B Class: :A SubClassOf: owl:Nothing Class: :B SubClassOf: not :B", "ASK { ?x a :A }")
+    two = "Individual: :a Types: :r max 2, :r min 2 :B Facts: :r :b, :r :c Individual: :b DifferentFrom: :c"
+    yield omn("named-witnesses", two, "SELECT ?x ?y { ?x :r ?y . ?y a :B }")
+    yield omn("merged-names", "Individual: :a Types: :r max 2 Facts: :r :b, :r :c, :r :d Individual: :b Types: :A Individual: :c Types: :B Individual: :d Types: not :A and not :B", "SELECT ?x { ?x a :A , :B }")
+    yield omn("pigeons", "Class: :A SubClassOf: :s some (:r min 3 and :r max 1 :B and :r max 1 (not :B)) Individual: :a Types: :A", "ASK { ?x a :A }")
+    yield awkward() | {"id": "cases-awkward", "files": awkward()["files"] | {"more.ttl": PREFIXES + ":Z rdfs:subClassOf [ owl:unionOf ( :All :Talker ) ] ."}}
+
+
 def large() -> Iterator[dict]:
     yield case("system-column", ":a :p :b .", "SELECT ?xmin ?ctid { ?xmin :p ?ctid }")
     yield case("long-literal", f':a :p "{"x" * 17_000_000}" .', "SELECT ?y { ?x :p ?y }")

@@ -29,7 +29,7 @@ def inputs(case: dict, folder: Path) -> list[str]:
 
 
 def export(case: dict, binary: Path, engine: str, folder: Path, *flags: str) -> Path:
-    strict = ["--strict"] if case.get("logic", "horn") == "horn" else []
+    strict = ["--strict"] if case.get("logic", "horn") == "horn" and engine != "disjunctive" else []
     flags = (*ENGINES[engine].flags, *case.get("export", []), *strict, *flags)
     call([binary, "export", *inputs(case, folder), *flags, "-o", "out"], folder)
     return folder / "out"
@@ -95,6 +95,20 @@ def bounds_rows(case: dict, binary: Path, engine: str, folder: Path) -> None:
         assert not found.inconsistent, "the input is consistent"
         assert status == 4 or rows <= set(found.rows), f"the {bound} program lacks rows"
         assert bound == "upper" or "query" not in case or set(found.rows) <= rows, "a row is wrong"
+
+
+def keeps_its_verdict(case: dict, binary: Path, engine: str, folder: Path) -> None:
+    """Beyond its logic, a disjunctive program has only answers, and has them all where it says so."""
+    flags = [*ENGINES[engine].flags, "-o", "out"]
+    status, _ = call([binary, "export", *inputs(case, folder), *flags], folder, (0, 1, 4, 5))
+    expect = case["expect"]
+    if status == 0:
+        compare(ENGINES[engine].run(folder / "out"), expect)
+    elif status == 4 and expect.get("consistent", True):
+        found = ENGINES[engine].run(folder / "out")
+        rows = set(output(expect.get("rows", [()] * expect.get("boolean", 0)), False).rows)
+        assert not found.inconsistent, "the input is consistent"
+        assert "query" not in case or set(found.rows) <= rows, "a row is wrong"
 
 
 def takes_other_facts(binary: Path, engine: str, folder: Path) -> None:
@@ -173,9 +187,9 @@ def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
                 yield case["id"], engine, partial(gives_rows, case)
 
     yield from each(cases.written(), [*QUICK, "asp-core"], spark="awkward", crepe="awkward|loop|filter|unique")
-    yield from each(cases.algebra(), QUICK, spark="algebra-all", crepe="algebra-all")
+    yield from each(cases.algebra(), QUICK, spark="^$", crepe="algebra-all")
     for case in cases.sequences():
-        for engine in SQL + ["spark"] * (full or case["id"] == "sequence-0"):
+        for engine in SQL + ["spark"] * full:
             yield case["id"], engine, partial(gives_sequence, case)
     yield from each(cases.large(), SQL)
     yield "few-facts", "prolog", reads_few_facts
@@ -191,6 +205,10 @@ def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
     for name in ["generated-horn", "generated-shiq"]:
         for case in cases.suite(name, "" if full else r".*0$", is_horn=False):
             yield f"bounds/{case['id']}", "clingo", partial(bounds_rows, case)
+    yield from each(cases.disjunctive(), ["disjunctive"])
+    yield from each(cases.suite("generated-shiq", "" if full else r".*[05]$", is_horn=False), ["disjunctive"])
+    for case in cases.suite("generated-dl", "" if full else r".*-\d\d[05]0-", is_horn=False):
+        yield f"verdict/{case['id']}", "disjunctive", partial(keeps_its_verdict, case)
     if full:
         yield "own-files", "spark", reads_own_files
         yield from each(cases.suite("large-tbox"), ["clingo"])

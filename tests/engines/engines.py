@@ -60,6 +60,21 @@ def run_clingo(folder: Path) -> Output:
     return output(rows, any(atom.name == "inconsistent" for atom in shown))
 
 
+def run_cautiously(folder: Path) -> Output:
+    """The last set of cautious consequences has the rows of every answer set."""
+    import clingo
+
+    control = clingo.Control(["0", "--warn=none", "--enum-mode=cautious"])
+    control.load(str(folder / "program.lp"))
+    control.load(str(folder / "facts.lp"))
+    control.ground([("base", [])])
+    shown = None
+    with control.solve(yield_=True) as models:
+        for model in models:
+            shown = model.symbols(shown=True)
+    return output(([term.string for term in atom.arguments] for atom in shown or []), shown is None)
+
+
 def run_prolog(folder: Path, *arguments: str) -> Output:
     status, text = call(["swipl", "--on-warning=status", "program.pl", *arguments], folder, (0, 3), LC_ALL="C")
     return output(split(text), status == 3)
@@ -168,6 +183,7 @@ ENGINES = {
     "spark": Engine(["--to", "spark"], run_spark, has_module("pyspark")),
     "crepe": Engine(["--to", "crepe"], run_crepe, bool(shutil.which("cargo"))),
     "clingo": Engine(["--to", "clingo"], run_clingo, has_module("clingo")),
+    "disjunctive": Engine(["--to", "clingo", "--disjunctive", "--strict"], run_cautiously, has_module("clingo")),
     # clingo reads ASP-Core-2, and so stands in for DLV.
     "asp-core": Engine(["--to", "dlv"], run_clingo, has_module("clingo")),
     "nemo": Engine(["--to", "nemo"], run_nemo, has_module("nmo_python")),

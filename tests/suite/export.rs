@@ -129,6 +129,28 @@ fn what_no_target_can_express_is_refused() {
 }
 
 #[test]
+fn a_disjunctive_program_covers_cases_and_says_what_it_does_not() {
+    let cases =
+        ":A rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom [ owl:unionOf (:B :C) ] ] .
+        [ owl:onProperty :r ; owl:someValuesFrom :B ] rdfs:subClassOf :D .
+        [ owl:onProperty :r ; owl:someValuesFrom :C ] rdfs:subClassOf :E .";
+    let text = load(cases).rewrite_disjunctively(None, hornpipe::Stage::Saturated).unwrap().text;
+    assert!(text.contains("D(?x) | E(?x) :- A(?x) ."), "{text}");
+
+    let mut options = ExportOptions::new(Target::Clingo);
+    options.disjunctive = true;
+    let is_complete = |more: &str, query| {
+        let reasoner = load(&format!("{cases} :E rdfs:subClassOf :D . {more}"));
+        reasoner.export(Some(&parse(query)), &options).map(|it| it.verdict().is_complete()).ok()
+    };
+    let members = "SELECT ?x { ?x a :D }";
+    assert_eq!(is_complete("", members), Some(true));
+    assert_eq!(is_complete(":B rdfs:subClassOf [ owl:oneOf (:b) ] .", members), Some(false));
+    assert_eq!(is_complete("", "SELECT ?x ?y { ?x a :D ; :r ?z . ?y :r ?z }"), Some(false));
+    assert_eq!(is_complete("", "SELECT ?x { { ?x a :D } UNION { ?x a :E } }"), None);
+}
+
+#[test]
 fn a_large_program_is_refused() {
     let mut options = ExportOptions::new(Target::Spark);
     options.max_rules = Some(3);

@@ -6,7 +6,7 @@ use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Term, Word};
 use crate::error::Result;
 use crate::normalize::automata::paths;
-use crate::normalize::{Normalizer, RoleAutomaton};
+use crate::normalize::{Approximation, Normalizer, RoleAutomaton};
 use crate::owl::QueryAtom;
 use crate::verdict::ReasonKind;
 
@@ -30,6 +30,15 @@ pub fn add_rule_with_pattern(
     normalizer.source = rule.source;
     let mut pattern = QueryGraph::new(rule, atoms, variables == Variables::Existential, normalizer);
     pattern.roll_up(normalizer);
+    if normalizer.approximation == Approximation::Exact && !pattern.existential.is_empty() {
+        let why = "a fork or a cycle of existential variables is not matched in every case";
+        normalizer.add_uncovered(
+            ReasonKind::Query,
+            Vec::new(),
+            Some(pattern.rule.head.predicate),
+            why,
+        );
+    }
     // Parts that share no existential variable would multiply each other's rules.
     while let Some(part) = pattern.split_off_part(normalizer) {
         add_rules(&part, normalizer, budget)?;
