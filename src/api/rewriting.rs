@@ -82,8 +82,7 @@ impl Reasoner {
             let outside = match options.disjunctive {
                 true => store
                     .knowledge
-                    .portable(&queries, &terms, options, &budget)?
-                    .verdict
+                    .portable_verdict(&queries, &terms, options, &budget)?
                     .reasons()
                     .to_vec(),
                 false => store.knowledge.outside(),

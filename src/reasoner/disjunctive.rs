@@ -21,7 +21,7 @@ pub fn program(
     terms: &Terms,
     options: &PortableOptions,
     budget: &Budget,
-) -> Result<(Program, Disjunctions, Verdict)> {
+) -> Result<(Program, Disjunctions)> {
     let is_monotone = |it: &RuleLiteral| {
         !matches!(it, RuleLiteral::Dl { .. } | RuleLiteral::Atom { negated: true, .. })
     };
@@ -34,14 +34,26 @@ pub fn program(
                        in a disjunctive program; use `query`";
         return Err(Error::Unsupported(message.into()));
     }
-    let (signature, objects) =
-        (&rewriting.extension.signature, &knowledge.vocabulary().declarations.object_properties);
-    let may_have_literals = |role: RoleId| {
-        !role.inverted
-            && matches!(signature[role.predicate].meaning, Meaning::Property(it) if !objects.contains(&it))
-    };
-    let (mut axioms, mut left_out) = (rewriting.relevant(options), Vec::new());
-    for axiom in &axioms {
+    let (mut axioms, request) = (rewriting.relevant(options), rewriting.request(terms));
+    axioms.retain(|axiom| !is_too_wide(&axiom.form));
+    let has_literals = |role| may_have_literals(knowledge, rewriting, role);
+    to_disjunctive_program(&axioms, &rewriting.tbox.counts, &request, &has_literals, budget)
+}
+
+fn may_have_literals(knowledge: &KnowledgeBase, rewriting: &Rewriting, role: RoleId) -> bool {
+    let objects = &knowledge.vocabulary().declarations.object_properties;
+    let meaning = &rewriting.extension.signature[role.predicate].meaning;
+    !role.inverted && matches!(meaning, Meaning::Property(it) if !objects.contains(it))
+}
+
+/// What [`program`] does not cover.
+pub fn verdict(
+    knowledge: &KnowledgeBase,
+    rewriting: &Rewriting,
+    options: &PortableOptions,
+) -> Verdict {
+    let (signature, mut left_out) = (&rewriting.extension.signature, Vec::new());
+    for axiom in &rewriting.relevant(options) {
         let mut mentioned = axiom.form.premises();
         let mut derived = Vec::from_iter(axiom.form.head());
         match &axiom.form {
@@ -61,7 +73,7 @@ pub fn program(
             form if is_too_wide(form) => {
                 (ReasonKind::Counting, "the number is too large for a rule")
             }
-            Normal::NonHorn(it) if matches!(**it, NonHorn::AtMost { count: 2.., role, .. } if may_have_literals(role)) => {
+            Normal::NonHorn(it) if matches!(**it, NonHorn::AtMost { count: 2.., role, .. } if may_have_literals(knowledge, rewriting, role)) => {
                 (
                     ReasonKind::Datatype,
                     "values are not counted beyond one, and this is not declared an object property",
@@ -85,16 +97,7 @@ pub fn program(
         left_out
             .push(NormalAxiom { form: Normal::NonHorn(uncovered.into()), source: axiom.source });
     }
-    axioms.retain(|axiom| !is_too_wide(&axiom.form));
-    let request = rewriting.request(terms);
-    let (program, disjunctions) = to_disjunctive_program(
-        &axioms,
-        &rewriting.tbox.counts,
-        &request,
-        &may_have_literals,
-        budget,
-    )?;
-    Ok((program, disjunctions, reasons::verdict_for(knowledge, left_out.iter())))
+    reasons::verdict_for(knowledge, left_out.iter())
 }
 
 fn is_too_wide(form: &Normal) -> bool {

@@ -132,6 +132,20 @@ pub(super) fn rewriting_for(
     Ok((horn, false))
 }
 
+pub(super) fn verdict_of(
+    knowledge: &KnowledgeBase,
+    rewriting: &Rewriting,
+    has_cases: bool,
+    options: &PortableOptions,
+) -> Verdict {
+    let mut verdict = match has_cases {
+        true => disjunctive::verdict(knowledge, rewriting, options),
+        false => reasons::verdict_for(knowledge, rewriting.relevant(options).into_iter()),
+    };
+    verdict.merge(&knowledge.unread);
+    verdict
+}
+
 pub fn portable(
     knowledge: &KnowledgeBase,
     queries: &[ConjunctiveQuery],
@@ -140,14 +154,14 @@ pub fn portable(
     budget: &Budget,
 ) -> Result<Portable> {
     let (rewriting, has_cases) = rewriting_for(knowledge, queries, terms, options, budget)?;
-    let (mut program, disjunctions, mut verdict) = if has_cases {
+    let mut verdict = verdict_of(knowledge, &rewriting, has_cases, options);
+    let (mut program, disjunctions) = if has_cases {
         disjunctive::program(knowledge, &rewriting, terms, options, budget)?
     } else {
-        let verdict = reasons::verdict_for(knowledge, rewriting.relevant(options).into_iter());
-        (rewriting.saturate(terms, options, budget)?, Disjunctions::default(), verdict)
+        (rewriting.saturate(terms, options, budget)?, Disjunctions::default())
     };
     let Rewriting { tbox, extension: QueryAxioms { goals, .. }, answers } = &rewriting;
-    verdict.merge(&knowledge.unread);
+
     if program.rules.iter().any(|rule| !rule.negated.is_empty()) {
         if options.upper_bound {
             let message = "a rule with `not` can lose rows when all cases are taken, so there is \

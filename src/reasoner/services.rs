@@ -195,6 +195,19 @@ impl KnowledgeBase {
         portable::portable(self, queries, terms, options, budget)
     }
 
+    /// The verdict of [`Self::portable`] on the axioms, which takes no saturation.
+    pub fn portable_verdict(
+        &self,
+        queries: &[ConjunctiveQuery],
+        terms: &Terms,
+        options: &PortableOptions,
+        budget: &Budget,
+    ) -> Result<Verdict> {
+        let (rewriting, has_cases) =
+            portable::rewriting_for(self, queries, terms, options, budget)?;
+        Ok(portable::verdict_of(self, &rewriting, has_cases, options))
+    }
+
     pub fn outside(&self) -> Vec<Reason> {
         reasons::outside(self)
     }

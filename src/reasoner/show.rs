@@ -54,7 +54,7 @@ pub fn show(
         let axioms = rewriting.tbox.axioms.iter().chain(&rewriting.extension.axioms);
         lines.extend(axioms.map(|axiom| (axiom.source, notation.axiom(&axiom.form))));
         if matches!(stage, Stage::Saturated) && has_cases {
-            let (program, disjunctions, _) =
+            let (program, disjunctions) =
                 super::disjunctive::program(knowledge, &rewriting, terms, options, budget)?;
             lines.extend(
                 rules(&program, &disjunctions)

@@ -82,6 +82,11 @@ impl Context {
         enqueue(&mut self.queues, clause);
     }
 
+    /// Whether the fact may have to hold in it. Each other one is false in the model that it describes.
+    pub fn may_derive(&self, fact: Fact) -> bool {
+        self.active.by_eligible.contains_key(&fact.holds())
+    }
+
     /// Resolves until nothing new follows, and gives the new clauses that have nothing left to resolve.
     /// `shared` holds of every unnamed element, and `lift` tells what a fact that is kept says of the
     /// element above the resolved ones.

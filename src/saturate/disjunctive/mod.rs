@@ -58,6 +58,8 @@ struct Saturator<'a> {
     owners: Vec<usize>,
     counting: Counting,
     slots: Context,
+    /// Clauses about slots, by a subject that no unnamed element is yet known to have.
+    waiting: BTreeMap<Literal, Vec<Clause>>,
     program: ClauseSet,
     sources: Vec<Source>,
     work: Work<'a>,
@@ -77,6 +79,7 @@ pub fn saturate_disjunctively(
         owners: Vec::new(),
         counting: Counting::default(),
         slots: Context::new(Literal::FIRST_OF_SLOT),
+        waiting: BTreeMap::new(),
         program: ClauseSet::default(),
         sources: Vec::new(),
         work: Work { steps: 0, budget },
@@ -259,6 +262,12 @@ impl Saturator<'_> {
                 });
             }
         }
+        let is_reached = |subject: &Literal, _: &mut _| {
+            matches!(subject.fact(), Fact::Parent(_))
+                || self.demands.iter().any(|it| it.context.may_derive(subject.fact()))
+        };
+        let reached = self.waiting.extract_if(.., is_reached).flat_map(|(_, clauses)| clauses);
+        reached.for_each(|clause| self.slots.add(Some(clause)));
         for clause in self.slots.run(&self.shared, Some, &mut self.work)? {
             self.share(clause);
         }
@@ -301,7 +310,9 @@ impl Saturator<'_> {
                 };
                 self.work.count_clause()?;
                 let negation = clause.literals().iter().copied().chain([INDIVIDUAL.fails()]);
-                if is_about_slot {
+                if let Some(subject) = subject.filter(|_| is_about_slot) {
+                    self.waiting.entry(subject).or_default().push(clause.clone());
+                } else if is_about_slot {
                     self.slots.add(Some(clause.clone()));
                 } else if self.shared.set.entails(negation, &mut self.work.steps)
                     && !clause.literals().is_empty()
