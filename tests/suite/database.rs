@@ -176,6 +176,12 @@ fn the_space_of_deleted_triples_is_won_back_and_readers_keep_their_state() {
         );
     }
 
+    let late = "INSERT DATA { :Late owl:equivalentClass [ owl:onProperty :p ; owl:hasValue :q ] . :tom :p :q }";
+    let mut transaction = database.transaction().unwrap();
+    transaction.update(&update(late)).unwrap();
+    assert_eq!(rows(&transaction.reasoner().unwrap(), "SELECT ?x { ?x a :Late }"), ["tom"]);
+    drop(transaction);
+
     let request = update("DELETE WHERE { ?s :says ?o }");
     assert_eq!(database.update(&request).unwrap().deleted, 25_000);
     assert_eq!(size(), small);

@@ -54,6 +54,8 @@ pub struct Graph {
     /// Where the positions of each subject start, from the least one on.
     starts: Vec<u32>,
     least_subject: usize,
+    /// Where a few subjects lie far apart among the data's terms, they are numbered by this sorted list.
+    scattered: Vec<TermId>,
 }
 
 impl Graph {
@@ -75,7 +77,14 @@ impl Graph {
     }
 
     pub fn indexed(triples: Vec<Triple>) -> Self {
-        let subjects = || triples.iter().map(|it| it.subject.index());
+        let ids = || triples.iter().map(|it| it.subject);
+        let mut scattered = Vec::new();
+        if ids().max().is_some_and(|last| last.index() / 64 > triples.len()) {
+            scattered.extend(ids());
+            scattered.sort_unstable();
+            scattered.dedup();
+        }
+        let subjects = || ids().filter_map(|subject| number(subject, &scattered));
         let least_subject = subjects().min().unwrap_or(0);
         let mut starts = vec![0; subjects().max().unwrap_or(0) - least_subject + 3];
         subjects().for_each(|subject| starts[subject - least_subject + 2] += 1);
@@ -90,7 +99,7 @@ impl Graph {
             order[ends[0] as usize..ends[1] as usize]
                 .sort_by_key(|&at| triples[at as usize].predicate);
         }
-        Self { stated: triples.len(), triples, order, starts, least_subject }
+        Self { stated: triples.len(), triples, order, starts, least_subject, scattered }
     }
 
     fn without_repeats(mut self) -> Self {
@@ -145,9 +154,8 @@ impl Graph {
     }
 
     fn positions(&self, subject: TermId) -> &[u32] {
-        let ends = subject
-            .index()
-            .checked_sub(self.least_subject)
+        let ends = number(subject, &self.scattered)
+            .and_then(|number| number.checked_sub(self.least_subject))
             .and_then(|at| self.starts.get(at..at + 2));
         ends.map_or(&[], |ends| &self.order[ends[0] as usize..ends[1] as usize])
     }
@@ -211,6 +219,14 @@ impl Graph {
             }
         }
         Ok(members)
+    }
+}
+
+fn number(subject: TermId, scattered: &[TermId]) -> Option<usize> {
+    if scattered.is_empty() {
+        Some(subject.index())
+    } else {
+        scattered.binary_search(&subject).ok()
     }
 }
 
