@@ -3,12 +3,15 @@
 
 import argparse
 import json
+import statistics
 import tempfile
 from pathlib import Path
 
-from measure import BINARY, Command, side_by_side
+from measure import BINARY, Command, run, side_by_side
 
 CONSISTENT_OR_NOT = (0, 3)
+PEER_SECONDS = 40
+TIMED_OUT = 124
 
 
 def konclude(task: str, *arguments: str | Path) -> Command:
@@ -25,11 +28,25 @@ def consistency(files: list[Path], rounds: int) -> None:
     report(f"{len(files)} files", sum(ours.seconds for ours, _ in runs), sum(theirs.seconds for _, theirs in runs))
 
 
-def classification(files: list[Path], queries: list[Path], rounds: int) -> None:
-    """The slowest query over all the files, beside the classification of the first file."""
-    ours: list[Command] = [[BINARY, "query", "--threads", "2", "--strict", *files, "-q", query] for query in queries]
-    theirs, *runs = side_by_side([konclude("classification", "-i", files[0]), *ours], rounds)
-    report(files[0].name, max(run.seconds for run in runs), theirs.seconds)
+def classification(files: list[Path], rounds: int) -> None:
+    """Each file on its own. Konclude reads no OBO, and gets the RDF/XML that `dump` makes of it."""
+    ratios = []
+    with tempfile.TemporaryDirectory() as folder:
+        for file in files:
+            as_owl = file
+            if file.suffix == ".obo":
+                as_owl = Path(folder, "input.owl")
+                run([BINARY, "dump", "--quiet", "--format", "xml", file, "-o", as_owl])
+            classify: Command = [BINARY, "classify", "--quiet", "--threads", "2", "--strict", file]
+            peer = konclude("classification", "-i", as_owl, "-o", Path(folder, "hierarchy.xml"))
+            ours, theirs = side_by_side([classify, ["timeout", str(PEER_SECONDS), *peer]], rounds, (0, TIMED_OUT))
+            if theirs.seconds >= PEER_SECONDS:
+                print(f"| {file.name} | {ours.seconds:.2f} s | over {PEER_SECONDS} s | |")
+            else:
+                report(file.name, ours.seconds, theirs.seconds)
+                ratios.append(theirs.seconds / ours.seconds)
+    if ratios:
+        print(f"| geometric mean | | | {statistics.geometric_mean(ratios):.1f}× |")
 
 
 def sparql(files: list[Path], queries: list[Path], rounds: int) -> None:
@@ -50,17 +67,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", choices=["consistency", "classification", "sparql"])
     parser.add_argument("files", type=Path, nargs="+")
-    parser.add_argument("--queries", type=Path, help="a folder of *.rq; not for consistency")
+    parser.add_argument("--queries", type=Path, help="a folder of *.rq, for sparql")
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
-    if arguments.task != "consistency" and not arguments.queries:
-        parser.error(f"{arguments.task} needs --queries")
+        if arguments.task == "sparql" and not arguments.queries:
+        parser.error("sparql needs --queries")
     print("| input | Hornpipe | Konclude | ratio |\n| --- |" + " ---: |" * 3)
     if arguments.task == "consistency":
         consistency(arguments.files, arguments.rounds)
+        elif arguments.task == "classification":
+        classification(arguments.files, arguments.rounds)
     else:
-        compare = sparql if arguments.task == "sparql" else classification
-        compare(arguments.files, sorted(arguments.queries.glob("*.rq")), arguments.rounds)
+        sparql(arguments.files, sorted(arguments.queries.glob("*.rq")), arguments.rounds)
 
 
 if __name__ == "__main__":

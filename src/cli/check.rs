@@ -24,7 +24,7 @@ impl Arguments {
         if let Some(class) = &self.satisfiable {
             return check_class(class, reasoner, shared);
         }
-        let mut check = shared.timed("check", || reasoner.check())?;
+        let mut check = shared.reasoning("check", || reasoner.check())?;
         let (word, status) = match &check.consistency {
             Consistency::Consistent => ("consistent", Status::Done),
             Consistency::Inconsistent(_) => ("inconsistent", Status::Inconsistent),

@@ -45,7 +45,7 @@ impl Arguments {
             _ => None,
         };
         let reasoner = shared.load(&self.files.sources())?;
-        let (hierarchy, verdict) = shared.timed("classify", || reasoner.hierarchy())?;
+        let (hierarchy, verdict) = shared.reasoning("classify", || reasoner.hierarchy())?;
         let labels = format.is_none().then(|| shared.labels(output.is_terminal())).flatten();
         let name = |class: &Term| {
             let name = reasoner.short_name(class.as_ref());

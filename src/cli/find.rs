@@ -53,7 +53,8 @@ impl Arguments {
         let (kind, class) = asked.ok_or_else(|| Usage("give a class expression".into()))?;
         let printer = self.destination.open(false)?;
         let reasoner = shared.load(&self.files.sources())?;
-        let answer = shared.timed("answer", || reasoner.relatives(&class, kind, self.direct))?;
+        let answer =
+            shared.reasoning("answer", || reasoner.relatives(&class, kind, self.direct))?;
         printer.print(answer, reasoner, shared)
     }
 }

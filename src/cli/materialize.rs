@@ -25,7 +25,7 @@ impl Arguments {
         let reasoner = shared.load(&self.files.sources())?;
         let derive =
             if self.inferred_only { Reasoner::materialize_inferred } else { Reasoner::materialize };
-        let answer = shared.timed("derive", || derive(reasoner))?;
+        let answer = shared.reasoning("derive", || derive(reasoner))?;
         printer.print(answer, reasoner, shared)
     }
 }

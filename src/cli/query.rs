@@ -107,7 +107,7 @@ impl Printer {
             )
         };
         let Some(format) = self.1.filter(|format| format.can_stream()) else {
-            let answer = shared.timed("answer", || reasoner.query(query))?;
+            let answer = shared.reasoning("answer", || reasoner.query(query))?;
             note_rewriting(&answer);
             return self.print(answer, reasoner, shared);
         };

@@ -8,11 +8,14 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{self, IsTerminal};
 use std::num::NonZeroUsize;
 use std::sync::OnceLock;
+use std::sync::mpsc;
+use std::thread;
 use std::time::{Duration, Instant};
 
 /// Lists on standard error stop after this many lines, except with `-v`.
 const SHORT_LIST: usize = 10;
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
+const TICK: Duration = Duration::from_millis(100);
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Shared options", next_display_order = 100)]
@@ -197,6 +200,27 @@ impl Shared {
         let result = work();
         self.timing(stage, start.elapsed());
         result
+    }
+
+    /// As [`Self::timed`], under a spinner. The work must write nothing to the terminal.
+    pub fn reasoning<T>(&self, stage: &str, work: impl FnOnce() -> T) -> T {
+        let Some(spinner) = self.progress("reasoning {spinner} {elapsed}") else {
+            return self.timed(stage, work);
+        };
+        self.timed(stage, || {
+            let (working, done) = mpsc::channel::<()>();
+            thread::scope(|scope| {
+                scope.spawn(move || {
+                    while done.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
+                        spinner.set(0, 1);
+                        spinner.0.tick();
+                    }
+                    spinner.finish();
+                });
+                let _working = working;
+                work()
+            })
+        })
     }
 
     pub fn list(&self, items: &[impl ToString]) -> String {

@@ -94,3 +94,33 @@ fn a_row_that_takes_too_long_is_counted_and_listed() {
     let possible = folder.run("query kb.ofn -q q.rq --case-time 0.5 --possible").ends(0).out;
     assert!(possible.contains("hard") && !possible.contains("easy"), "{possible}");
 }
+
+#[test]
+fn keys_and_rules_apply_in_each_case() {
+    let keyed =
+        "Sub(:A Or(:B :C)) HasKey(:B (:r) ()) HasKey(:C (:r) ()) Is(:A :a) Is(:B :b) Is(:C :b)
+                 Has(:r :a :k) Has(:r :b :k) Is(:D :b)";
+    gives(keyed, "?x { ?x a :D }", &["a", "b"]);
+    let rule = |class| {
+        format!(
+            "DLSafeRule(Body(ClassAtom({class} Variable(:x))) Head(ClassAtom(:D Variable(:x))))"
+        )
+    };
+    let one = format!("Sub(:A Or(:B :C)) Is(:A :a) Is(:B :b) {}", rule(":B"));
+    gives(&one, "?x { ?x a :D }", &["b"]);
+    gives(&format!("{one} {}", rule(":C")), "?x { ?x a :D }", &["a", "b"]);
+}
+
+#[test]
+fn the_top_property_links_all_individuals() {
+    let axioms = "Sub(Some(owl:topObjectProperty :A) :B) Is(Some(:r :A) :a) Is(:C :c)";
+    gives(axioms, "?x { ?x a :B }", &["a", "c"]);
+    assert!(!is_consistent("Is(All(owl:topObjectProperty Not(:A)) :c) Is(Some(:r :A) :a)"));
+}
+
+#[test]
+fn all_types_of_all_individuals_follow_by_cases() {
+    let axioms = "Sub(:A Or(:B :C)) Sub(:B :D) Sub(:C :D) Is(:A :a) Is(:A :b) Is(Not(:B) :b)";
+    let pattern = "?x ?c { ?x a ?c FILTER(?x IN (:a, :b) && ?c != owl:Thing) }";
+    gives(axioms, pattern, &["a A", "a D", "b A", "b C", "b D"]);
+}

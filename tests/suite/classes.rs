@@ -1,5 +1,6 @@
 //! Questions about classes and properties, and about the triples that spell them.
 
+use crate::reasoning::gives;
 use crate::support::{load, rows};
 
 const CELL: &str = "
@@ -57,4 +58,14 @@ fn the_types_of_unnamed_individuals_are_found() {
         rows(&load(CELL), "SELECT DISTINCT ?t { :n :partOf [ a ?t ] }"),
         ["Cell", "Nucleus", "Organelle", "Part", "Structure", "Thing"]
     );
+}
+
+#[test]
+fn a_domain_and_a_range_alone_can_entail_a_characteristic() {
+    let irreflexive = "?p { ?p a owl:IrreflexiveProperty }";
+    let ends = "ObjectPropertyDomain(:p :A) ObjectPropertyRange(:p :B) ObjectPropertyDomain(:q :A)";
+    gives(ends, irreflexive, &[]);
+    gives(&format!("{ends} DisjointClasses(:A :B)"), irreflexive, &["p"]);
+    let single = format!("{ends} Sub(:B ObjectOneOf(:b))");
+    gives(&single, "?p { ?p a owl:FunctionalProperty }", &["p"]);
 }

@@ -6,13 +6,16 @@
 use super::classes::subsumptions;
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::hash::HashSet;
 use crate::owl::{
     Axiom, Characteristic, ClassExpression as C, ClassName, DataRange, Fact, PropertyName, Role,
 };
 use crate::reasoner::cases::{self, in_time, keep};
 use crate::reasoner::consistency::{Decision, decide_consistency};
 use crate::reasoner::{KnowledgeBase, services::PropertyKind};
+use crate::term::vocabulary as v;
 use crate::verdict::{Judged, Verdict};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub type Characteristics = Vec<(Characteristic, PropertyName)>;
@@ -35,7 +38,9 @@ pub fn characteristics(
     for property in properties(PropertyKind::Data) {
         tests.push((Functional, property, C::DataAtLeast(2, property, DataRange::Any), C::Nothing));
     }
-    let objects: Vec<_> = properties(PropertyKind::Object).collect();
+    let without = without_any(knowledge, budget)?;
+    let objects: Vec<_> =
+        properties(PropertyKind::Object).filter(|it| !without.contains(it)).collect();
     for &property in &objects {
         let role = Role::from(property);
         tests.extend([
@@ -67,8 +72,9 @@ pub fn characteristics(
     }
     let limited = budget.for_cases(cases::case_effort(knowledge));
     for kind in [Irreflexive, Asymmetric] {
+        let known: HashSet<_> = found.value.iter().collect();
         let open: Vec<_> =
-            objects.iter().copied().filter(|&it| !found.value.contains(&(kind, it))).collect();
+            objects.iter().copied().filter(|&it| !known.contains(&(kind, it))).collect();
         if in_time(add_impossible(knowledge, kind, &open, &mut found, &limited), budget)?.is_none()
         {
             found.verdict.add(cases::undecided(
@@ -79,6 +85,57 @@ pub fn characteristics(
     }
     let is_complete = found.verdict.is_complete();
     Ok(keep(&knowledge.characteristics, Arc::new(found), is_complete, budget))
+}
+
+/// Object properties that one test shows to have no characteristic.
+///
+/// Without nominals, a model can be copied. If only domains and ranges mention a property, and some
+/// individual can be in all of them, its copies can have any edges of that property.
+fn without_any(knowledge: &KnowledgeBase, budget: &Budget) -> Result<HashSet<PropertyName>> {
+    let mut ends = BTreeMap::<_, Vec<_>>::new();
+    let mut constrained = HashSet::default();
+    for stated in knowledge.axioms.iter() {
+        let mut constrain = |roles: &[Role]| constrained.extend(roles.iter().map(|it| it.property));
+        match &stated.axiom {
+            Axiom::Domain(role, class) | Axiom::Range(role, class) => {
+                ends.entry(role.property).or_default().push(class.clone());
+            }
+            Axiom::SubPropertyOf(a, b) | Axiom::InverseProperties(a, b) => constrain(&[*a, *b]),
+            Axiom::PropertyChain(chain, role) => constrain(&[&chain[..], &[*role]].concat()),
+            Axiom::EquivalentProperties(all)
+            | Axiom::DisjointProperties(all)
+            | Axiom::HasKey(_, all) => constrain(all),
+            Axiom::Characteristic(_, role) => constrain(&[*role]),
+            Axiom::Rule(_) | Axiom::FileRule(_) | Axiom::Malformed(_) => {
+                return Ok(HashSet::default());
+            }
+            _ => {}
+        }
+        let mut pending: Vec<_> = stated.axiom.classes().collect();
+        while let Some(class) = pending.pop() {
+            if matches!(class, C::OneOf(_) | C::HasValue(..)) {
+                return Ok(HashSet::default());
+            }
+            constrain(class.role().as_slice());
+            pending.extend(class.operands());
+        }
+    }
+    // The top property could bound the size of a model.
+    if constrained.iter().chain(ends.keys()).any(|it| it.is_top()) {
+        return Ok(HashSet::default());
+    }
+    let (properties, subs): (Vec<_>, Vec<_>) = knowledge
+        .properties(PropertyKind::Object)
+        .filter(|it| !constrained.contains(it) && it.0 != v::BOTTOM_OBJECT_PROPERTY)
+        .filter_map(|it| Some((it, C::And(ends.remove(&it)?))))
+        .unzip();
+    if subs.is_empty() {
+        return Ok(HashSet::default());
+    }
+    let empty = subsumptions(knowledge, &subs, &[C::Nothing], &knowledge.terms(), budget)?;
+    let is_decided = empty.verdict.is_complete();
+    let tested = properties.into_iter().zip(empty.value);
+    Ok(tested.filter(|(_, sups)| is_decided && sups.is_empty()).map(|it| it.0).collect())
 }
 
 /// Supposes a loop, or a pair both ways, of each property at once. Halving finds those that clash.
