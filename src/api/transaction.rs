@@ -82,7 +82,7 @@ impl Reasoner {
 
     fn reading(&self) -> ReadOptions {
         let plain = self.store.knowledge.is_plain();
-        ReadOptions { skip_invalid: self.options.skip_invalid, plain, progress: None }
+        ReadOptions { skip_invalid: self.options.skip_invalid, plain, ..ReadOptions::default() }
     }
 }
 

@@ -125,7 +125,7 @@ impl Shared {
         sources: &[Source],
         options: &Options,
     ) -> Result<(&'static Reasoner, LoadReport)> {
-        let reasoner = self.reading(sources, |inputs| inputs.load(options))?;
+        let reasoner = self.reading(sources, |inputs| inputs.load_read_only(options))?;
         let report = reasoner.load_report().clone();
         self.report(&report);
         self.timing("normalise", report.normalize_time);

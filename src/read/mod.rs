@@ -77,6 +77,8 @@ pub struct ReadOptions {
     pub skip_invalid: bool,
     /// Keep the triples as they are: follow no import, and find no axiom or rule.
     pub plain: bool,
+    /// Forget the places of the triples that spell axioms, which only an update needs.
+    pub read_only: bool,
     /// Called from any thread with the bytes done and the bytes to do.
     pub progress: Option<ProgressCallback>,
 }
@@ -91,8 +93,9 @@ pub fn read(sources: &[Source], options: &ReadOptions, budget: &Budget) -> Resul
 
 fn read_documents(documents: Documents, options: &ReadOptions, budget: &Budget) -> Result<Input> {
     let start = Input { dictionary: v::dictionary(), ..Input::default() };
-    let (input, about_blanks) = gather(documents, start, Imports::default(), options, budget)?;
-    let triples = input.aside.clone();
+    let (mut input, about_blanks) = gather(documents, start, Imports::default(), options, budget)?;
+    let triples =
+        if options.read_only { std::mem::take(&mut input.aside) } else { input.aside.clone() };
     interpret(input, &triples, about_blanks, options.plain, budget)
 }
 

@@ -20,6 +20,7 @@ mod reasons;
 mod second_opinion;
 mod services;
 mod show;
+mod signature;
 mod spellings;
 #[cfg(feature = "internals")]
 pub mod stages;
@@ -42,6 +43,6 @@ pub use extension::Extension;
 pub use knowledge_base::{KnowledgeBase, Settings};
 pub use portable::{Portable, PortableOptions};
 pub use second_opinion::Engine;
-pub use services::PropertyKind;
 pub use show::Stage;
+pub use signature::PropertyKind;
 pub use stated::Scope;

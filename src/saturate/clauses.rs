@@ -86,6 +86,14 @@ impl Clause {
     }
 }
 
+/// A clause, as one literal of its body lists it.
+#[derive(Clone, Copy)]
+pub struct Reader {
+    pub clause: u32,
+    /// Another literal of the body, if it has one. Where that is absent, the clause need not be fetched.
+    pub partner: Literal,
+}
+
 /// An existential restriction `∃r.C`, with the classes that imply it.
 #[derive(Clone, Debug)]
 pub struct Existential {
@@ -104,7 +112,7 @@ pub struct Clauses {
     /// For each literal, the position in `readers` of the clauses with it in their body.
     reader_lists: Vec<u32>,
     /// The first list is empty, and serves the many literals that nothing reads.
-    readers: Vec<SmallVec<[u32; 4]>>,
+    readers: Vec<SmallVec<[Reader; 2]>>,
     /// The classes that demand a successor or can matter to one.
     of_parents: FixedBitSet,
     heads: FixedBitSet,
@@ -209,7 +217,8 @@ impl Clauses {
                 *list = self.readers.len() as u32;
                 self.readers.push(SmallVec::new());
             }
-            self.readers[*list as usize].push(id);
+            let partner = *clause.body.iter().rfind(|it| *it != literal).unwrap_or(literal);
+            self.readers[*list as usize].push(Reader { clause: id, partner });
             self.of_parents.extend(literal.is_parent().then(|| literal.predicate().index()));
         }
         self.heads.insert(clause.head.index());
@@ -221,11 +230,11 @@ impl Clauses {
     }
 
     pub fn readers(&self, literal: Literal) -> impl Iterator<Item = &Clause> {
-        self.reader_ids(literal).iter().map(|&id| &self.clauses[id as usize])
+        self.reader_list(literal).iter().map(|reader| self.clause(reader.clause))
     }
 
-    /// The positions of the clauses with the literal in their body, in the order they were added.
-    pub fn reader_ids(&self, literal: Literal) -> &[u32] {
+    /// The clauses with the literal in their body, in the order they were added.
+    pub fn reader_list(&self, literal: Literal) -> &[Reader] {
         &self.readers[self.reader_lists[literal.index()] as usize]
     }
 

@@ -54,19 +54,30 @@ fn blocking_signature(graph: &CompletionGraph<'_>, id: NodeId) -> Option<LabelHa
         return None;
     }
     let upwards: SmallVec<[_; 4]> = graph.edges_between(id, parent).collect();
+    let labels = node.signature ^ graph[parent].signature.rotate_left(1);
+    let pair =
+        upwards.iter().fold(labels, |sum, it| sum.wrapping_add(hash_of(Concept::TOP, 4 + it.0.0)));
+    let (known_pair, known) = node.last_blocking.get();
+    graph.count(2);
+    if known_pair == pair && known != 0 {
+        return Some(known);
+    }
     let mut signature = node.signature;
-    graph.count(2 + (node.at_least.len() + node.at_most.len()) / 2);
+    graph.count((node.at_least.len() + node.at_most.len() / 4) / 2);
     for &(concept, _) in node.at_least.iter().chain(&node.at_most) {
         let (count, role, filler) = graph.restriction(concept);
-        if upwards.iter().any(|edge| graph.terminology.roles.is_below(edge.0, role))
-            && match concept.is_positive() {
-                true => graph[parent].has(filler),
-                false => count > 1 && !graph[parent].has(!filler),
+        if (concept.is_positive() || count > 1)
+            && upwards.iter().any(|edge| graph.terminology.roles.is_below(edge.0, role))
+            && if concept.is_positive() {
+                graph[parent].has(filler)
+            } else {
+                !graph[parent].has(!filler)
             }
         {
             signature ^= hash_of(concept, 1);
         }
     }
+    node.last_blocking.set((pair, signature));
     Some(signature)
 }
 

@@ -73,6 +73,8 @@ pub struct Node {
     /// The `∃` and `≥` of the label.
     pub at_least: Vec<(Concept, FactId)>,
     pub signature: LabelHash,
+    /// The hash of the pair with its parent when blocking last looked, and what blocking made of it.
+    pub last_blocking: Cell<(LabelHash, LabelHash)>,
     /// Both those that leave it and, inverted, those that enter it.
     pub edges: Vec<Edge>,
     pub groups: Vec<Group>,

@@ -111,7 +111,16 @@ pub fn entails(
                 }
             }
         }
-        let first = std::cell::LazyCell::new(|| tableau.worker(true, budget));
+        if goals.is_empty() {
+            continue;
+        }
+        let (mut first, shares) = (tableau.worker(true, budget), budget.share_out(2));
+        let all: Vec<_> = goals.iter().map(|it| it.1).collect();
+        let mut refuted = tableau.satisfiable_together(&mut first, &all, &shares[0]).into_iter();
+        budget.absorb(&shares);
+        for (position, _) in goals.extract_if(.., |_| refuted.next() == Some(true)) {
+            answers[position] = Some(false);
+        }
         let outcomes = in_lanes(
             &goals,
             budget,

@@ -12,6 +12,7 @@ use std::collections::BTreeSet;
 const MAX_FACTS: usize = 1 << 26;
 /// About what a fact takes, with its share of the indexes.
 const FACT_BYTES: usize = 96;
+const MANY_INDIVIDUALS: u32 = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -201,7 +202,18 @@ fn check_union(graph: &CompletionGraph<'_>, node: NodeId, union: Concept, fact: 
         (_, false) => 2 * graph.terminology.consequences(concept).implied.len().min(1),
     };
     let open = denied.iter().filter(|&&part| !label.has(part)).map(|&part| !part);
-    match open.min_by_key(|&it| (it == Concept::DOUBT, graph.cache.blame(it).to_bits(), cost(it))) {
+    // Among many individuals, blame says little about this one. A class that is chosen without need
+    // binds its neighbours, and the clash comes only when their turn does.
+    let is_among_many = node.0 < graph.individuals && graph.individuals > MANY_INDIVIDUALS;
+    let binds = |concept: Concept| {
+        is_among_many
+            && concept.is_positive()
+            && matches!(graph.shape(concept), Shape::Atom | Shape::Nominal(_))
+    };
+    let rank = |&it: &Concept| {
+        (it == Concept::DOUBT, binds(it), graph.cache.blame(it).to_bits(), cost(it))
+    };
+    match open.min_by_key(rank) {
         Some(disjunct) => Action::Decide(Fact::Label(node, disjunct)),
         None => {
             Action::Clash(denied.iter().filter_map(|&it| label.fact(it)).chain([fact]).collect())

@@ -18,6 +18,8 @@ const SMALL: usize = 100;
 /// A neighbourhood above this size is not worth a graph of its own.
 const LARGE: usize = 2_000;
 const RADIUS: usize = 2;
+/// After so many clashes of goals that were tried together, the rest are tried one by one.
+const MAX_JOINT_CLASHES: usize = 32;
 
 /// Assumptions about individuals. What they deny is entailed if they are unsatisfiable.
 pub type Goal = Vec<Assumption<TermId>>;
@@ -156,6 +158,34 @@ impl<'a> Tableau<'a> {
 
     pub fn decide(&self, worker: &mut Worker<'a>, goal: &Goal, budget: &Budget) -> Result<Outcome> {
         self.inspect(worker, goal, budget, |_, _| ()).map(|(outcome, _)| outcome)
+    }
+
+    /// Which goals one model of all facts can meet together. Most rows that reach the tableau are no
+    /// answers, and a large model is then checked once for all of them.
+    pub fn satisfiable_together(
+        &self,
+        worker: &mut Worker<'a>,
+        goals: &[&Goal],
+        budget: &Budget,
+    ) -> Vec<bool> {
+        let mut found = vec![false; goals.len()];
+        let is_large = |model: &&mut Model<'_>| model.region.individuals.len() > SMALL;
+        let Some(model) = worker.model.as_mut().filter(is_large) else { return found };
+        let (mut pending, mut clashes) = (vec![(0, goals.len())], 0);
+        while let Some((start, end)) = pending.pop().filter(|_| clashes < MAX_JOINT_CLASHES) {
+            let joint: Goal = goals[start..end].iter().copied().flatten().copied().collect();
+            match model.try_goal(&joint, &mut worker.cache, budget) {
+                Ok(Outcome::Satisfiable) => found[start..end].fill(true),
+                Ok(Outcome::Unsatisfiable) => {
+                    let middle = start.midpoint(end);
+                    let halves = [(middle, end), (start, middle)];
+                    pending.extend(halves.into_iter().filter(|(start, end)| end - start > 1));
+                    clashes += 1;
+                }
+                _ => break,
+            }
+        }
+        found
     }
 
     /// Where no clash is left, `read` sees the graph and the node of the goal's first individual.

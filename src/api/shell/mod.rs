@@ -32,6 +32,14 @@ pub struct Scope {
     pub named_graphs: Vec<NamedNode>,
 }
 
+impl super::Loader {
+    /// Loads a reasoner that takes less memory, and must never be updated.
+    pub(crate) fn load_read_only(mut self, options: &super::Options) -> Result<Reasoner> {
+        self.reading.read_only = true;
+        self.load(options)
+    }
+}
+
 impl Reasoner {
     /// Does `work` on this reasoner's thread pool.
     pub(crate) fn on_own_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {

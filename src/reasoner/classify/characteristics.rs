@@ -12,7 +12,7 @@ use crate::owl::{
 };
 use crate::reasoner::cases::{self, in_time, keep};
 use crate::reasoner::consistency::{Decision, decide_consistency};
-use crate::reasoner::{KnowledgeBase, services::PropertyKind};
+use crate::reasoner::{KnowledgeBase, signature::PropertyKind};
 use crate::term::vocabulary as v;
 use crate::verdict::{Judged, Verdict};
 use std::collections::BTreeMap;
@@ -72,7 +72,7 @@ pub fn characteristics(
     }
     let limited = budget.for_cases(cases::case_effort(knowledge));
     for kind in [Irreflexive, Asymmetric] {
-        let known: HashSet<_> = found.value.iter().collect();
+        let known: HashSet<_> = found.value.iter().copied().collect();
         let open: Vec<_> =
             objects.iter().copied().filter(|&it| !known.contains(&(kind, it))).collect();
         if in_time(add_impossible(knowledge, kind, &open, &mut found, &limited), budget)?.is_none()
