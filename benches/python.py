@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times the Python package on generated LUBM data, and prints Markdown tables.
+"""Times the Python package on generated LUBM data, and prints Markdown tables. Only `threads` takes wall time.
 
 `tables` sets `to_pandas` beside the command's TSV, `threads` runs queries on two threads, and `peers`
 goes from files to answers beside owlrl, reasonable and Owlready2, which must be installed.
@@ -8,6 +8,8 @@ goes from files to answers beside owlrl, reasonable and Owlready2, which must be
 import argparse
 import json
 import re
+import resource
+import shutil
 import statistics
 import subprocess
 import sys
@@ -22,21 +24,27 @@ from measure import BINARY, ROOT
 
 ONTOLOGY = ROOT / "datasets/lubm.ttl"
 QUERIES = sorted((ROOT / "queries/lubm").glob("*.rq"))
-PEER_SECONDS = 900
+PEER_SECONDS = 400
 
 # Takes the text of a query, and counts its rows.
 Counter = Callable[[str], int]
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
+def cpu_time() -> float:
+    """That of all threads and of the children that have ended, which other load disturbs little."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
-def in_turn(jobs: dict[str, Callable[[], object]], rounds: int = 5) -> None:
+def in_turn(jobs: dict[str, Callable[[], object]], clock: Callable[[], float] = cpu_time) -> None:
     """Prints the median time of each job, and its ratio to the first."""
-    times = [statistics.median(each) for each in zip(*[list(map(seconds, jobs.values())) for _ in range(rounds)])]
+
+    def seconds(work: Callable[[], object]) -> float:
+        start = clock()
+        work()
+        return clock() - start
+
+    times = [statistics.median(each) for each in zip(*[list(map(seconds, jobs.values())) for _ in range(3)])]
     print("| job | time | ratio |\n| --- | ---: | ---: |")
     for name, spent in zip(jobs, times):
         print(f"| {name} | {spent:.2f} s | {spent / times[0]:.2f}× |")
@@ -75,9 +83,9 @@ def threads(_: Path, data: Path) -> None:
 
     def on(count: int) -> None:
         with ThreadPoolExecutor(count) as pool:
-            list(pool.map(lambda query: reasoner.query(query).to_arrow(), QUERIES * 20))
+            list(pool.map(lambda query: reasoner.query(query).to_arrow(), QUERIES * 10))
 
-    in_turn({"one thread": lambda: on(1), "two threads": lambda: on(2)})
+    in_turn({"one thread": lambda: on(1), "two threads": lambda: on(2)}, time.perf_counter)
 
 
 def on_hornpipe(file: Path) -> Counter:
@@ -100,7 +108,7 @@ def on_reasonable(file: Path) -> Counter:
     import reasonable
 
     reasoner = reasonable.PyReasoner()
-    reasoner.load_file(str(file))
+    reasoner.load_file(str(shutil.copy(file, file.with_suffix(".ttl"))))
     return on_oxigraph(reasoner.reason())
 
 
@@ -142,11 +150,11 @@ def peers(binary: Path, data: Path) -> None:
     subprocess.run([binary, "dump", ONTOLOGY, data, "-o", whole], check=True)
     print("| package | time | rows of queries 1 to 14 |\n| --- | ---: | --- |")
     for name in PEERS:
-        start = time.perf_counter()
+        start = cpu_time()
         command = ["timeout", str(PEER_SECONDS), sys.executable, __file__, "--peer", name, str(whole)]
         outcome = subprocess.run(command, stdout=subprocess.PIPE, text=True)
         counts = "no result" if outcome.returncode else ", ".join(map(str, json.loads(outcome.stdout)))
-        print(f"| {name} | {time.perf_counter() - start:.2f} s | {counts} |", flush=True)
+        print(f"| {name} | {cpu_time() - start:.2f} s | {counts} |", flush=True)
 
 
 def main() -> None:
