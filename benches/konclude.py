@@ -70,12 +70,12 @@ def main() -> None:
     parser.add_argument("--queries", type=Path, help="a folder of *.rq, for sparql")
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
-        if arguments.task == "sparql" and not arguments.queries:
+    if arguments.task == "sparql" and not arguments.queries:
         parser.error("sparql needs --queries")
     print("| input | Hornpipe | Konclude | ratio |\n| --- |" + " ---: |" * 3)
     if arguments.task == "consistency":
         consistency(arguments.files, arguments.rounds)
-        elif arguments.task == "classification":
+    elif arguments.task == "classification":
         classification(arguments.files, arguments.rounds)
     else:
         sparql(arguments.files, sorted(arguments.queries.glob("*.rq")), arguments.rounds)
