@@ -31,7 +31,9 @@ pub struct Evaluation {
     pub terms: Terms,
     pub verdict: Verdict,
     /// The size of the Datalog programs.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub rules: usize,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub rewrite_time: Duration,
 }
 
