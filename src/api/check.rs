@@ -3,7 +3,7 @@
 use super::Reasoner;
 use crate::error::Result;
 use crate::reasoner;
-use crate::sparql::Store;
+use crate::sparql::Snapshot;
 use crate::verdict::{Reason, Verdict};
 
 impl Reasoner {
@@ -18,7 +18,7 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn check(&self) -> Result<Check> {
-        self.run(|Store { knowledge, .. }| {
+        self.run(|Snapshot { knowledge, .. }| {
             let consistency = match knowledge.consistency(&self.budget())? {
                 reasoner::Consistency::Consistent => Consistency::Consistent,
                 reasoner::Consistency::Inconsistent(clash) => Consistency::Inconsistent(clash),
@@ -41,7 +41,7 @@ impl Reasoner {
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
     pub fn satisfiability(&self, expression: &str) -> Result<Satisfiability> {
-        self.run(|Store { knowledge, .. }| {
+        self.run(|Snapshot { knowledge, .. }| {
             let (class, terms) = self.class_expression(expression)?;
             Ok(match knowledge.is_satisfiable(class, terms, &self.budget())? {
                 Ok(true) => Satisfiability::Satisfiable,

@@ -5,7 +5,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::mapped::guard;
 use crate::read::contents::{current, empty, implied_graph};
-use crate::sparql::{Draft, Store};
+use crate::sparql::{Draft, Snapshot};
 use crate::store::disk::{self, Record, Writer};
 use crate::store::{Certificate, Graph};
 use std::collections::BTreeSet;
@@ -224,7 +224,7 @@ impl Lease {
     pub fn commit(
         &mut self,
         draft: &Draft,
-        mut store: Arc<Store>,
+        mut store: Arc<Snapshot>,
         is_changed: bool,
         budget: &Budget,
     ) -> Result<Reasoner> {

@@ -6,7 +6,7 @@ use crate::error::{Error, Limit, Result};
 use crate::mapped::guard;
 use crate::read::{Input, ReadOptions, Source, read};
 use crate::reasoner::Settings;
-use crate::sparql::{STACK_BYTES, Selection, Solver, Store};
+use crate::sparql::{STACK_BYTES, Selection, Snapshot, Solver};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::fmt;
 use std::path::Path;
@@ -18,7 +18,7 @@ use std::sync::{Arc, OnceLock};
 /// clone shares all that it holds. The [crate's page](crate) has an example.
 #[derive(Clone)]
 pub struct Reasoner {
-    pub(super) store: Arc<Store>,
+    pub(super) store: Arc<Snapshot>,
     pub(super) options: Options,
     /// Names and their labels, sorted.
     pub(super) label_pairs: Arc<OnceLock<Vec<[crate::term::TermId; 2]>>>,
@@ -94,7 +94,7 @@ impl Reasoner {
             guard(|| {
                 let mut input = read(sources, &reading, &budget)?;
                 on_read(&mut input);
-                Store::new(input, settings, &budget)
+                Snapshot::new(input, settings, &budget)
             })
         })?;
         Ok(Self {
@@ -187,7 +187,7 @@ impl Reasoner {
         self.solver_of(&self.store, budget)
     }
 
-    pub(super) fn solver_of<'a>(&self, store: &'a Store, budget: &'a Budget) -> Solver<'a> {
+    pub(super) fn solver_of<'a>(&self, store: &'a Snapshot, budget: &'a Budget) -> Solver<'a> {
         let solver = Solver::new(store, self.options.named_only, budget);
         if self.options.plain { solver.plain(self.options.union_graph) } else { solver }
     }
@@ -198,11 +198,14 @@ impl Reasoner {
     }
 
     /// Does `work` on this reasoner's threads. Damage to a database that it meets becomes an error.
-    pub(super) fn run<T: Send>(&self, work: impl FnOnce(&Store) -> Result<T> + Send) -> Result<T> {
+    pub(super) fn run<T: Send>(
+        &self,
+        work: impl FnOnce(&Snapshot) -> Result<T> + Send,
+    ) -> Result<T> {
         guard(|| self.on_threads(work))
     }
 
-    pub(super) fn on_threads<T: Send>(&self, work: impl FnOnce(&Store) -> T + Send) -> T {
+    pub(super) fn on_threads<T: Send>(&self, work: impl FnOnce(&Snapshot) -> T + Send) -> T {
         match self.lent_budget {
             Some(_) => work(&self.store),
             None => self.pool.install(|| work(&self.store)),

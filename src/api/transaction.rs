@@ -6,7 +6,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Place, Result};
 use crate::read::ReadOptions;
 use crate::reasoner::Consistency;
-use crate::sparql::{Context, Draft, Store};
+use crate::sparql::{Context, Draft, Snapshot};
 use crate::store::{self, disk};
 use crate::term::{decode, encode};
 use oxrdf::{GraphNameRef, NamedNode, QuadRef, TermRef, Triple};
@@ -70,7 +70,7 @@ impl Reasoner {
     }
 
     /// The same settings and threads over another state.
-    pub(super) fn with_store(&self, store: Arc<Store>) -> Self {
+    pub(super) fn with_store(&self, store: Arc<Snapshot>) -> Self {
         let report = LoadReport {
             statements: store.knowledge.store().len() as u64,
             ..LoadReport::default()

@@ -1,7 +1,7 @@
 //! Triples that are parsed, and wait for their turn to enter the store.
 
+use super::collector::{Collector, lock};
 use super::recent::{Local, NewTerms};
-use super::store::{Store, lock};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{ClassName, PropertyName};
@@ -39,9 +39,9 @@ impl Batch {
     }
 
     /// Gives the terms their ids, moves the facts to the store, and sets the other triples aside.
-    pub fn commit(self, store: &Store<'_>, set_aside: &mut Vec<(Quad, u64)>) -> Result<()> {
+    pub fn commit(self, collector: &Collector<'_>, set_aside: &mut Vec<(Quad, u64)>) -> Result<()> {
         let (router, before) = (&mut *lock(&self.router), set_aside.len());
-        store.intern(self.terms.iter(), self.terms.hashes(), &mut router.ids)?;
+        collector.intern(self.terms.iter(), self.terms.hashes(), &mut router.ids)?;
         router.are_blank.extend(self.terms.are_blank());
         router.routes.resize(router.ids.len(), Default::default());
         let (mut changes, mut graph) = (self.graphs.iter().peekable(), Graph::Default);
@@ -50,18 +50,18 @@ impl Batch {
                 graph = name.map_or(Graph::Default, |name| Graph::Named(router.ids[name.index()]));
             }
             let quad = Quad { graph, triple: locals.map(|term| router.ids[term.index()]) };
-            let is_aside = match &store.wanted {
+            let is_aside = match &collector.wanted {
                 Some(wanted) => wanted.contains(&quad.triple),
-                None => !router.take(locals, quad, store),
+                None => !router.take(locals, quad, collector),
             };
             if is_aside {
                 set_aside.push((quad, line + self.lines_before));
             }
         }
-        store.budget.refund(self.bytes());
-        store
-            .budget
-            .charge(router.publish(store) + (set_aside.len() - before) * size_of::<(Quad, u64)>())
+        collector.budget.refund(self.bytes());
+        collector.budget.charge(
+            router.publish(collector) + (set_aside.len() - before) * size_of::<(Quad, u64)>(),
+        )
     }
 }
 
@@ -91,12 +91,12 @@ enum Route {
 impl Router {
     /// Takes the triple if it is a fact, and says whether it is.
     #[inline]
-    fn take(&mut self, triple: [Local; 3], quad: Quad, store: &Store<'_>) -> bool {
+    fn take(&mut self, triple: [Local; 3], quad: Quad, collector: &Collector<'_>) -> bool {
         let [subject, predicate, object] = quad.triple;
         let is_class = predicate == v::TYPE;
         let key = triple[1 + usize::from(is_class)];
         let route = match self.routes[key.index()][usize::from(is_class)] {
-            Route::Unknown => self.route(key, is_class, store),
+            Route::Unknown => self.route(key, is_class, collector),
             known => known,
         };
         match route {
@@ -110,13 +110,13 @@ impl Router {
     }
 
     #[cold]
-    fn route(&mut self, key: Local, is_class: bool, store: &Store<'_>) -> Route {
+    fn route(&mut self, key: Local, is_class: bool, collector: &Collector<'_>) -> Route {
         let id = self.ids[key.index()];
         let name = match is_class {
             true => RelationName::Class(ClassName(id)),
             false => RelationName::Property(PropertyName(id)),
         };
-        let route = if super::contents::is_aside(name, &lock(&store.dictionary)) {
+        let route = if super::contents::is_aside(name, &lock(&collector.dictionary)) {
             Route::Aside
         } else if is_class {
             self.classes.push((ClassName(id), Vec::with_capacity(64)));
@@ -130,12 +130,12 @@ impl Router {
     }
 
     /// Moves the facts to the store, and returns their size.
-    fn publish(&mut self, store: &Store<'_>) -> usize {
+    fn publish(&mut self, collector: &Collector<'_>) -> usize {
         let mut bytes = size_of_val(&*self.about_blanks);
         if bytes > 0 {
-            lock(&store.about_blanks).append(&mut self.about_blanks);
+            lock(&collector.about_blanks).append(&mut self.about_blanks);
         }
-        let mut facts = lock(&store.facts);
+        let mut facts = lock(&collector.facts);
         for (class, members) in self.classes.iter_mut().filter(|(_, members)| !members.is_empty()) {
             bytes += size_of_val(&**members);
             facts.append(RelationName::Class(*class), Graph::Default, members);

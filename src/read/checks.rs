@@ -1,7 +1,7 @@
 //! What must hold for any bytes at all. The property tests and the fuzzers call these.
 
+use super::collector::{Collector, Parsed, unlock};
 use super::source::{Content, Document, Documents};
-use super::store::{Parsed, Store, unlock};
 use super::stream::Stream;
 use super::syntax::Syntax;
 use super::{ReadOptions, ntriples, read_documents, turtle};
@@ -34,7 +34,7 @@ pub fn lines_agree(bytes: &[u8], quads: bool, block_bytes: usize) -> bool {
     let syntax = if quads { Syntax::NQuads } else { Syntax::NTriples };
     agree(
         &document,
-        |stream, store| ntriples::parse(&document, stream, syntax, store, block_bytes),
+        |stream, collector| ntriples::parse(&document, stream, syntax, collector, block_bytes),
         strict,
     )
 }
@@ -44,12 +44,16 @@ pub fn turtle_agrees(bytes: &[u8], piece_bytes: usize) -> bool {
     let document = Document::new(FileId(0), "a.ttl", Content::Text(bytes.into()));
     let parser = TriGParser::new().with_base_iri(document.base()).expect("a file's IRI is valid");
     let strict = |text: &[u8]| parser.for_slice(text).map(|quad| quad.map(Triple::from)).collect();
-    agree(&document, |stream, store| turtle::parse(&document, stream, store, piece_bytes), strict)
+    agree(
+        &document,
+        |stream, collector| turtle::parse(&document, stream, collector, piece_bytes),
+        strict,
+    )
 }
 
 fn agree(
     document: &Document,
-    fast: impl FnOnce(Stream, &Store<'_>) -> Result<Parsed>,
+    fast: impl FnOnce(Stream, &Collector<'_>) -> Result<Parsed>,
     strict: impl FnOnce(&[u8]) -> Result<Vec<Triple>, TurtleSyntaxError>,
 ) -> bool {
     let mut text = Vec::new();
@@ -76,13 +80,13 @@ fn agree(
 /// All triples that a parser gives, whether facts or not.
 pub(super) fn parsed_triples(
     document: &Document,
-    parse: impl FnOnce(Stream, &Store<'_>) -> Result<Parsed>,
+    parse: impl FnOnce(Stream, &Collector<'_>) -> Result<Parsed>,
 ) -> Result<Triples> {
     let budget = Budget::default();
-    let store = Store::new(&budget);
-    let parsed = parse(Stream::open(document, &store.progress)?, &store)?;
-    let (dictionary, facts) = (unlock(store.dictionary), unlock(store.facts));
-    let quads = unlock(store.about_blanks)
+    let collector = Collector::new(&budget);
+    let parsed = parse(Stream::open(document, &collector.progress)?, &collector)?;
+    let (dictionary, facts) = (unlock(collector.dictionary), unlock(collector.facts));
+    let quads = unlock(collector.about_blanks)
         .into_iter()
         .chain(parsed.set_aside.iter().map(|it| it.0))
         .chain(facts.iter());

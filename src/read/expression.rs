@@ -1,11 +1,11 @@
 //! One class expression, as given on a command line.
 
+use super::collector::{Collector, unlock};
 use super::fault;
 use super::forms::{BareNames, parse_expression};
 use super::mapping::class_expressions;
 use super::sink::Sink;
 use super::source::{Content, Document};
-use super::store::{Store, unlock};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{ClassExpression, Declarations, FileId};
@@ -24,11 +24,11 @@ pub fn class_expression(
     let document =
         Document::new(FileId(u32::MAX), "class expression", Content::Text(text.as_bytes().into()));
     let budget = Budget::default();
-    let store = Store::new(&budget);
-    let mut sink = Sink::new(&store, document.id);
+    let collector = Collector::new(&budget);
+    let mut sink = Sink::new(&collector, document.id);
     parse_expression(&document, text, prefixes, bare_names, &mut sink)
         .map_err(|error| fault::with_source_line(error, &document))?;
-    let (parsed, dictionary) = (sink.finish()?, unlock(store.dictionary));
+    let (parsed, dictionary) = (sink.finish()?, unlock(collector.dictionary));
     let triples: Vec<_> = (parsed.set_aside.iter())
         .map(|(quad, _)| quad.triple.map(|it| terms.intern(&dictionary.text(it))))
         .collect();

@@ -1,11 +1,11 @@
 //! Finds the files that `owl:imports` names. The network is never used.
 
 use super::MissingImport;
+use super::collector::{Collector, Parsed, lock};
 use super::iri::{decode, local_path, unbracket};
 use super::source::{
     Content, Document, Documents, EXTENSIONS, extension, plain_name, visible_entries,
 };
-use super::store::{Parsed, Store, lock};
 use super::xml::Catalogs;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
@@ -81,12 +81,12 @@ impl Imports {
     }
 
     /// Adds the files that the imports noted so far lead to.
-    pub fn follow(&mut self, documents: &mut Documents, store: &Store<'_>) -> Result<()> {
+    pub fn follow(&mut self, documents: &mut Documents, collector: &Collector<'_>) -> Result<()> {
         for mut import in std::mem::take(&mut self.open) {
             if self.has(trimmed(&import.iri)) {
                 continue;
             }
-            match self.find(&mut import, &documents.list, store)? {
+            match self.find(&mut import, &documents.list, collector)? {
                 Some(path) => documents.add_file(&path, false),
                 None if self.is_unnamed_input(&import, &documents.list) => {}
                 // It may yet turn up in a file that another import brings.
@@ -107,7 +107,7 @@ impl Imports {
         &mut self,
         import: &mut MissingImport,
         documents: &[Document],
-        store: &Store<'_>,
+        collector: &Collector<'_>,
     ) -> Result<Option<PathBuf>> {
         let importer = &documents[import.origin.file.0 as usize];
         // Text and standard input have no folder, and do not reach into the file system.
@@ -134,7 +134,7 @@ impl Imports {
             candidates.filter(|(_, path)| *path != importer.name && path.is_file()).collect();
         candidates.sort();
         for (_, path) in candidates {
-            let names = self.stated_names(&path, store)?;
+            let names = self.stated_names(&path, collector)?;
             let is_wanted = |name: &String| stem(trimmed(name)) == stem(trimmed(&import.iri));
             match names.iter().find(|name| is_global(name)) {
                 Some(other) if !names.iter().any(is_wanted) => {
@@ -146,12 +146,13 @@ impl Imports {
         Ok(None)
     }
 
-    /// Reads a file into a store of its own, so that nothing of it is kept unless it is wanted.
-    fn stated_names(&mut self, path: &Path, store: &Store<'_>) -> Result<&[String]> {
+    /// Reads a file with a collector of its own, so that nothing of it is kept unless it is wanted.
+    fn stated_names(&mut self, path: &Path, collector: &Collector<'_>) -> Result<&[String]> {
         if !self.namesakes.contains_key(path) {
             let document = Document::new(FileId(0), path, Content::File);
-            let budget = store.budget.scratch();
-            let apart = Store { skip_invalid: store.skip_invalid, ..Store::new(&budget) };
+            let budget = collector.budget.scratch();
+            let apart =
+                Collector { skip_invalid: collector.skip_invalid, ..Collector::new(&budget) };
             let parsed = super::parse(&document, &apart)
                 .map_err(|error| super::fault::with_source_line(error, &document))?;
             self.namesakes

@@ -1,6 +1,6 @@
 //! Takes the results of parallel work in the order of their numbers.
 
-use super::store::{lock, unlock};
+use super::collector::{lock, unlock};
 use crate::error::Result;
 use std::collections::BTreeMap;
 use std::sync::Mutex;

@@ -1,7 +1,7 @@
 //! Finds where facts stand by reading the files again, so that loading keeps no positions.
 
+use super::collector::Collector;
 use super::source::Document;
-use super::store::Store;
 use crate::budget::Budget;
 use crate::hash::HashMap;
 use crate::owl::{Fact, Origin};
@@ -39,11 +39,11 @@ impl Sources {
         let triples: Vec<_> = facts.iter().map(&mut translate).collect();
         let wanted: crate::hash::HashSet<_> = triples.iter().flatten().copied().collect();
         let (count, budget) = (wanted.len(), Budget::default());
-        let store = Store {
+        let collector = Collector {
             dictionary: Mutex::new(few),
             wanted: Some(wanted),
             skip_invalid: true,
-            ..Store::new(&budget)
+            ..Collector::new(&budget)
         };
 
         let mut found = HashMap::default();
@@ -51,7 +51,7 @@ impl Sources {
             if found.len() == count {
                 break;
             }
-            for (quad, line) in super::parse(document, &store).unwrap_or_default().set_aside {
+            for (quad, line) in super::parse(document, &collector).unwrap_or_default().set_aside {
                 found.entry(quad.triple).or_insert(Origin { file: document.id, line });
             }
         }

@@ -1,10 +1,11 @@
 //! Files to axioms and facts.
 //!
 //! Every syntax is parsed into triples, which go to a [`Sink`]. Facts flow on into the shared
-//! [`Store`]; the few triples in OWL's own vocabulary are set aside, and become axioms once all
+//! [`Collector`]; the few triples in OWL's own vocabulary are set aside, and become axioms once all
 //! files are read, since a declaration in any file counts.
 
 mod batch;
+mod collector;
 mod compression;
 pub mod contents;
 mod expression;
@@ -27,7 +28,6 @@ mod rules;
 mod sink;
 mod source;
 pub mod sparql;
-mod store;
 mod stream;
 mod syntax;
 mod turtle;
@@ -47,6 +47,7 @@ use crate::term::vocabulary as v;
 use imports::Imports;
 use in_order::InOrder;
 
+use collector::{Collector, Parsed, lock, unlock};
 use rayon::prelude::*;
 use sink::Sink;
 use source::{Content, Document, Documents};
@@ -56,7 +57,6 @@ use std::sync::atomic::{
     AtomicU32,
     Ordering::{Relaxed, SeqCst},
 };
-use store::{Parsed, Store, lock, unlock};
 use stream::{Progress, ProgressCallback, Stream};
 use syntax::Syntax;
 
@@ -107,18 +107,18 @@ fn gather(
     options: &ReadOptions,
     budget: &Budget,
 ) -> Result<(Input, Vec<Quad>)> {
-    let store = Store {
+    let collector = Collector {
         skip_invalid: options.skip_invalid,
         progress: Arc::new(Progress { callback: options.progress.clone(), ..Progress::default() }),
         hasher: input.dictionary.hasher(),
         dictionary: std::mem::take(&mut input.dictionary).into(),
-        ..Store::new(budget)
+        ..Collector::new(budget)
     };
     let (catalog, mut triples) = (Arc::make_mut(&mut input.catalog), Vec::new());
     while input.files.len() < documents.list.len() {
         let unread = &documents.list[input.files.len()..];
-        for (document, parsed) in unread.iter().zip(parse_all(unread, &store)?) {
-            imports.note(document, &parsed, &lock(&store.dictionary));
+        for (document, parsed) in unread.iter().zip(parse_all(unread, &collector)?) {
+            imports.note(document, &parsed, &lock(&collector.dictionary));
             if parsed.is_empty() && !document.may_be_foreign {
                 input.empty_files.push(document.name.clone());
             }
@@ -136,12 +136,12 @@ fn gather(
             }
         }
         if !options.plain {
-            imports.follow(&mut documents, &store)?;
+            imports.follow(&mut documents, &collector)?;
         }
     }
     input.prefixes = catalog.prefixes.clone();
-    input.dictionary = unlock(store.dictionary);
-    input.store.facts = unlock(store.facts);
+    input.dictionary = unlock(collector.dictionary);
+    input.store.facts = unlock(collector.facts);
     input.sources.documents = documents.list;
     if !options.plain {
         input.missing_imports = imports.missing();
@@ -151,7 +151,7 @@ fn gather(
     }
     triples.shrink_to_fit();
     input.aside = triples.into();
-    Ok((input, unlock(store.about_blanks)))
+    Ok((input, unlock(collector.about_blanks)))
 }
 
 /// Reads the axioms that `triples` spell, and the rule files.
@@ -199,24 +199,24 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
 }
 
 /// The error is that of the first document that has one.
-fn parse_all(documents: &[Document], store: &Store<'_>) -> Result<Vec<Parsed>> {
-    store.progress.total.fetch_add(documents.iter().map(Document::size).sum(), Relaxed);
+fn parse_all(documents: &[Document], collector: &Collector<'_>) -> Result<Vec<Parsed>> {
+    collector.progress.total.fetch_add(documents.iter().map(Document::size).sum(), Relaxed);
     let first_failed = AtomicU32::new(u32::MAX);
     let parse_one = |document: &Document| {
         if document.id.0 > first_failed.load(Relaxed) {
             return Ok(Parsed::default());
         }
-        parse(document, store).map_err(|error| {
+        parse(document, collector).map_err(|error| {
             first_failed.fetch_min(document.id.0, Relaxed);
             fault::with_source_line(error, document)
         })
     };
     let mut all = Vec::new();
-    store.turn.store(documents.first().map_or(0, |first| first.id.0), SeqCst);
+    collector.turn.store(documents.first().map_or(0, |first| first.id.0), SeqCst);
     let results = InOrder::new(|(file, parsed): (FileId, Result<Parsed>)| {
         let mut parsed = parsed?;
-        store.commit_in_turn(file, &mut parsed)?;
-        store.turn.store(file.0 + 1, SeqCst);
+        collector.commit_in_turn(file, &mut parsed)?;
+        collector.turn.store(file.0 + 1, SeqCst);
         parsed.set_aside.sort_by_key(|(_, line)| *line);
         all.push(parsed);
         Ok(())
@@ -257,32 +257,32 @@ pub fn heads(sources: &[Source]) -> Result<Vec<Vec<u8>>> {
     documents.map(|document| Ok(Stream::open(document, &Arc::default())?.head)).collect()
 }
 
-fn parse(document: &Document, store: &Store<'_>) -> Result<Parsed> {
-    let stream = Stream::open(document, &store.progress)?;
+fn parse(document: &Document, collector: &Collector<'_>) -> Result<Parsed> {
+    let stream = Stream::open(document, &collector.progress)?;
     let syntax = syntax::detect(&stream.head, &source::extension(&document.name));
     if document.may_be_foreign && !matches!(syntax, Ok(Syntax::Xml | Syntax::JsonLd)) {
         return Ok(Parsed::default());
     }
-    let mut sink = Sink::new(store, document.id);
+    let mut sink = Sink::new(collector, document.id);
     match syntax.map_err(|cause| document.error(cause))? {
         syntax @ (Syntax::NTriples | Syntax::NQuads | Syntax::Lines) => {
-            return ntriples::parse(document, stream, syntax, store, ntriples::BLOCK_BYTES);
+            return ntriples::parse(document, stream, syntax, collector, ntriples::BLOCK_BYTES);
         }
-        Syntax::Turtle => return turtle::parse(document, stream, store, turtle::PIECE_BYTES),
-        Syntax::Xml => return xml::parse(document, stream, store, xml::PIECE_BYTES),
-        Syntax::Rules => sink.parsed.rules = Some(stream.text(document, store.budget)?),
+        Syntax::Turtle => return turtle::parse(document, stream, collector, turtle::PIECE_BYTES),
+        Syntax::Xml => return xml::parse(document, stream, collector, xml::PIECE_BYTES),
+        Syntax::Rules => sink.parsed.rules = Some(stream.text(document, collector.budget)?),
         syntax @ (Syntax::JsonLd
         | Syntax::Functional
         | Syntax::Manchester
         | Syntax::Krss
         | Syntax::Obo) => {
-            let text = stream.text(document, store.budget)?;
+            let text = stream.text(document, collector.budget)?;
             match syntax {
                 Syntax::JsonLd => jsonld::parse(document, &text, &mut sink)?,
                 Syntax::Obo => obo::parse(document, &text, &mut sink)?,
                 _ => forms::parse(document, &text, syntax, &mut sink)?,
             }
-            store.budget.refund(text.len());
+            collector.budget.refund(text.len());
         }
     }
     sink.finish()

@@ -1,8 +1,8 @@
 //! Where a parser puts its triples.
 
 use super::batch::{Batch, Router};
+use super::collector::{Collector, Parsed};
 use super::recent::{Local, Recent};
-use super::store::{Parsed, Store};
 use crate::error::{Error, Result};
 use crate::owl::FileId;
 use std::fmt::Write;
@@ -13,7 +13,7 @@ const BATCH: usize = 2048;
 
 /// Gathers one thread's triples in batches.
 pub struct Sink<'a> {
-    store: &'a Store<'a>,
+    collector: &'a Collector<'a>,
     pub recent: Recent,
     batch: Vec<([Local; 3], u64)>,
     /// Each position in `batch` at which the graph changes, and its name from there on.
@@ -29,10 +29,10 @@ pub struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub fn new(store: &'a Store<'a>, file: FileId) -> Self {
+    pub fn new(collector: &'a Collector<'a>, file: FileId) -> Self {
         Self {
-            store,
-            recent: Recent::new(store.hasher.clone()),
+            collector,
+            recent: Recent::new(collector.hasher.clone()),
             batch: Vec::new(),
             graphs: Vec::new(),
             router: Arc::default(),
@@ -44,8 +44,8 @@ impl<'a> Sink<'a> {
     }
 
     /// A sink for parts of a document, whose batches the caller commits in order.
-    pub fn for_parts(store: &'a Store<'a>, file: FileId) -> Self {
-        Self { whole: None, ..Self::new(store, file) }
+    pub fn for_parts(collector: &'a Collector<'a>, file: FileId) -> Self {
+        Self { whole: None, ..Self::new(collector, file) }
     }
 
     /// Appends the text of the blank node that has this label in this file.
@@ -112,8 +112,8 @@ impl<'a> Sink<'a> {
     /// Notes a fault if invalid input is to be skipped, and returns it otherwise.
     pub fn skip(&mut self, error: Error) -> Result<()> {
         match error {
-            Error::Input(fault) if self.store.skip_invalid => {
-                self.store.budget.charge(256 + fault.cause.len())?;
+            Error::Input(fault) if self.collector.skip_invalid => {
+                self.collector.budget.charge(256 + fault.cause.len())?;
                 self.parsed.skipped.push(*fault);
                 // The terms of the broken line may have filled the table.
                 if self.recent.is_full() { self.flush() } else { Ok(()) }
@@ -123,7 +123,7 @@ impl<'a> Sink<'a> {
     }
 
     pub fn skips_invalid(&self) -> bool {
-        self.store.skip_invalid
+        self.collector.skip_invalid
     }
 
     /// Hands over all that was taken since the last call.
@@ -136,7 +136,7 @@ impl<'a> Sink<'a> {
         let terms = self.recent.take_new();
         self.parsed.statements += self.batch.len() as u64;
         let mut batch =
-            Batch::new(terms, self.batch.clone(), self.router.clone(), self.store.budget)?;
+            Batch::new(terms, self.batch.clone(), self.router.clone(), self.collector.budget)?;
         batch.graphs = std::mem::take(&mut self.graphs);
         self.parsed.batches.push(batch);
         self.batch.clear();
@@ -144,6 +144,6 @@ impl<'a> Sink<'a> {
             self.recent.clear();
             self.router = Arc::default();
         }
-        self.whole.map_or(Ok(()), |file| self.store.commit_in_turn(file, &mut self.parsed))
+        self.whole.map_or(Ok(()), |file| self.collector.commit_in_turn(file, &mut self.parsed))
     }
 }

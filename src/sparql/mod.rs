@@ -41,8 +41,8 @@ use patterns::stated::StatedSchema;
 /// Enough for the deepest class expression and query that the limits let in.
 pub const STACK_BYTES: usize = 64 << 20;
 
-/// A knowledge base, ready for SPARQL queries.
-pub struct Store {
+/// One state of a knowledge base, ready for SPARQL queries.
+pub struct Snapshot {
     pub knowledge: std::sync::Arc<KnowledgeBase>,
     stated: StatedSchema,
     values: algebra::TermValues,
@@ -51,7 +51,7 @@ pub struct Store {
     skipped: std::sync::Arc<[InputError]>,
 }
 
-impl Store {
+impl Snapshot {
     pub fn new(input: Input, settings: Settings, budget: &Budget) -> Result<Self> {
         let stated = StatedSchema::new(&input);
         let allow_inconsistent = settings.allow_inconsistent;

@@ -127,9 +127,10 @@ fn all_types_of_all_individuals_follow_by_cases() {
 
 #[test]
 fn among_many_individuals_the_few_answers_are_told_from_the_rest() {
-    let mut axioms = "Sub(:A Or(:B :C)) Sub(Or(:B :C) :D) Sub(:E Or(:D :F)) Sub(:F Some(:r ObjectOneOf(:m :n)))
+    let mut axioms =
+        "Sub(:A Or(:B :C)) Sub(Or(:B :C) :D) Sub(:E Or(:D :F)) Sub(:F Some(:r ObjectOneOf(:m :n)))
                       Sub(Some(:r :G) :D) Is(:G :m)"
-        .to_owned();
+            .to_owned();
     for number in 0..150 {
         axioms += &format!(" Is({} :i{number})", if number % 60 == 7 { ":A" } else { ":E" });
     }

@@ -1,9 +1,9 @@
 //! Cuts a document into blocks of whole lines.
 
 use crate::error::{Place, Result};
+use crate::read::collector::{Collector, lock, unlock};
 use crate::read::limits::{self, TOKEN_BYTES};
 use crate::read::source::{Content, Document};
-use crate::read::store::{Store, lock, unlock};
 use crate::read::stream::{Bytes, Progress, Stream, first_line};
 use crate::read::syntax::{Syntax, may_open_long_string};
 use std::fs::File;
@@ -39,7 +39,7 @@ impl<'a> Blocks<'a> {
         stream: Stream,
         syntax: Syntax,
         size: usize,
-        store: &'a Store<'a>,
+        collector: &'a Collector<'a>,
     ) -> Result<Self> {
         let is_file = matches!(document.content, Content::File) && document.can_be_read_again();
         let (length, counted) = (document.size(), stream.head.len() as u64);
@@ -54,7 +54,7 @@ impl<'a> Blocks<'a> {
         let (taken, is_stopped) = Default::default();
         Ok(Self {
             document,
-            progress: &store.progress,
+            progress: &collector.progress,
             supply,
             may_be_turtle,
             size,

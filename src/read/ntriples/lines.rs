@@ -4,11 +4,11 @@
 //! the parser of Turtle, so the fast path never refuses anything itself.
 
 use crate::error::{InputError, Place, Result};
+use crate::read::collector::Parsed;
 use crate::read::fault::excerpt;
 use crate::read::recent::{CAPACITY, Local, same};
 use crate::read::sink::Sink;
 use crate::read::source::Document;
-use crate::read::store::Parsed;
 use crate::read::stream::first_line;
 use crate::read::syntax::{Syntax, is_turtle};
 use crate::read::turtle::{Piece, Stop};

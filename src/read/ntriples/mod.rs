@@ -3,10 +3,10 @@
 mod blocks;
 mod lines;
 
+use super::collector::{Collector, Parsed};
 use super::in_order::InOrder;
 use super::sink::Sink;
 use super::source::Document;
-use super::store::{Parsed, Store};
 use super::stream::Stream;
 use super::syntax::Syntax;
 use super::turtle;
@@ -22,10 +22,10 @@ pub fn parse(
     document: &Document,
     stream: Stream,
     syntax: Syntax,
-    store: &Store<'_>,
+    collector: &Collector<'_>,
     block_bytes: usize,
 ) -> Result<Parsed> {
-    let blocks = Blocks::new(document, stream, syntax, block_bytes, store)?;
+    let blocks = Blocks::new(document, stream, syntax, block_bytes, collector)?;
     // Each block counts its lines from 1.
     let (mut all, mut before) = (Parsed::default(), 0);
     // The text from the first line of Turtle on, in a document that only began as N-Triples.
@@ -45,10 +45,10 @@ pub fn parse(
         turtle.extend_from_slice(&text[text.len() - lines.unread..]);
         all.append(lines.parsed, before);
         before += lines.count;
-        store.commit_in_turn(document.id, &mut all)
+        collector.commit_in_turn(document.id, &mut all)
     });
     let work = |_| {
-        let mut parser = LineParser::new(document, Sink::for_parts(store, document.id), syntax);
+        let mut parser = LineParser::new(document, Sink::for_parts(collector, document.id), syntax);
         let mut buffer = Vec::new();
         while let Some((number, block)) = blocks.next(&mut buffer) {
             let text = block.as_ref().map_or(&[][..], |range| &buffer[range.clone()]);
@@ -69,5 +69,5 @@ pub fn parse(
     // Empty lines stand for those that are done, so that places come out right.
     let rest = io::repeat(b'\n').take(before).chain(Cursor::new(turtle)).chain(blocks.rest());
     let rest = Stream::peek(Box::new(rest)).map_err(|error| document.io_error(&error))?;
-    turtle::parse_after(all, document, rest, store, turtle::PIECE_BYTES)
+    turtle::parse_after(all, document, rest, collector, turtle::PIECE_BYTES)
 }

@@ -9,11 +9,11 @@ mod reification;
 mod statements;
 mod terms;
 
+use super::collector::{Collector, Parsed};
 use super::in_order::InOrder;
 use super::limits::{self, STATEMENT_BYTES, TOKEN_BYTES};
 use super::sink::Sink;
 use super::source::Document;
-use super::store::{Parsed, Store};
 use super::stream::{Stream, first_line, line_ends};
 use crate::error::{Error, Result};
 use piece::Context;
@@ -46,10 +46,10 @@ impl Position {
 pub fn parse(
     document: &Document,
     stream: Stream,
-    store: &Store<'_>,
+    collector: &Collector<'_>,
     piece_bytes: usize,
 ) -> Result<Parsed> {
-    parse_after(Parsed::default(), document, stream, store, piece_bytes)
+    parse_after(Parsed::default(), document, stream, collector, piece_bytes)
 }
 
 /// `all` is what the document held before `stream`.
@@ -57,7 +57,7 @@ pub fn parse_after(
     mut all: Parsed,
     document: &Document,
     stream: Stream,
-    store: &Store<'_>,
+    collector: &Collector<'_>,
     piece_bytes: usize,
 ) -> Result<Parsed> {
     let (mut reader, mut window, mut context) =
@@ -73,7 +73,7 @@ pub fn parse_after(
         }
         let cuts = cuts(&window, count, size, has_ended);
         while workers.len() < cuts.len() - 1 {
-            workers.push((Piece::default(), Sink::for_parts(store, document.id)));
+            workers.push((Piece::default(), Sink::for_parts(collector, document.id)));
         }
         let workers = &mut workers[..cuts.len() - 1];
         workers.par_iter_mut().zip(cuts.par_windows(2)).for_each(|((piece, sink), cut)| {
@@ -90,7 +90,7 @@ pub fn parse_after(
             let stop = piece.stop.clone();
             let fault = refusal(&stop, &window, is_all, position, document);
             let skipped = match stop {
-                Stop::Fault(at, _) if store.skip_invalid => {
+                Stop::Fault(at, _) if collector.skip_invalid => {
                     statement_end(&window, at, context.block.is_some())
                 }
                 _ => None,
@@ -103,7 +103,9 @@ pub fn parse_after(
                     window.drain(..end);
                     (count, size) = (1, piece_bytes);
                 }
-                (Some(error), None) if !store.skip_invalid || matches!(error, Error::Limit(_)) => {
+                (Some(error), None)
+                    if !collector.skip_invalid || matches!(error, Error::Limit(_)) =>
+                {
                     return Err(error);
                 }
                 _ if window.len() > STATEMENT_BYTES => {
@@ -111,7 +113,10 @@ pub fn parse_after(
                 }
                 _ => {
                     // The window and what it is parsed into must fit, though neither is kept.
-                    store.budget.charge(4 * size).inspect(|()| store.budget.refund(4 * size))?;
+                    collector
+                        .budget
+                        .charge(4 * size)
+                        .inspect(|()| collector.budget.refund(4 * size))?;
                     (count, size) = (1, 2 * size);
                 }
             }
@@ -121,7 +126,7 @@ pub fn parse_after(
         let results = InOrder::new(|(parsed, lines): (Result<Parsed>, u64)| {
             all.append(parsed?, line - 1);
             line += lines;
-            store.commit_in_turn(document.id, &mut all)
+            collector.commit_in_turn(document.id, &mut all)
         });
         sure.iter_mut().enumerate().par_bridge().for_each(|(number, (piece, sink))| {
             results.submit(number, (piece.put(0, sink).and_then(|()| sink.finish()), piece.lines));
@@ -138,7 +143,7 @@ pub fn parse_after(
         size = piece_bytes;
     }
     if context.block.is_some() {
-        let mut sink = Sink::for_parts(store, document.id);
+        let mut sink = Sink::for_parts(collector, document.id);
         sink.skip(document.error_at(position.line - 1, None, "the file ends before a graph's }"))?;
         all.append(sink.finish()?, 0);
     }

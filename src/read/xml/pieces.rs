@@ -8,9 +8,9 @@
 use super::elements::Xml;
 use super::{Resumption, parse_from};
 use crate::error::Result;
+use crate::read::collector::{Collector, Parsed};
 use crate::read::sink::Sink;
 use crate::read::source::Document;
-use crate::read::store::{Parsed, Store};
 use crate::read::stream::{Bytes, Stream, line_ends};
 use crate::term::vocabulary::RDF;
 use rayon::prelude::*;
@@ -41,10 +41,10 @@ type Piece = (Resumption, Vec<u8>);
 pub fn parse(
     document: &Document,
     stream: Stream,
-    store: &Store<'_>,
+    collector: &Collector<'_>,
     piece_bytes: usize,
 ) -> Result<Parsed> {
-    let (mut sink, failed) = (Sink::new(store, document.id), |error| document.io_error(&error));
+    let (mut sink, failed) = (Sink::new(collector, document.id), |error| document.io_error(&error));
     let Some(frame) = Frame::of(document, &stream.head) else {
         parse_from(document, stream, Resumption::default(), &mut sink)?;
         return sink.finish();
@@ -57,7 +57,7 @@ pub fn parse(
     };
     let parse_piece = |(start, text): &Piece| {
         let (mut sink, text) =
-            (Sink::for_parts(store, document.id), [&text[..], &frame.end_tag].concat());
+            (Sink::for_parts(collector, document.id), [&text[..], &frame.end_tag].concat());
         parse_from(document, framed(Box::new(Cursor::new(text)))?, *start, &mut sink)?;
         sink.finish()
     };
@@ -66,7 +66,7 @@ pub fn parse(
         let (parts, next): (Vec<_>, _) = rayon::join(
             || wave.par_iter().with_max_len(1).map(parse_piece).collect(),
             || {
-                store
+                collector
                     .commit_in_turn(document.id, &mut sink.parsed)
                     .and_then(|()| cutter.wave(&frame, piece_bytes).map_err(failed))
             },

@@ -1,8 +1,8 @@
 //! A plain chase over the few axioms and facts of a justification, which records each step.
 
-use super::frozen::Frozen;
-use super::laws::{Law, Part, laws};
+use super::implications::{Implication, Part, implications};
 use super::proof::{Given, Ground};
+use super::reduct::Reduct;
 use crate::budget::Budget;
 use crate::datalog::Builtin;
 use crate::engine::Host;
@@ -77,7 +77,7 @@ pub struct StepId(pub usize);
 pub enum Premise {
     Step(StepId),
     Given(Given),
-    Frozen { negated: bool, name: Arc<str>, row: Vec<TermId> },
+    Fixed { negated: bool, name: Arc<str>, row: Vec<TermId> },
 }
 
 pub struct Step {
@@ -106,7 +106,7 @@ pub enum Unnamed {
 pub struct Chase<'a> {
     pub terms: &'a Terms,
     pub host: AboxHost<'a>,
-    pub frozen: &'a Frozen,
+    pub reduct: &'a Reduct,
     pub budget: &'a Budget,
     pub steps: Vec<Step>,
     /// Their ids follow those of the terms.
@@ -122,14 +122,14 @@ impl<'a> Chase<'a> {
     pub fn new(
         knowledge: &'a KnowledgeBase,
         terms: &'a Terms,
-        frozen: &'a Frozen,
+        reduct: &'a Reduct,
         budget: &'a Budget,
     ) -> Self {
         let (abox, tbox) = (&knowledge.theory.abox, &knowledge.theory.tbox);
         Self {
             terms,
             host: AboxHost::new(abox, &tbox.signature, &tbox.datatypes, terms),
-            frozen,
+            reduct,
             budget,
             steps: Vec::new(),
             unnamed: Vec::new(),
@@ -147,15 +147,18 @@ impl<'a> Chase<'a> {
         justification: &Justification,
         goal: Option<&[QueryAtom]>,
     ) -> Option<Vec<Premise>> {
-        let is_frozen = |name: &str| self.frozen.has(name);
-        let mut all_laws = Vec::new();
+        let is_fixed = |name: &str| self.reduct.has(name);
+        let mut all_implications = Vec::new();
         for &id in &justification.axioms {
-            let found = laws(&knowledge.axioms[id.0 as usize].axiom, &is_frozen, self.terms);
-            all_laws.extend(found.into_iter().map(|law| (law, Given::Axiom(id))));
+            let found = implications(&knowledge.axioms[id.0 as usize].axiom, &is_fixed, self.terms);
+            all_implications
+                .extend(found.into_iter().map(|implication| (implication, Given::Axiom(id))));
         }
         let goal: Option<Vec<_>> =
             goal.map(|atoms| atoms.iter().cloned().map(Part::Atom).collect());
-        let parts = all_laws.iter().flat_map(|(law, _)| law.body.iter().chain([&law.head]));
+        let parts = all_implications
+            .iter()
+            .flat_map(|(implication, _)| implication.body.iter().chain([&implication.head]));
         parts.chain(goal.iter().flatten()).for_each(|part| self.meet_individuals_of(part));
         justification.facts.iter().for_each(|&fact| self.add_fact(fact));
         if self.individuals.is_empty() {
@@ -167,7 +170,7 @@ impl<'a> Chase<'a> {
                 return Some(found);
             }
             let before = self.steps.len();
-            self.consequences(&all_laws).into_iter().for_each(|step| self.add(step));
+            self.consequences(&all_implications).into_iter().for_each(|step| self.add(step));
             if self.steps.len() == before {
                 self.create_successors();
             }
@@ -241,22 +244,24 @@ impl<'a> Chase<'a> {
         matches!(claim, Claim::Same(a, b) if a == b) || self.known.contains_key(claim)
     }
 
-    fn consequences(&self, laws: &[(Law, Given)]) -> Vec<Step> {
+    fn consequences(&self, implications: &[(Implication, Given)]) -> Vec<Step> {
         let mut found = Vec::new();
         let mut conclude = |claim, ground, premises| {
             if !self.is_known(&claim) && found.len() <= MAX_STEPS {
                 found.push(Step { claim, ground, premises });
             }
         };
-        for (law, given) in laws {
-            self.each_match(&law.body, &mut |binding, premises| {
-                let ground = match law.head {
-                    Part::Atom(QueryAtom::Class(_, Node::Constant(_))) if law.body.is_empty() => {
+        for (implication, given) in implications {
+            self.each_match(&implication.body, &mut |binding, premises| {
+                let ground = match implication.head {
+                    Part::Atom(QueryAtom::Class(_, Node::Constant(_)))
+                        if implication.body.is_empty() =>
+                    {
                         Ground::Stated
                     }
                     _ => Ground::Follows,
                 };
-                if let Some(claim) = self.claim(&law.head, binding) {
+                if let Some(claim) = self.claim(&implication.head, binding) {
                     conclude(claim, ground, [premises, &[Premise::Given(*given)]].concat());
                 }
                 true

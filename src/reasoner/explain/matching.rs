@@ -1,7 +1,7 @@
-//! The matches of a law's body, or of a query, among the steps of the chase.
+//! The matches of an implication's body, or of a query, among the steps of the chase.
 
 use super::chase::{Chase, Claim, Premise};
-use super::laws::Part;
+use super::implications::Part;
 use crate::datalog::{Condition, Term};
 use crate::owl::Role;
 use crate::owl::{Node, QueryAtom, QueryVariable};
@@ -23,10 +23,10 @@ fn node(term: Term) -> Node {
 fn nodes(part: &Part) -> (Vec<Node>, Vec<Node>) {
     match part {
         Part::Atom(atom) => (Vec::new(), atom.nodes().collect()),
-        Part::Own(_, nodes) | Part::Frozen { negated: false, nodes, .. } => {
+        Part::Own(_, nodes) | Part::Fixed { negated: false, nodes, .. } => {
             (Vec::new(), nodes.clone())
         }
-        Part::Frozen { nodes, .. } => (nodes.clone(), Vec::new()),
+        Part::Fixed { nodes, .. } => (nodes.clone(), Vec::new()),
         Part::Condition(Condition::Distinct(a, b)) => (vec![node(*a), node(*b)], Vec::new()),
         Part::Condition(Condition::Call { arguments, result, .. }) => {
             (arguments.iter().copied().map(node).collect(), result.map(node).into_iter().collect())
@@ -175,9 +175,9 @@ impl Chase<'_> {
                 Claim::Own(other, row) if other == name => vec![row.clone()],
                 _ => Vec::new(),
             }),
-            Part::Frozen { negated, name, .. } => {
+            Part::Fixed { negated, name, .. } => {
                 let support = |row: &[TermId]| {
-                    vec![Premise::Frozen { negated: *negated, name: name.clone(), row: row.into() }]
+                    vec![Premise::Fixed { negated: *negated, name: name.clone(), row: row.into() }]
                 };
                 let fits = |row: &&[TermId]| {
                     let wanted = needed.iter().copied().map(Some).chain(known.iter().copied());
@@ -185,7 +185,7 @@ impl Chase<'_> {
                         .zip(wanted)
                         .all(|(&term, wanted)| wanted.is_none_or(|it| it == self.canonical(term)))
                 };
-                let mut rows = self.frozen.rows(name).filter(fits);
+                let mut rows = self.reduct.rows(name).filter(fits);
                 if *negated {
                     Vec::from_iter(rows.next().is_none().then(|| (Vec::new(), support(needed))))
                 } else {

@@ -7,11 +7,11 @@
 
 mod chase;
 mod classes;
-mod frozen;
+mod implications;
 pub mod justification;
-mod laws;
 mod matching;
 mod proof;
+mod reduct;
 mod tree;
 
 pub(super) use proof::Given;
@@ -26,8 +26,8 @@ use crate::owl::{ConjunctiveQuery, QueryAtom};
 use crate::reasoner::consistency;
 use crate::term::{TermId, Terms};
 use chase::{Chase, Claim, Premise};
-use frozen::Frozen;
 use justification::Justification;
+use reduct::Reduct;
 
 use tree::{CLASH, Tree};
 
@@ -66,9 +66,9 @@ pub fn explain(
     terms: &Terms,
     budget: &Budget,
 ) -> Result<Vec<Proof>> {
-    let (variant, frozen) = if goal.supposed.is_empty() {
-        frozen::frozen(knowledge, budget)?
-            .map_or_else(Default::default, |(it, frozen)| (Some(it), frozen))
+    let (variant, reduct) = if goal.supposed.is_empty() {
+        reduct::reduct(knowledge, budget)?
+            .map_or_else(Default::default, |(it, reduct)| (Some(it), reduct))
     } else {
         // Rules hold only of named individuals.
         let axioms = knowledge
@@ -78,7 +78,7 @@ pub fn explain(
         let supposed =
             goal.supposed.iter().map(|(class, it)| Axiom::ClassAssertion(class.clone(), *it));
         let abox = knowledge.theory.abox.with_more_terms(terms.clone());
-        (Some(knowledge.supposing(axioms.cloned(), supposed, abox, budget)?), Frozen::default())
+        (Some(knowledge.supposing(axioms.cloned(), supposed, abox, budget)?), Reduct::default())
     };
     let knowledge = variant.as_ref().unwrap_or(knowledge);
     let query = goal.atoms.clone().map(|atoms| ConjunctiveQuery { answer: Vec::new(), atoms });
@@ -87,7 +87,7 @@ pub fn explain(
         justification::justify_goal(knowledge, query.as_ref(), or_clash, terms, budget)?;
 
     let limited = budget.for_at_most(CHASE_EFFORT);
-    let mut chase = Chase::new(knowledge, terms, &frozen, &limited);
+    let mut chase = Chase::new(knowledge, terms, &reduct, &limited);
     let steps = chase.run(knowledge, &justification, goal.atoms.as_deref());
     budget.check()?;
     // With --allow-inconsistent, a clash must not pass for the proof of a row.

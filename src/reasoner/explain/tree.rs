@@ -37,8 +37,8 @@ impl Tree<'_> {
     fn proof(&mut self, premise: &Premise) -> Proof {
         match premise {
             Premise::Given(given) => self.leaf(*given),
-            Premise::Frozen { negated, name, row } => {
-                let atom = self.atom(&self.chase.frozen.show(name, &self.names), row);
+            Premise::Fixed { negated, name, row } => {
+                let atom = self.atom(&self.chase.reduct.show(name, &self.names), row);
                 let (sign, ground) =
                     if *negated { ("not ", Ground::NotDerived) } else { ("", Ground::Asked) };
                 Proof::new(format!("{sign}{atom}"), ground, Vec::new())

@@ -61,7 +61,7 @@ pub struct Session {
 impl<'a> Runtime<'a> {
     pub(super) fn new(
         session: &'a Session,
-        store: &'a crate::sparql::Store,
+        store: &'a crate::sparql::Snapshot,
         terms: &'a mut Terms,
         budget: &'a Budget,
     ) -> Self {

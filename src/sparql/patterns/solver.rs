@@ -6,7 +6,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::owl::{ClassHierarchy, ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 use crate::reasoner::{Consistency, Extension, KnowledgeBase, Matches, Rows, Scope};
-use crate::sparql::Store;
+use crate::sparql::Snapshot;
 use crate::store::{Graph, Graphs, RelationName};
 use crate::term::{TermId, Terms};
 use crate::verdict::{Judged, Reason, ReasonKind, Verdict};
@@ -15,7 +15,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub struct Solver<'a> {
-    pub store: &'a Store,
+    pub store: &'a Snapshot,
     /// That of the store, or the same with only the facts that FROM chooses.
     pub knowledge: Arc<KnowledgeBase>,
     pub budget: &'a Budget,
@@ -36,7 +36,7 @@ pub struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(store: &'a Store, named_only: bool, budget: &'a Budget) -> Self {
+    pub fn new(store: &'a Snapshot, named_only: bool, budget: &'a Budget) -> Self {
         Self {
             store,
             knowledge: store.knowledge.clone(),

@@ -7,7 +7,7 @@ use crate::hash::{HashMap, HashSet};
 use crate::owl::{FileId, Origin};
 use crate::read::contents::{self, Addition, implied_graph, is_aside, relabelled};
 use crate::read::{ReadOptions, Source};
-use crate::sparql::Store;
+use crate::sparql::Snapshot;
 use crate::store::{Catalog, Change, Contents, Edit, Graph, Quad, Quads, RelationName, SourceFile};
 use crate::term::{Dictionary, TermId, encode_iri};
 use oxrdf::NamedNode;
@@ -23,7 +23,7 @@ const BYTES_PER_QUAD: u64 = 32;
 
 pub struct Draft {
     /// The state without the pending edits.
-    store: Arc<Store>,
+    store: Arc<Snapshot>,
     /// Extends that of `store`, once there is a new term.
     new_terms: Option<Dictionary>,
     catalog: Arc<Catalog>,
@@ -42,7 +42,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn new(store: Arc<Store>) -> Self {
+    pub fn new(store: Arc<Snapshot>) -> Self {
         Self {
             catalog: store.knowledge.catalog().clone(),
             blanks: store.knowledge.dictionary().len(),
@@ -220,7 +220,7 @@ impl Draft {
     }
 
     /// The state with all edits so far.
-    pub fn settle(&mut self, budget: &Budget) -> Result<&Arc<Store>> {
+    pub fn settle(&mut self, budget: &Budget) -> Result<&Arc<Snapshot>> {
         let knowledge = &self.store.knowledge;
         // The store does not show the declarations that a syntax implies.
         let (implied, declared) = (implied_graph(self.dictionary()), std::cell::OnceCell::new());

@@ -6,7 +6,7 @@ mod template;
 pub use draft::Draft;
 
 use super::syntax::{Dataset, Query, QueryKind, Select, TermPattern, Triples};
-use super::{Solver, Store};
+use super::{Snapshot, Solver};
 use crate::budget::Budget;
 use crate::error::{Error, Place, Result};
 use crate::read::{ReadOptions, Source, local_path};
@@ -78,7 +78,7 @@ pub enum Target {
 
 /// What a request is applied with.
 pub struct Context<'a> {
-    pub solver: &'a (dyn for<'s> Fn(&'s Store, &'s Budget) -> Solver<'s> + Sync),
+    pub solver: &'a (dyn for<'s> Fn(&'s Snapshot, &'s Budget) -> Solver<'s> + Sync),
     /// LOAD is refused without them.
     pub reading: Option<&'a ReadOptions>,
     pub budget: &'a Budget,
@@ -179,7 +179,7 @@ impl Modify {
     fn solutions(
         &self,
         select: &Select,
-        store: &Store,
+        store: &Snapshot,
         place: &Place,
         context: &Context<'_>,
     ) -> Result<(Rows, Terms)> {
@@ -203,7 +203,7 @@ impl Modify {
     }
 }
 
-impl Store {
+impl Snapshot {
     /// The quads that some graphs state, perhaps with repeats.
     pub fn quads_in(&self, target: &Target) -> Vec<Quad> {
         let only = match target {

@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Threads parse at once, but their batches are committed in the order of the input. So the ids of
 /// the terms and the order of the facts are the same with any number of threads.
-pub struct Store<'a> {
+pub struct Collector<'a> {
     pub dictionary: Mutex<Dictionary>,
     pub hasher: TermHasher,
     /// The batches of later documents than this must wait.
@@ -30,7 +30,7 @@ pub struct Store<'a> {
     pub budget: &'a Budget,
 }
 
-impl<'a> Store<'a> {
+impl<'a> Collector<'a> {
     pub fn new(budget: &'a Budget) -> Self {
         let dictionary = vocabulary::dictionary();
         Self {

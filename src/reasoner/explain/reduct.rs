@@ -1,4 +1,4 @@
-//! Negated atoms and dl-atoms as fixed relations.
+//! The reduct of the rules: negated atoms and dl-atoms as fixed relations.
 //!
 //! Leaving a fact out can make a negated atom true, so a small set of facts could derive a row for
 //! a reason that the whole input denies. With those atoms fixed to their rows in the whole input,
@@ -18,9 +18,9 @@ use std::sync::Arc;
 
 /// By the name of its relation: the positive form of a literal, and its rows.
 #[derive(Default)]
-pub struct Frozen(BTreeMap<Arc<str>, (RuleLiteral, Rows)>);
+pub struct Reduct(BTreeMap<Arc<str>, (RuleLiteral, Rows)>);
 
-impl Frozen {
+impl Reduct {
     pub fn has(&self, name: &str) -> bool {
         self.0.contains_key(name)
     }
@@ -69,17 +69,17 @@ fn freeze(literal: &mut RuleLiteral, name: Arc<str>) -> Option<FileRule> {
 }
 
 /// The same input with monotone rules; `None` where it has such already.
-pub fn frozen(
+pub fn reduct(
     knowledge: &KnowledgeBase,
     budget: &Budget,
-) -> Result<Option<(KnowledgeBase, Frozen)>> {
+) -> Result<Option<(KnowledgeBase, Reduct)>> {
     let (mut monotone, mut defining) = (knowledge.axioms.to_vec(), knowledge.axioms.to_vec());
     let mut literals = Vec::new();
     for SourcedAxiom { axiom, origin } in &mut monotone {
         let Axiom::FileRule(rule) = axiom else { continue };
         for literal in &mut rule.body {
             // No rule file can spell a name with a space.
-            let name: Arc<str> = format!("frozen {}", literals.len()).into();
+            let name: Arc<str> = format!("fixed {}", literals.len()).into();
             if let Some(rule) = freeze(literal, name.clone()) {
                 literals.push((name, rule.body[0].clone()));
                 defining
@@ -93,15 +93,15 @@ pub fn frozen(
     let (abox, terms) = (&knowledge.theory.abox, knowledge.terms());
     let theory =
         knowledge.supposing(defining, [], abox.with_individuals(Vec::new()), budget)?.theory;
-    let mut frozen = Frozen::default();
+    let mut reduct = Reduct::default();
     for (name, literal) in literals {
         let goal = theory.tbox.find(Meaning::Own(name.clone())).expect("a rule has this head");
         let program = theory.program(&theory.goals(vec![goal]), &terms, budget)?;
         let rows = theory.rows(&program, goal, &terms, usize::MAX, budget)?;
         let rows = theory.model(budget)?.database.partition().expand(rows, usize::MAX, budget)?;
-        frozen.0.insert(name, (literal, rows));
+        reduct.0.insert(name, (literal, rows));
     }
     let abox =
-        abox.with_relations(frozen.0.iter().map(|(name, (_, rows))| (name.clone(), rows.clone())));
-    Ok(Some((knowledge.supposing(monotone, [], abox, budget)?, frozen)))
+        abox.with_relations(reduct.0.iter().map(|(name, (_, rows))| (name.clone(), rows.clone())));
+    Ok(Some((knowledge.supposing(monotone, [], abox, budget)?, reduct)))
 }

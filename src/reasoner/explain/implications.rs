@@ -13,8 +13,8 @@ use std::sync::Arc;
 pub enum Part {
     Atom(QueryAtom),
     Own(Arc<str>, Vec<Node>),
-    /// A negated atom or a dl-atom, whose rows were frozen under this name.
-    Frozen {
+    /// A negated atom or a dl-atom, whose rows are fixed under this name.
+    Fixed {
         negated: bool,
         name: Arc<str>,
         nodes: Vec<Node>,
@@ -25,7 +25,7 @@ pub enum Part {
     Clash,
 }
 
-pub struct Law {
+pub struct Implication {
     pub body: Vec<Part>,
     pub head: Part,
 }
@@ -43,8 +43,8 @@ fn edge(role: Role, from: Node, to: Node) -> Part {
     Part::Atom(QueryAtom::Property(role.property, from, to))
 }
 
-fn law(body: impl Into<Vec<Part>>, head: Part) -> Law {
-    Law { body: body.into(), head }
+fn implication(body: impl Into<Vec<Part>>, head: Part) -> Implication {
+    Implication { body: body.into(), head }
 }
 
 /// Each ordered pair of different positions.
@@ -54,62 +54,71 @@ fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
 }
 
 /// What they leave out of an axiom only costs a proof its steps.
-pub fn laws(axiom: &Axiom, is_frozen: &dyn Fn(&str) -> bool, terms: &Terms) -> Vec<Law> {
-    axiom.core().into_iter().flat_map(|axiom| core_laws(axiom, is_frozen, terms)).collect()
+pub fn implications(
+    axiom: &Axiom,
+    is_fixed: &dyn Fn(&str) -> bool,
+    terms: &Terms,
+) -> Vec<Implication> {
+    axiom.core().into_iter().flat_map(|axiom| core_implications(axiom, is_fixed, terms)).collect()
 }
 
-fn core_laws(axiom: CoreAxiom<'_>, is_frozen: &dyn Fn(&str) -> bool, terms: &Terms) -> Vec<Law> {
+fn core_implications(
+    axiom: CoreAxiom<'_>,
+    is_fixed: &dyn Fn(&str) -> bool,
+    terms: &Terms,
+) -> Vec<Implication> {
     use ClassExpression::{AtMost, HasSelf, Nothing, Thing};
     let [x, y, z] = [0, 1, 2].map(variable);
     let same = |a, b| Part::Atom(QueryAtom::Same(a, b));
-    let subclass =
-        |(sub, sup): (&ClassExpression, &ClassExpression)| law([member(sub, x)], member(sup, x));
+    let subclass = |(sub, sup): (&ClassExpression, &ClassExpression)| {
+        implication([member(sub, x)], member(sup, x))
+    };
     vec![match axiom {
         // The characteristics of properties make shorter proofs as rules about edges.
         CoreAxiom::SubClass(sub, sup) => match (&*sub, &*sup) {
             (Thing, AtMost(1, role, filler)) if **filler == Thing => {
-                law([edge(*role, x, y), edge(*role, x, z)], same(y, z))
+                implication([edge(*role, x, y), edge(*role, x, z)], same(y, z))
             }
-            (Thing, HasSelf(role)) => law([member(&Thing, x)], edge(*role, x, x)),
-            (HasSelf(role), Nothing) => law([edge(*role, x, x)], Part::Clash),
+            (Thing, HasSelf(role)) => implication([member(&Thing, x)], edge(*role, x, x)),
+            (HasSelf(role), Nothing) => implication([edge(*role, x, x)], Part::Clash),
             pair => subclass(pair),
         },
         CoreAxiom::EquivalentClasses(all) => return pairs(&all).map(subclass).collect(),
         CoreAxiom::DisjointClasses(all) => {
             return pairs(all)
-                .map(|(a, b)| law([member(a, x), member(b, x)], Part::Clash))
+                .map(|(a, b)| implication([member(a, x), member(b, x)], Part::Clash))
                 .collect();
         }
-        CoreAxiom::SubRole(sub, sup) => law([edge(sub, x, y)], edge(sup, x, y)),
+        CoreAxiom::SubRole(sub, sup) => implication([edge(sub, x, y)], edge(sup, x, y)),
         CoreAxiom::Chain(chain, sup) => {
             let links = chain.iter().enumerate();
             let links = links.map(|(at, &role)| edge(role, variable(at), variable(at + 1)));
-            law(links.collect::<Vec<_>>(), edge(sup, x, variable(chain.len())))
+            implication(links.collect::<Vec<_>>(), edge(sup, x, variable(chain.len())))
         }
         CoreAxiom::DisjointRoles(all) => {
             return pairs(&all)
-                .map(|(&a, &b)| law([edge(a, x, y), edge(b, x, y)], Part::Clash))
+                .map(|(&a, &b)| implication([edge(a, x, y), edge(b, x, y)], Part::Clash))
                 .collect();
         }
-        CoreAxiom::Range(role, class) => law([edge(role, x, y)], member(class, y)),
+        CoreAxiom::Range(role, class) => implication([edge(role, x, y)], member(class, y)),
         CoreAxiom::Other(Axiom::HasKey(class, key)) => {
             let mut body = vec![member(class, x), member(class, y), Part::Named(x), Part::Named(y)];
             for (position, &role) in key.iter().enumerate() {
                 let value = variable(2 + position);
                 body.extend([edge(role, x, value), edge(role, y, value), Part::Named(value)]);
             }
-            law(body, same(x, y))
+            implication(body, same(x, y))
         }
         CoreAxiom::Assertion(class, individual) => {
-            law([], member(class, Node::Constant(individual)))
+            implication([], member(class, Node::Constant(individual)))
         }
         CoreAxiom::NegativeAssertion(role, from, to) => {
-            law([edge(role, Node::Constant(from), Node::Constant(to))], Part::Clash)
+            implication([edge(role, Node::Constant(from), Node::Constant(to))], Part::Clash)
         }
         CoreAxiom::DifferentIndividuals(all) => {
             let distinct = Part::Condition(Condition::Distinct(x.into(), y.into()));
             let [first, second] = [x, y].map(|node| Part::Among(all.to_vec(), node));
-            law([same(x, y), distinct, first, second], Part::Clash)
+            implication([same(x, y), distinct, first, second], Part::Clash)
         }
         CoreAxiom::Other(Axiom::Rule(rule)) => {
             let Some((atoms, conditions, heads)) = rule_parts::of_swrl(rule, terms) else {
@@ -120,20 +129,20 @@ fn core_laws(axiom: CoreAxiom<'_>, is_frozen: &dyn Fn(&str) -> bool, terms: &Ter
             let body: Vec<_> = body.chain(conditions.into_iter().map(Part::Condition)).collect();
             let heads = heads.into_iter().map(Part::Atom);
             let heads = heads.chain(rule.head.is_empty().then_some(Part::Clash));
-            return heads.map(|head| law(body.clone(), head)).collect();
+            return heads.map(|head| implication(body.clone(), head)).collect();
         }
-        CoreAxiom::Other(Axiom::FileRule(rule)) => file_law(rule, is_frozen),
+        CoreAxiom::Other(Axiom::FileRule(rule)) => file_implication(rule, is_fixed),
         CoreAxiom::Other(_) => return Vec::new(),
     }]
 }
 
-fn file_law(rule: &FileRule, is_frozen: &dyn Fn(&str) -> bool) -> Law {
+fn file_implication(rule: &FileRule, is_fixed: &dyn Fn(&str) -> bool) -> Implication {
     let part = |atom: &RuleAtom, negated| {
         let nodes = atom.terms.iter().copied().map(rule_parts::node).collect();
         match &atom.predicate {
             RulePredicate::Iri(iri) => Part::Atom(rule_parts::query_atom(*iri, &atom.terms)),
-            RulePredicate::Own(name) if is_frozen(name) => {
-                Part::Frozen { negated, name: name.clone(), nodes }
+            RulePredicate::Own(name) if is_fixed(name) => {
+                Part::Fixed { negated, name: name.clone(), nodes }
             }
             RulePredicate::Own(name) => Part::Own(name.clone(), nodes),
         }
@@ -154,5 +163,5 @@ fn file_law(rule: &FileRule, is_frozen: &dyn Fn(&str) -> bool) -> Law {
         }
     }
     body.extend(named.into_iter().map(rule_parts::node).map(Part::Named));
-    law(body, part(&rule.head, false))
+    implication(body, part(&rule.head, false))
 }
