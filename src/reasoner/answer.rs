@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::datalog::{PredicateId, Program};
 use crate::engine::{Relation, Table};
 use crate::error::Result;
-use crate::owl::ConjunctiveQuery;
+use crate::owl::{ConjunctiveQuery, QueryAtom};
 use crate::reasoner::cases;
 use crate::reasoner::consistency;
 use crate::reasoner::reasons;
@@ -207,9 +207,12 @@ pub(super) fn with_strangers(
     terms: &Terms,
 ) -> Option<HornTheory> {
     let HornTheory { tbox, abox, .. } = &knowledge.theory;
-    let is_stranger = |&term: &TermId| knowledge.is_stranger(term, terms);
-    let strangers: Vec<_> =
-        queries.iter().flat_map(|it| it.constants()).filter(is_stranger).collect();
+    let is_annotation = |atom: &QueryAtom| matches!(atom, QueryAtom::Property(it, ..) if knowledge.is_annotation(*it));
+    let reasoned = queries.iter().filter(|it| !it.atoms.iter().all(is_annotation));
+    let mut strangers: Vec<_> = reasoned.flat_map(|it| it.constants()).collect();
+    strangers.sort_unstable();
+    strangers.dedup();
+    strangers.retain(|&term| knowledge.is_stranger(term, terms));
     (!strangers.is_empty() && knowledge.speaks_of_all()).then(|| {
         HornTheory::new(
             tbox.clone(),

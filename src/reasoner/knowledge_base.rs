@@ -13,6 +13,7 @@ use crate::datalog::{Meaning, PredicateId};
 use crate::error::{Place, Result};
 use crate::hash::HashMap;
 use crate::normalize::Approximation;
+use crate::normalize::NormalAxiom;
 use crate::owl::ClassExpression;
 use crate::owl::ConjunctiveQuery;
 use crate::owl::Declarations;
@@ -106,6 +107,7 @@ pub struct KnowledgeBase {
     pub(super) characteristics: OnceLock<Arc<Judged<Characteristics>>>,
     /// The properties that some axiom mentions.
     pub(super) in_axioms: OnceLock<BTreeSet<PropertyName>>,
+    speaks_of_all: OnceLock<bool>,
     pub(super) extensions: super::extension::Extensions,
     pub(super) prepared: Mutex<HashMap<Vec<ConjunctiveQuery>, Arc<Prepared>>>,
     pub(super) lineage: Arc<super::change::Lineage>,
@@ -186,6 +188,7 @@ impl KnowledgeBase {
             property_hierarchy: OnceLock::new(),
             characteristics: OnceLock::new(),
             in_axioms: OnceLock::new(),
+            speaks_of_all: OnceLock::new(),
             extensions: Default::default(),
             prepared: Mutex::default(),
             lineage: Arc::default(),
@@ -342,19 +345,26 @@ impl KnowledgeBase {
 
     /// Whether an axiom holds of every individual.
     pub(super) fn speaks_of_all(&self) -> bool {
-        self.theory.tbox.axioms.iter().any(|it| it.form.premises()[..] == [PredicateId::INDIVIDUAL])
+        let holds_of_all = |it: &NormalAxiom| it.form.premises()[..] == [PredicateId::INDIVIDUAL];
+        *self.speaks_of_all.get_or_init(|| self.theory.tbox.axioms.iter().any(holds_of_all))
     }
 
-    /// Whether a term is an IRI that only the query has. That of a deleted triple counts as one
-    /// where it can matter.
+    /// Whether a term is an IRI that only the query makes an individual. One that the input has in
+    /// annotations alone, or had in a deleted triple, counts where that can matter.
     pub fn is_stranger(&self, term: TermId, terms: &Terms) -> bool {
-        let is_lost = || {
-            term.index() >= crate::term::vocabulary::COUNT
-                && self.speaks_of_all()
-                && !self.store().mentions(term)
+        let is_name = || {
+            self.vocabulary().classes.contains(&ClassName(term))
+                || self.vocabulary().properties.contains(&PropertyName(term))
+        };
+        let is_unused = || match is_name() {
+            true => self.has_lost_facts && !self.store().mentions(term),
+            false => !self.theory.has_individual(term),
         };
         terms.kind(term) == TermKind::Iri
-            && (!terms.is_shared(term) || self.has_lost_facts && is_lost())
+            && (!terms.is_shared(term)
+                || term.index() >= crate::term::vocabulary::COUNT
+                    && self.speaks_of_all()
+                    && is_unused())
     }
 
     pub fn is_annotation(&self, property: PropertyName) -> bool {

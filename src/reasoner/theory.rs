@@ -274,6 +274,12 @@ impl HornTheory {
         });
     }
 
+    pub fn has_individual(&self, term: TermId) -> bool {
+        let stated = self.abox.relation(&Meaning::Individual);
+        term.index() < self.abox.dictionary.len() && stated.is_some_and(|it| it.has_seen(&[term]))
+            || self.individuals().binary_search(&term).is_ok()
+    }
+
     /// Those of the facts and those that axioms name.
     pub fn individuals(&self) -> Vec<TermId> {
         let stated =

@@ -2,6 +2,7 @@
 
 use super::answer::{Matches, Verdicts, answer, verdicts};
 use super::cases::made;
+use super::classify::classes::subsumptions;
 use super::classify::realization::realize;
 use super::{Consistency, KnowledgeBase, Rows, consistency};
 use crate::budget::Budget;
@@ -12,20 +13,12 @@ use crate::owl::{ClassExpression, ClassName, ConjunctiveQuery, Node, QueryAtom};
 use crate::term::{TermId, TermKind, Terms};
 use std::time::Duration;
 
-/// The class and the node of `C(x)` with the answer `x`, or of `C(a)` for a term of the input.
-fn membership(
-    knowledge: &KnowledgeBase,
-    query: &ConjunctiveQuery,
-    terms: &Terms,
-) -> Option<(ClassName, Node)> {
+/// The class and the node of `C(x)` with the answer `x`, or of `C(a)`.
+fn membership(query: &ConjunctiveQuery) -> Option<(ClassName, Node)> {
     let [QueryAtom::Class(ClassExpression::Class(class), node)] = query.atoms[..] else {
         return None;
     };
-    match node {
-        Node::Variable(_) => query.answer.len() == 1,
-        Node::Constant(term) => terms.is_shared(term) && !knowledge.is_stranger(term, terms),
-    }
-    .then_some((class, node))
+    (matches!(node, Node::Constant(_)) || query.answer.len() == 1).then_some((class, node))
 }
 
 /// The matches of each query, if most of them ask for the same node in another class.
@@ -35,11 +28,8 @@ pub fn of_many_classes(
     terms: &Terms,
     budget: &Budget,
 ) -> Result<Option<Vec<Matches>>> {
-    let Some((_, node)) = queries.iter().find_map(|it| membership(knowledge, it, terms)) else {
-        return Ok(None);
-    };
-    let class_of =
-        |query| membership(knowledge, query, terms).filter(|it| it.1 == node).map(|it| it.0);
+    let Some((_, node)) = queries.iter().find_map(membership) else { return Ok(None) };
+    let class_of = |query| membership(query).filter(|it| it.1 == node).map(|it| it.0);
     let classes: Vec<_> = queries.iter().filter_map(class_of).collect();
     // The classes of one individual are looked up, where the facts far outnumber the axioms.
     let is_selective = matches!(node, Node::Constant(_))
@@ -59,24 +49,37 @@ pub fn of_many_classes(
         verdict = verdict.under_negation();
     }
     let mut members = HashMap::default();
-    for class in classes {
-        members.extend(derived(knowledge, class, node, terms, budget)?.map(|found| (class, found)));
-    }
-    match (horn.is_complete(), knowledge.consistency.get()) {
-        (true, _) => {}
-        (_, Some(Consistency::Consistent)) if horn.is_sound() => {
-            let mut individuals = knowledge.individuals();
-            individuals
-                .retain(|&it| matches!(node, Node::Variable(_)) || node == Node::Constant(it));
-            let is_known = matches!(node, Node::Variable(_)) || !individuals.is_empty();
-            let more = if is_known {
-                realize(knowledge, &individuals, &members, budget)?
-            } else {
-                HashMap::default()
-            };
-            members.retain(|class, known| more.get(class).map(|more| known.extend(more)).is_some());
+    match node {
+        // A name that is no individual of the input can be any, and has the classes that all have.
+        Node::Constant(term)
+            if !horn.is_complete()
+                && horn.is_sound()
+                && !knowledge.settings.unique_names
+                && terms.kind(term) == TermKind::Iri
+                && !knowledge.theory.has_individual(term) =>
+        {
+            let named: Vec<_> = classes.iter().map(|&it| ClassExpression::Class(it)).collect();
+            let of_all = subsumptions(knowledge, &[ClassExpression::Thing], &named, terms, budget)?;
+            verdict.merge(&of_all.verdict);
+            members.extend(classes.iter().map(|&class| (class, Vec::new())));
+            members.extend(of_all.value[0].iter().map(|&it| (classes[it], vec![term])));
         }
-        _ => verdict.merge(horn),
+        Node::Constant(term) if !terms.is_shared(term) || knowledge.is_stranger(term, terms) => {
+            return Ok(None);
+        }
+        _ => {
+            for class in classes {
+                let found = derived(knowledge, class, node, terms, budget)?;
+                members.extend(found.map(|found| (class, found)));
+            }
+            match (horn.is_complete(), knowledge.consistency.get()) {
+                (true, _) => {}
+                (_, Some(Consistency::Consistent)) if horn.is_sound() => {
+                    add_by_cases(knowledge, node, &mut members, budget)?;
+                }
+                _ => verdict.merge(horn),
+            }
+        }
     }
     let matches = |query| match class_of(query).and_then(|class| members.get(&class)) {
         Some(members) => {
@@ -92,6 +95,25 @@ pub fn of_many_classes(
         None => answer(knowledge, query, terms, None, budget),
     };
     queries.iter().map(matches).collect::<Result<_>>().map(Some)
+}
+
+/// Adds the members that need cases, and removes the classes that stay undecided.
+fn add_by_cases(
+    knowledge: &KnowledgeBase,
+    node: Node,
+    members: &mut HashMap<ClassName, Vec<TermId>>,
+    budget: &Budget,
+) -> Result<()> {
+    let is_open = matches!(node, Node::Variable(_));
+    let mut individuals = knowledge.individuals();
+    individuals.retain(|&it| is_open || node == Node::Constant(it));
+    let more = if is_open || !individuals.is_empty() {
+        realize(knowledge, &individuals, members, budget)?
+    } else {
+        HashMap::default()
+    };
+    members.retain(|class, known| more.get(class).map(|more| known.extend(more)).is_some());
+    Ok(())
 }
 
 /// Derives every class in one go, and gives the verdicts of that.

@@ -136,3 +136,17 @@ fn among_many_individuals_the_few_answers_are_told_from_the_rest() {
     }
     gives(&axioms, "?x { ?x a :D }", &["i127", "i67", "i7"]);
 }
+
+#[test]
+fn a_name_that_is_no_individual_has_the_classes_of_all() {
+    let named = "AnnotationAssertion(rdfs:label :f \"f\") Is(:A :a)";
+    for all in ["Sub(owl:Thing :E)", "Sub(owl:Thing Or(:A :B)) Sub(Or(:A :B) :E)"] {
+        for name in [":f", ":unknown"] {
+            gives(&format!("{named} {all}"), &format!("?c {{ {name} a ?c }}"), &["E", "Thing"]);
+            assert_eq!(
+                rows(&load(&format!("{named} {all}")), &format!("ASK {{ {name} a :E }}")),
+                ["true"]
+            );
+        }
+    }
+}
