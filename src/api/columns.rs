@@ -2,7 +2,6 @@
 
 use super::Results;
 use crate::hash::HashMap;
-
 use crate::owl::{Datum, MomentKind, Numeric, Operand};
 use crate::sparql::UNBOUND;
 use crate::term::{LiteralParts, TermId, TermKind, encode};

@@ -3,7 +3,8 @@
 use crate::budget::Budget;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 /// The settings of a [`Reasoner`](crate::Reasoner). By default all are off and nothing is limited.

@@ -2,7 +2,6 @@
 
 use super::labels::Labels;
 use super::{Answer, Reasoner};
-
 use crate::error::{Error, Place, Result};
 use crate::owl::{ClassExpression, Names};
 use crate::read::class_expression;

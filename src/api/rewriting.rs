@@ -1,7 +1,6 @@
 //! The stages of the rewriting to Datalog, as text.
 
 use super::{Query, Reasoner};
-
 use crate::error::Result;
 use crate::reasoner::{self, PortableOptions};
 use crate::verdict::Reason;

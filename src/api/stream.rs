@@ -2,9 +2,7 @@
 
 use super::{Answer, Query, Reasoner, Row};
 use crate::error::Result;
-
 use crate::verdict::Verdict;
-
 use std::ops::ControlFlow;
 
 impl Reasoner {

@@ -4,7 +4,8 @@
 use super::process;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
-use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicIsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// A thread reports its use in steps of this size, so threads seldom touch the shared count.
 const STEP: isize = 64 << 10;

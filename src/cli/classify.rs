@@ -6,7 +6,6 @@ use super::output::Output;
 use super::report::printable_lines;
 use super::shared::Shared;
 use crate::Format;
-
 use anyhow::Result;
 use oxrdf::Term;
 use std::path::PathBuf;

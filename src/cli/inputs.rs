@@ -2,8 +2,7 @@
 
 use super::Usage;
 use crate::Query;
-use crate::api::shell::Source;
-use crate::api::shell::read_text;
+use crate::api::shell::{Source, read_text};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
 

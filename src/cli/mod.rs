@@ -23,7 +23,6 @@ mod shared;
 mod table;
 
 pub use allocator::Allocator;
-
 use clap::{Parser, Subcommand};
 use shared::Shared;
 use std::process::ExitCode;

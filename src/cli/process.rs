@@ -7,7 +7,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 /// Says that a limit was reached, and exits. It allocates nothing, so the allocator may call it.
@@ -73,7 +74,8 @@ mod system {
     use std::ffi::{CString, c_char, c_int};
     use std::os::unix::ffi::OsStrExt;
     use std::path::Path;
-    use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
+    use std::sync::atomic::AtomicPtr;
+    use std::sync::atomic::Ordering::SeqCst;
 
     /// Null, or a path that is never freed.
     static UNFINISHED: AtomicPtr<c_char> = AtomicPtr::new(std::ptr::null_mut());

@@ -12,7 +12,8 @@ use crate::term::TermId;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 use std::ops::{ControlFlow, Range, RangeInclusive};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// A thread drops repeats from its output when that reaches this many rows, and at each doubling.
 const FIRST_DEDUPLICATION: usize = 1 << 20;

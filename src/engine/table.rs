@@ -8,7 +8,8 @@ use crate::hash::HashSet;
 use crate::term::TermId;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// Among this few terms, a growing binary table marks its rows in a bit matrix.

@@ -22,14 +22,13 @@ mod souffle;
 mod spark;
 mod sql;
 
-pub use options::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
-
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::reasoner::KnowledgeBase;
 use crate::sparql::relational::RelationalQuery;
 use crate::verdict::Verdict;
 use facts::{FactSyntax, Facts, TripleSubset};
+pub use options::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
 use program::ExportProgram;
 use std::io::{self, BufWriter, Write};
 

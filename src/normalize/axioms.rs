@@ -1,19 +1,19 @@
 //! The normal form of each kind of core axiom.
 
-use super::ValueUse;
 use super::concept::Concept;
 use super::counting::AtLeast;
 use super::normalizer::Definition;
-use super::{Classes, EdgeRule, EdgeScope, Normal, Normalizer, OntologyFacts, RoleId, Successor};
+use super::{
+    Classes, EdgeRule, EdgeScope, Normal, Normalizer, OntologyFacts, RoleId, Successor, ValueUse,
+};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Builtin, Condition, Meaning, PredicateId, Rule, Source, Term, Word};
 use crate::error::Result;
 use crate::normalize::automata::paths;
 use crate::normalize::data;
-use crate::owl::DataRange;
 use crate::owl::{
-    Axiom, AxiomId, ClassExpression, CoreAxiom, Datatypes, PropertyName, Role, SourcedAxiom,
-    SwrlAtom, around_a_name,
+    Axiom, AxiomId, ClassExpression, CoreAxiom, DataRange, Datatypes, PropertyName, Role,
+    SourcedAxiom, SwrlAtom, around_a_name,
 };
 use crate::term::{TermId, TermKind};
 use crate::verdict::ReasonKind;

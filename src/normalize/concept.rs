@@ -1,8 +1,7 @@
 //! Class expressions in negation normal form.
 
 use super::{ClassId, Normalizer, RoleId};
-use crate::normalize::data;
-use crate::normalize::self_loops;
+use crate::normalize::{data, self_loops};
 use crate::owl::{ClassExpression, DataRange};
 
 /// Nominals, self restrictions and data ranges are classes here. `Top` and `Bottom` are never

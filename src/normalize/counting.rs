@@ -16,8 +16,7 @@ use super::{
 };
 use crate::datalog::{Atom, Builtin, Condition, Meaning, PredicateId, Rule, Source, Term, Word};
 use crate::hash::HashMap;
-use crate::normalize::axioms;
-use crate::normalize::data;
+use crate::normalize::{axioms, data};
 use crate::owl::DataRange;
 use crate::verdict::ReasonKind;
 use smallvec::smallvec;

@@ -12,16 +12,14 @@
 
 use super::normalizer::Definition;
 use super::{
-    Approximation, ClassId, Classes, EdgeHead, EdgeRule, EdgeScope, Normal, Normalizer,
-    RoleAutomaton, RoleId, State, Successor,
+    Approximation, ClassId, Classes, EdgeHead, EdgeRule, EdgeScope, Normal, NormalAxiom,
+    Normalizer, RoleAutomaton, RoleId, State, Successor, SuccessorBounds,
 };
-use super::{NormalAxiom, SuccessorBounds};
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Source, Term, Word};
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
-use crate::normalize::counting;
-use crate::normalize::data;
+use crate::normalize::{counting, data};
 use crate::owl::DataRange;
 use crate::term::TermId;
 use crate::verdict::ReasonKind;

@@ -6,8 +6,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{ClassName, PropertyName};
 use crate::store::{Graph, Quad, RelationName};
-use crate::term::TermId;
-use crate::term::vocabulary as v;
+use crate::term::{TermId, vocabulary as v};
 use std::sync::{Arc, Mutex};
 
 #[derive(Debug)]

@@ -8,9 +8,9 @@ use crate::error::{Error, InputError, Limit, Result};
 use crate::hash::HashSet;
 use crate::owl::FileId;
 use crate::store::{Quad, Quads};
-use crate::term::vocabulary;
-use crate::term::{Dictionary, TermHasher, TermId};
-use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+use crate::term::{Dictionary, TermHasher, TermId, vocabulary};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Threads parse at once, but their batches are committed in the order of the input. So the ids of

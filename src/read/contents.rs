@@ -8,8 +8,10 @@ use crate::error::{InputError, Result};
 use crate::hash::HashSet;
 use crate::owl::{FileId, Origin};
 use crate::store::disk::{self, Opened};
-use crate::store::{Catalog, Certificate, Contents, Graph, Quad, Quads, RelationName};
-use crate::store::{RuleFile, Share, SourceFile, Store};
+use crate::store::{
+    Catalog, Certificate, Contents, Graph, Quad, Quads, RelationName, RuleFile, Share, SourceFile,
+    Store,
+};
 use crate::term::{Dictionary, TermId, TermKind, encode_triple, split_triple, vocabulary as v};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

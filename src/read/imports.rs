@@ -11,8 +11,7 @@ use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
 use crate::owl::{FileId, Origin};
 use crate::store::Quad;
-use crate::term::vocabulary as v;
-use crate::term::{Dictionary, TermId, TermKind};
+use crate::term::{Dictionary, TermId, TermKind, vocabulary as v};
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]

@@ -5,7 +5,6 @@ use crate::error::{InputError, Place};
 use crate::owl::{Declarations, Origin, SourcedAxiom};
 use crate::store::{Catalog, Certificate, Quad};
 use crate::term::Dictionary;
-
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;

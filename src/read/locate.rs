@@ -5,8 +5,7 @@ use super::source::Document;
 use crate::budget::Budget;
 use crate::hash::HashMap;
 use crate::owl::{Fact, Origin};
-use crate::term::Dictionary;
-use crate::term::vocabulary;
+use crate::term::{Dictionary, vocabulary};
 use std::sync::Mutex;
 
 /// What was read.

@@ -44,28 +44,24 @@ use crate::error::Result;
 use crate::owl::{ClassName, FileId, Origin};
 use crate::store::{Quad, RelationName, RuleFile};
 use crate::term::vocabulary as v;
+use collector::{Collector, Parsed, lock, unlock};
+pub use expression::class_expression;
 use imports::Imports;
 use in_order::InOrder;
-
-use collector::{Collector, Parsed, lock, unlock};
-use rayon::prelude::*;
-use sink::Sink;
-use source::{Content, Document, Documents};
-use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{
-    AtomicU32,
-    Ordering::{Relaxed, SeqCst},
-};
-use stream::{Progress, ProgressCallback, Stream};
-use syntax::Syntax;
-
-pub use expression::class_expression;
 pub use input::{Input, MissingImport};
 pub use iri::local_path;
 pub use locate::Sources;
 pub use mapping::class_expressions;
+use rayon::prelude::*;
+use sink::Sink;
 pub use source::Source;
+use source::{Content, Document, Documents};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use stream::{Progress, ProgressCallback, Stream};
+use syntax::Syntax;
 
 /// The graph of the declarations that a syntax implies by how it uses a name. They guide the mapping,
 /// but are not stated. This is a literal, so no input can name it.

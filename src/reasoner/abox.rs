@@ -6,14 +6,11 @@ use crate::datalog::Meaning;
 use crate::engine::{Relation, Rows, Set, Table};
 use crate::error::{Error, Limit, Result};
 use crate::hash::HashMap;
-use crate::owl::Declarations;
-use crate::owl::{ClassName, Fact, PropertyName, Value};
+use crate::owl::{ClassName, Declarations, Fact, PropertyName, Value};
 use crate::store::{self, Graph, Graphs, Quad, Quads, RelationName};
-use crate::term::{Dictionary, TermId, TermKind, Terms, encode};
+use crate::term::{Dictionary, TermId, TermKind, Terms, encode, vocabulary as v};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-
-use crate::term::vocabulary as v;
 
 /// Rules may compute this many new terms beyond one for each fact, of this many bytes each.
 const MAX_COMPUTED_TERMS: usize = 250_000;

@@ -4,12 +4,8 @@ use super::KnowledgeBase;
 use super::cases::keep;
 use crate::budget::{Budget, Effort};
 use crate::error::{Error, Result};
-
-use crate::reasoner::bounds;
-use crate::reasoner::cases;
 use crate::reasoner::explain::justification;
-use crate::reasoner::reasons;
-
+use crate::reasoner::{bounds, cases, reasons};
 use crate::verdict::{Reason, ReasonKind, Verdict};
 
 /// Whether the input has a model, with the reasons.

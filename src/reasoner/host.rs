@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::hash::HashMap;
 use crate::owl::{DataRange, Datatypes, Value, ValueSpace};
 use crate::term::{TermId, TermKind, Terms, decode};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, PoisonError, RwLock};
 
 /// Gives the engine the facts and the built-in functions of one program.

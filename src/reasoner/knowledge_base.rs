@@ -12,18 +12,15 @@ use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId};
 use crate::error::{Place, Result};
 use crate::hash::HashMap;
-use crate::normalize::Approximation;
-use crate::normalize::NormalAxiom;
-use crate::owl::ClassExpression;
-use crate::owl::ConjunctiveQuery;
-use crate::owl::Declarations;
-use crate::owl::{Axiom, ClassName, Fact, Names, Origin, PropertyName, SourcedAxiom};
-use crate::owl::{ClassHierarchy, PropertyHierarchy};
+use crate::normalize::{Approximation, NormalAxiom};
+use crate::owl::{
+    Axiom, ClassExpression, ClassHierarchy, ClassName, ConjunctiveQuery, Declarations, Fact, Names,
+    Origin, PropertyHierarchy, PropertyName, SourcedAxiom,
+};
 use crate::read::{Input, Sources};
 use crate::store::{Catalog, Graphs, Quad, Quads, RelationName, Store};
 use crate::term::{TermId, TermKind, Terms};
-use crate::verdict::Judged;
-use crate::verdict::{Reason, ReasonKind, Verdict};
+use crate::verdict::{Judged, Reason, ReasonKind, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};

@@ -13,8 +13,7 @@ use crate::normalize::automata::paths;
 use crate::normalize::{
     Approximation, Module, NormalAxiom, Normalizer, OntologyFacts, Tbox, possible_predicates,
 };
-use crate::owl::ConjunctiveQuery;
-use crate::owl::{Datatypes, PropertyName, Role};
+use crate::owl::{ConjunctiveQuery, Datatypes, PropertyName, Role};
 use crate::reasoner::{disjunctive, reasons};
 use crate::rewrite::{ProgramRequest, Saturation, add_ontology_and_rules, to_program};
 use crate::term::{TermId, TermKind, Terms};

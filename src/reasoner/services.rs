@@ -1,22 +1,23 @@
 //! The reasoning services of a knowledge base. Each is implemented by the module that it names.
 
 use super::answer::{self, Matches};
+use super::classify::characteristics::{self, Characteristics};
+use super::classify::relatives::{self, Relatives};
 use super::classify::{classes, properties};
-use super::{Consistency, Goal, KnowledgeBase, Portable, PortableOptions, Proof, Stage};
-use super::{consistency, explain, portable, reasons, show};
+use super::{
+    Consistency, Goal, KnowledgeBase, Portable, PortableOptions, Proof, Rows, Scope, Stage,
+    consistency, explain, portable, reasons, show,
+};
 use crate::budget::Budget;
 use crate::datalog::Source;
 use crate::error::Result;
-use crate::owl::{ClassExpression, ClassHierarchy, ConjunctiveQuery, PropertyHierarchy};
-use crate::term::Terms;
+use crate::owl::{
+    ClassExpression, ClassHierarchy, ConjunctiveQuery, Node, PropertyHierarchy, QueryVariable,
+    Role, Subsumers,
+};
+use crate::term::{TermId, Terms};
 use crate::verdict::{Judged, Reason, Verdict};
 use std::sync::Arc;
-
-use super::classify::characteristics::{self, Characteristics};
-use super::classify::relatives::{self, Relatives};
-use super::{Rows, Scope};
-use crate::owl::{Node, QueryVariable, Role, Subsumers};
-use crate::term::TermId;
 
 impl KnowledgeBase {
     pub fn match_stated(

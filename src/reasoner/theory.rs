@@ -10,8 +10,7 @@ use crate::error::Result;
 use crate::normalize::{
     Approximation, Module, NormalAxiom, Normalizer, OntologyFacts, Tbox, possible_predicates,
 };
-use crate::owl::ConjunctiveQuery;
-use crate::owl::SourcedAxiom;
+use crate::owl::{ConjunctiveQuery, SourcedAxiom};
 use crate::rewrite::{
     ProgramRequest, Saturation, Variables, add_ontology_and_rules, add_rule_with_pattern,
     to_program,

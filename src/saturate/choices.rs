@@ -1,7 +1,6 @@
 //! A greedy choice among the cases of disjunctions, which never goes back.
 
-use super::Clauses;
-use super::Contexts;
+use super::{Clauses, Contexts};
 use crate::budget::Budget;
 use crate::datalog::PredicateId;
 use crate::error::Result;

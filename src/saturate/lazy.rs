@@ -1,8 +1,7 @@
 //! Saturation on demand, with one context for each successor and set of its parent's classes
 //! (Kazakov, *Consequence-Driven Reasoning for Horn SHIQ Ontologies*, IJCAI 2009).
 
-use super::Chooser;
-use super::{Clauses, Literal, Propagator};
+use super::{Chooser, Clauses, Literal, Propagator};
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, TypeFunction};
 use crate::error::Result;

@@ -15,10 +15,9 @@ mod reply;
 mod updates;
 mod workers;
 
-pub use access::Access;
-
 use crate::api::shell::Budget;
 use crate::{Database, Options, Reasoner};
+pub use access::Access;
 use hyper::body::Incoming;
 use hyper::http::request::Parts;
 use hyper::{Method, Request, StatusCode, header};

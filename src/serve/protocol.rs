@@ -8,7 +8,8 @@ use crate::api::shell::{Budget, reason_lines, write_triples};
 use crate::{Format, Reasoner, Verdict};
 use hyper::StatusCode;
 use hyper::header::{self, HeaderMap};
-use oxrdf::{BlankNode, NamedNode, Triple, vocab::rdf};
+use oxrdf::vocab::rdf;
+use oxrdf::{BlankNode, NamedNode, Triple};
 use std::time::Instant;
 
 const REASONS_IN_HEADERS: usize = 5;

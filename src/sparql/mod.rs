@@ -18,25 +18,23 @@ mod syntax;
 
 mod update;
 
+use crate::budget::Budget;
+use crate::error::{InputError, Result};
+use crate::read::{Input, contents};
+use crate::reasoner::{KnowledgeBase, Settings};
+use crate::store::{Certificate, Contents};
 pub use evaluate::{Evaluation, Form};
 #[cfg(fuzzing)]
 pub use parse::checks::sparql_survives;
 pub use patterns::facts::Selection;
 pub use patterns::reserved::is_reserved;
 pub use patterns::solver::Solver;
+use patterns::stated::StatedSchema;
 pub use patterns::table::UNBOUND;
-
 pub use syntax::{Dataset, Query as Parsed, SetFunction};
 #[cfg(feature = "cli")]
 pub use update::Target;
 pub use update::{Context, Draft, Request};
-
-use crate::budget::Budget;
-use crate::error::{InputError, Result};
-use crate::read::{Input, contents};
-use crate::reasoner::{KnowledgeBase, Settings};
-use crate::store::{Certificate, Contents};
-use patterns::stated::StatedSchema;
 
 /// Enough for the deepest class expression and query that the limits let in.
 pub const STACK_BYTES: usize = 64 << 20;

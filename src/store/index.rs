@@ -3,7 +3,8 @@
 use super::Graph;
 use super::sorted_set::SortedSet;
 use crate::mapped::Section;
-use crate::term::{Rows, TermId, rows::pack};
+use crate::term::rows::pack;
+use crate::term::{Rows, TermId};
 use rayon::slice::ParallelSliceMut;
 
 /// A subject, an object and a graph. The object of a class's member is the default id.

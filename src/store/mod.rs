@@ -10,6 +10,8 @@ mod quads;
 mod sorted_set;
 mod table;
 
+use crate::owl::Fact;
+use crate::term::TermId;
 pub use contents::{
     Catalog, Certificate, Change, Contents, Edit, Equalities, RuleFile, SourceFile,
 };
@@ -17,9 +19,6 @@ pub use index::{Entry, Index};
 pub use quads::{Graph, Graphs, Quad, Quads, RelationName};
 pub use sorted_set::SortedSet;
 pub use table::{Share, Table};
-
-use crate::owl::Fact;
-use crate::term::TermId;
 
 /// Every triple of the input, with its graph.
 #[derive(Clone, Debug, Default)]

@@ -3,13 +3,12 @@
 //! One proxy node shows that a kind is satisfiable, and the model has as many copies of it as the
 //! solution says. The neighbours that are already there are counted as they are.
 
-use super::blocking;
 use super::concept::Concept;
-use super::counting;
 use super::graph::{CompletionGraph, Edge, Expansion, Fact, FactId, NodeId, Reasons};
 use super::roles::RoleId;
 use super::search::Action;
 use super::simplex::{self, Constraint, Solution};
+use super::{blocking, counting};
 use crate::budget::Budget;
 use crate::error::Result;
 

@@ -8,11 +8,9 @@ use super::terminology::Terminology;
 use super::translate::Side::{Narrower, Wider};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::owl::Declarations;
-use crate::owl::{Axiom, SwrlAtom};
 use crate::owl::{
-    ClassExpression as C, CoreAxiom, PropertyHierarchy, PropertyName, Role, SourcedAxiom,
-    around_a_name,
+    Axiom, ClassExpression as C, CoreAxiom, Declarations, PropertyHierarchy, PropertyName, Role,
+    SourcedAxiom, SwrlAtom, around_a_name,
 };
 use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 

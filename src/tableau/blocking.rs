@@ -2,10 +2,9 @@
 
 use super::cache::{LabelHash, hash_of};
 use super::concept::Concept;
-use super::counting;
 use super::graph::{CompletionGraph, Fact, NodeId};
 use super::search::Action;
-use super::{matching, values};
+use super::{counting, matching, values};
 use crate::budget::Budget;
 use crate::error::Result;
 use smallvec::SmallVec;

@@ -97,7 +97,7 @@ pub fn classify(
     };
     let (models, mut doubtful) = (classifier.in_lanes(&unbounded, budget, model), Vec::new());
     for (subject, model) in unbounded.iter_mut().zip(models) {
-        let Some((outcome, (sure, candidates))) = model else { continue };
+        let Some((outcome, [sure, candidates])) = model else { continue };
         let known = &mut found[subject.position];
         known.extend(named(sure).into_iter());
         match outcome {
@@ -193,7 +193,7 @@ impl<'a> Classifier<'a> {
         worker: &mut Worker<'a>,
         goal: &Goal,
         budget: &Budget,
-    ) -> Result<(Outcome, (Vec<Candidate>, Vec<Candidate>))> {
+    ) -> Result<(Outcome, [Vec<Candidate>; 2])> {
         let (outcome, found) = self.tableau.inspect(worker, goal, budget, |graph, root| {
             let (mut sure, mut candidates, mut merges) = (Vec::new(), Vec::new(), Reasons::new());
             graph.representative(root, &mut merges);
@@ -218,7 +218,7 @@ impl<'a> Classifier<'a> {
             }
             candidates.sort_unstable();
             candidates.dedup();
-            (sure, candidates)
+            [sure, candidates]
         })?;
         Ok((outcome, found.unwrap_or_default()))
     }

@@ -1,10 +1,9 @@
 //! The rules for `≤` and `≥` that deal with neighbours one by one.
 
-use super::algebra;
-use super::blocking;
 use super::concept::{Concept, Shape};
 use super::graph::{CompletionGraph, Edge, Expansion, Fact, FactId, Group, NodeId, Reasons};
 use super::search::Action;
+use super::{algebra, blocking};
 use crate::budget::Budget;
 use crate::error::Result;
 

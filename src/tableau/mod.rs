@@ -30,10 +30,10 @@ mod worker;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::owl::ConjunctiveQuery;
-use crate::owl::Declarations;
-use crate::owl::{ClassName, PropertyName, SourcedAxiom};
-use crate::owl::{OpenSubject, Subsumers, Subsumptions};
+use crate::owl::{
+    ClassName, ConjunctiveQuery, Declarations, OpenSubject, PropertyName, SourcedAxiom, Subsumers,
+    Subsumptions,
+};
 use crate::term::{TermId, Terms};
 use facts::AssertionIndex;
 use terminology::Terminology;

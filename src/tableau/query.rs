@@ -10,8 +10,7 @@ use super::worker::{Goal, Tableau};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
-use crate::owl::{ClassExpression, Role};
-use crate::owl::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
+use crate::owl::{ClassExpression, ConjunctiveQuery, Node, QueryAtom, QueryVariable, Role};
 use crate::term::{TermId, TermKind, Terms};
 
 /// What a part of the query needs to hold for one row.

@@ -1,10 +1,9 @@
 //! The search: decisions, and what a clash teaches about them.
 
-use super::blocking;
 use super::concept::{Concept, Shape};
-use super::counting;
 use super::graph::{Clash, CompletionGraph, Expansion, Fact, FactId, Group, NodeId, Reasons};
 use super::matching::{self, Conclusion};
+use super::{blocking, counting};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
 use std::collections::BTreeSet;

@@ -12,14 +12,13 @@ mod streaming;
 pub use super::LoadReport;
 pub(crate) use super::labels::Labels;
 pub use super::write::write_triples;
+use super::{Answer, Commit, Export, Query, QueryOptions, Reasoner};
 pub use crate::budget::Budget;
+use crate::error::Result;
 pub use crate::mapped::guard;
 pub use crate::read::{Source, heads, read_text};
 pub use flags::{reason_lines, with_flags};
 pub use names::ShownTerm;
-
-use super::{Answer, Commit, Export, Query, QueryOptions, Reasoner};
-use crate::error::Result;
 use oxrdf::NamedNode;
 use std::io::{self, Write};
 use std::time::Duration;

@@ -3,9 +3,9 @@
 use crate::datalog::{Meaning, Word};
 use crate::hash::HashSet;
 use crate::normalize::normalizer::Definition;
-use crate::normalize::self_loops;
 use crate::normalize::{
     ClassId, Classes, EdgeRule, EdgeScope, Normal, Normalizer, RoleAutomaton, RoleId, State,
+    self_loops,
 };
 use fixedbitset::FixedBitSet;
 use smallvec::smallvec;

@@ -2,10 +2,10 @@
 
 use crate::datalog::{Atom, Meaning, PredicateId, Term, Word};
 use crate::normalize::automata::loops;
-use crate::normalize::nominals;
 use crate::normalize::normalizer::Definition;
 use crate::normalize::{
     ClassId, Classes, EdgeRule, EdgeScope, Normal, Normalizer, RoleAutomaton, RoleId, State,
+    nominals,
 };
 use crate::verdict::ReasonKind;
 use smallvec::smallvec;

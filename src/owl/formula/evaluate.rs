@@ -253,7 +253,7 @@ impl<'a> Call<'a, '_> {
                 (Datum::Iri(iri), _) => iri,
                 (reference, Some(Datum::Iri(base))) => {
                     let base = oxiri::Iri::parse_unchecked(base);
-                    base.resolve(&*reference.simple()?).ok()?.into_inner().into()
+                    base.resolve(&reference.simple()?).ok()?.into_inner().into()
                 }
                 (iri, _) => oxiri::Iri::parse(iri.simple()?).ok()?.into_inner(),
             }),

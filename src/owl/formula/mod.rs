@@ -7,12 +7,11 @@ mod function;
 mod sort_key;
 mod strings;
 
+use super::value::XPathRegex;
 pub use datum::{Datum, Operand};
 pub use evaluate::{Bindings, Environment};
 pub use function::Function;
 pub use sort_key::SortKey;
-
-use super::value::XPathRegex;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 

@@ -2,10 +2,9 @@
 
 use super::text::{canonical_xml, collapse};
 use super::{Moment, MomentKind, Number, StringKind, Value};
+use crate::term::vocabulary::{OWL, RDF, XSD};
 use base64::Engine;
 use oxsdatatypes::{DayTimeDuration, Duration, YearMonthDuration};
-
-use crate::term::vocabulary::{OWL, RDF, XSD};
 
 /// A datatype whose values are known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,18 +9,17 @@ mod numeric;
 mod pattern;
 mod text;
 
+use crate::term::{TermKind, decode};
 pub use builtins::{Mode, SwrlBuiltin};
 pub use datatype::{Datatype, DurationKind, Encoding, NumberKind};
 pub use moment::{Moment, MomentKind};
 pub use number::{Number, Rounding};
 pub use numeric::{Numeric, Operator};
-pub use pattern::{LatestRegex, SchemaPattern, XPathRegex};
-pub use text::{NAME_REST, NAME_START, StringKind, collapse, substring};
-
-use crate::term::{TermKind, decode};
 use oxrdf::LiteralRef;
 use oxsdatatypes::Duration;
+pub use pattern::{LatestRegex, SchemaPattern, XPathRegex};
 use std::cmp::Ordering;
+pub use text::{NAME_REST, NAME_START, StringKind, collapse, substring};
 
 /// A data value. Two literals denote the same one exactly where their values are equal, unless one
 /// is [`Value::Unknown`].

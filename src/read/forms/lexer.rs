@@ -1,7 +1,6 @@
 //! The tokens of the functional, Manchester and KRSS syntaxes.
 
-use super::Form;
-use super::lisp;
+use super::{Form, lisp};
 use crate::read::limits::{NESTING, TOKEN_BYTES};
 use crate::read::syntax::Syntax;
 

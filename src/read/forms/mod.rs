@@ -14,7 +14,6 @@ mod text;
 use super::limits::{self, NESTING};
 use super::source::Document;
 use crate::error::Result;
-
 pub use emit::Emitter;
 pub use keyword::Keyword;
 pub use names::Names;

@@ -6,8 +6,7 @@ use super::{Mapped, Mapper, flaw};
 use crate::owl::{
     Axiom, Characteristic, ClassExpression as C, ClassName, Fact, PropertyName, Role,
 };
-use crate::term::TermId;
-use crate::term::vocabulary as v;
+use crate::term::{TermId, vocabulary as v};
 
 /// Up to this many different individuals become facts, one for each pair.
 const PAIRWISE_DIFFERENT: usize = 16;

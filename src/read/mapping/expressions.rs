@@ -5,8 +5,7 @@ use super::reserved::{is_equality, is_structural};
 use super::{Flaw, Mapped, Mapper, flaw};
 use crate::owl::{ClassExpression as C, ClassName, DataRange, Facet, PropertyName, Role};
 use crate::read::limits::NESTING;
-use crate::term::TermId;
-use crate::term::vocabulary as v;
+use crate::term::{TermId, vocabulary as v};
 
 /// The filler of a restriction.
 #[derive(Clone)]

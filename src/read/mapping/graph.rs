@@ -5,8 +5,7 @@ use super::{Mapped, flaw};
 use crate::hash::HashSet;
 use crate::owl::Origin;
 use crate::store::{Quad, Quads, RelationName};
-use crate::term::vocabulary as v;
-use crate::term::{TermId, TermKind, Terms};
+use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 use std::cell::Cell;
 
 #[derive(Debug)]

@@ -3,11 +3,9 @@
 use super::Mapper;
 use super::graph::Graph;
 use crate::hash::{HashMap, HashSet};
-use crate::owl::Declarations;
-use crate::owl::{ClassName, PropertyName};
+use crate::owl::{ClassName, Declarations, PropertyName};
 use crate::store::{Quad, Quads, RelationName};
-use crate::term::vocabulary as v;
-use crate::term::{TermId, TermKind, Terms};
+use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 
 /// Fills `declared`, and marks the triples that only declare. Returns the annotation properties
 /// that are object or data properties too.

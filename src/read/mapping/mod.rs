@@ -14,18 +14,13 @@ use super::{Input, limits};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
 use crate::hash::{HashMap, HashSet};
-use crate::owl::Declarations;
-use crate::owl::{Axiom, Fact, Origin, PropertyName, SourcedAxiom};
+use crate::owl::{Axiom, ClassExpression, Declarations, Fact, Origin, PropertyName, SourcedAxiom};
 use crate::store::Quad;
-use crate::term::vocabulary as v;
-use crate::term::{TermId, TermKind, Terms};
-use graph::Graph;
+use crate::term::{TermId, TermKind, Terms, vocabulary as v};
+use graph::{Graph, Triple};
+pub use reserved::{MEANING_LOST, reserved_in_rule};
 use std::cell::Cell;
 use std::collections::BTreeSet;
-
-use crate::owl::ClassExpression;
-use graph::Triple;
-pub use reserved::{MEANING_LOST, reserved_in_rule};
 use std::sync::Arc;
 
 /// Why triples give no axiom.

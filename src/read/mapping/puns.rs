@@ -9,8 +9,7 @@ use super::Mapper;
 use crate::hash::HashSet;
 use crate::owl::{Axiom, ClassName, Origin, PropertyName, SourcedAxiom};
 use crate::store::{RelationName, Store};
-use crate::term::TermId;
-use crate::term::vocabulary as v;
+use crate::term::{TermId, vocabulary as v};
 use std::cell::Cell;
 
 /// How axioms use such a property.

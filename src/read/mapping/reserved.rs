@@ -7,8 +7,7 @@
 use super::Mapper;
 use super::graph::Triple;
 use crate::owl::{Axiom, ClassExpression as C, FileRule, RulePredicate, SwrlAtom};
-use crate::term::TermId;
-use crate::term::vocabulary as v;
+use crate::term::{TermId, vocabulary as v};
 
 pub const MEANING_LOST: &str = "is reserved, and its own meaning is not applied here";
 

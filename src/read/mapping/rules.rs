@@ -2,8 +2,7 @@
 
 use super::{Mapped, Mapper, flaw};
 use crate::owl::{Axiom, SwrlAtom, SwrlRule, SwrlTerm};
-use crate::term::TermId;
-use crate::term::vocabulary as v;
+use crate::term::{TermId, vocabulary as v};
 
 impl Mapper<'_> {
     pub(super) fn rule(&mut self, node: TermId) -> Mapped<Axiom> {

@@ -3,8 +3,7 @@
 
 use super::{Flaw, Mapped, Mapper, flaw};
 use crate::read::limits::NESTING;
-use crate::term::TermId;
-use crate::term::vocabulary as v;
+use crate::term::{TermId, vocabulary as v};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Size {

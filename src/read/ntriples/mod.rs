@@ -11,12 +11,11 @@ use super::stream::Stream;
 use super::syntax::Syntax;
 use super::turtle;
 use crate::error::{Error, Result};
+pub use blocks::BLOCK_BYTES;
 use blocks::Blocks;
 use lines::{LineParser, Lines};
 use rayon::prelude::*;
 use std::io::{self, Cursor, Read};
-
-pub use blocks::BLOCK_BYTES;
 
 pub fn parse(
     document: &Document,

@@ -61,7 +61,8 @@ impl<'a> Relation<'a> {
             "is_metadata_tag" => self.is_annotation = clause.is_true(),
             "is_class_level" => self.is_class_level = clause.is_true(),
             "xref" if !id.contains(':') && value.contains(':') => {
-                if self.long_id.is_none() || value.starts_with("RO") || value.starts_with("BFO") {
+                let is_preferred = value.starts_with("RO") || value.starts_with("BFO");
+                if self.long_id.is_none() || is_preferred {
                     self.long_id = Some(value.clone());
                 }
             }

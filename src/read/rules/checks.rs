@@ -2,9 +2,9 @@
 
 use crate::error::{Error, Result};
 use crate::hash::HashMap;
-use crate::owl::Declarations;
 use crate::owl::{
-    Axiom, ClassName, FileRule, PropertyName, RuleAtom, RuleLiteral, RulePredicate, RuleTerm,
+    Axiom, ClassName, Declarations, FileRule, PropertyName, RuleAtom, RuleLiteral, RulePredicate,
+    RuleTerm,
 };
 use crate::read::Input;
 use std::sync::Arc;

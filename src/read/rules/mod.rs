@@ -8,9 +8,8 @@ pub mod syntax;
 use super::forms::lexer::number_type;
 use super::iri::Base;
 use super::mapping::{MEANING_LOST, reserved_in_rule};
-use super::stream::line_ends;
-
 use super::sparql::Prologue;
+use super::stream::line_ends;
 use super::{Input, literal};
 use crate::error::{Error, Result};
 use crate::hash::HashMap;

@@ -7,13 +7,15 @@ use crate::term::{encode_iri, encode_literal};
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
 
+type NamespaceOf<'a> = dyn Fn(&str) -> Option<String> + Sync + 'a;
+
 /// What names are resolved with.
 #[derive(Default)]
 pub struct Prologue<'a> {
     pub base: Option<Iri<String>>,
     pub prefixes: HashMap<&'a str, String>,
     /// The namespace for a prefix that the text does not declare.
-    pub undeclared: Option<&'a (dyn Fn(&str) -> Option<String> + Sync)>,
+    pub undeclared: Option<&'a NamespaceOf<'a>>,
 }
 
 /// No prefix is sought beyond this many bytes, which keeps each look ahead short.

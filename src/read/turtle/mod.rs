@@ -17,10 +17,9 @@ use super::source::Document;
 use super::stream::{Stream, first_line, line_ends};
 use crate::error::{Error, Result};
 use piece::Context;
+pub use piece::{Piece, Stop};
 use rayon::prelude::*;
 use std::io::BufRead;
-
-pub use piece::{Piece, Stop};
 
 pub const PIECE_BYTES: usize = 128 << 10;
 

@@ -15,10 +15,8 @@ use super::stream::Stream;
 use super::syntax::WEB_PAGE;
 use crate::error::Result;
 use crate::term::vocabulary::{OWL, RDF};
-use elements::Xml;
-
 pub use catalog::Catalogs;
-
+use elements::Xml;
 pub use pieces::{PIECE_BYTES, parse};
 
 /// How much of a document's body lies before the part that follows its root's start tag.

@@ -10,9 +10,10 @@ use crate::hash::HashSet;
 use crate::owl::{
     Axiom, Characteristic, ClassExpression as C, ClassName, DataRange, Fact, PropertyName, Role,
 };
+use crate::reasoner::KnowledgeBase;
 use crate::reasoner::cases::{self, in_time, keep};
 use crate::reasoner::consistency::{Decision, decide_consistency};
-use crate::reasoner::{KnowledgeBase, signature::PropertyKind};
+use crate::reasoner::signature::PropertyKind;
 use crate::term::vocabulary as v;
 use crate::verdict::{Judged, Verdict};
 use std::collections::BTreeMap;

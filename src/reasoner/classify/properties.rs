@@ -7,21 +7,18 @@ use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId};
 use crate::error::Result;
 use crate::normalize::{EdgeHead, Normal};
-use crate::owl::PropertyHierarchy;
-use crate::owl::{Axiom, ClassExpression, DataRange, Fact, PropertyName, Role, SourcedAxiom};
-use crate::owl::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
-use crate::reasoner::KnowledgeBase;
-use crate::reasoner::cases;
+use crate::owl::{
+    Axiom, ClassExpression, ConjunctiveQuery, DataRange, Fact, Node, PropertyHierarchy,
+    PropertyName, QueryAtom, QueryVariable, Role, SourcedAxiom,
+};
 use crate::reasoner::cases::{in_time, keep};
-use crate::reasoner::consistency;
 use crate::reasoner::consistency::Decision;
+use crate::reasoner::knowledge_base::STEPS_PER_AXIOM;
+use crate::reasoner::{KnowledgeBase, cases, consistency};
 use crate::term::TermId;
-use crate::verdict::Judged;
-use crate::verdict::{Reason, ReasonKind};
+use crate::verdict::{Judged, Reason, ReasonKind};
 use std::collections::BTreeSet;
 use std::sync::Arc;
-
-use crate::reasoner::knowledge_base::STEPS_PER_AXIOM;
 
 /// A property with an arbitrary subject, and an arbitrary object unless that is a value.
 #[derive(Clone, Copy)]

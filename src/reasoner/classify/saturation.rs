@@ -18,7 +18,8 @@ use crate::term::{Terms, vocabulary as v};
 use crate::verdict::{Reason, ReasonKind, Verdict};
 use rayon::prelude::*;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Each worker saturates the shared successors anew, so it must have many subjects to repay that.
 const SUBJECTS_PER_WORKER: usize = 4_000;

@@ -2,9 +2,9 @@
 
 use crate::datalog::Condition;
 use crate::owl::{
-    Axiom, ClassExpression, CoreAxiom, FileRule, Role, RuleAtom, RuleLiteral, RulePredicate,
+    Axiom, ClassExpression, CoreAxiom, FileRule, Node, QueryAtom, QueryVariable, Role, RuleAtom,
+    RuleLiteral, RulePredicate,
 };
-use crate::owl::{Node, QueryAtom, QueryVariable};
 use crate::rewrite::rule_parts;
 use crate::term::{TermId, Terms};
 use std::sync::Arc;

@@ -3,8 +3,7 @@
 use super::chase::{Chase, Claim, Premise};
 use super::implications::Part;
 use crate::datalog::{Condition, Term};
-use crate::owl::Role;
-use crate::owl::{Node, QueryAtom, QueryVariable};
+use crate::owl::{Node, QueryAtom, QueryVariable, Role};
 use crate::term::TermId;
 
 pub type Binding = Vec<(QueryVariable, TermId)>;

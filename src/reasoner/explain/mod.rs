@@ -14,21 +14,18 @@ mod proof;
 mod reduct;
 mod tree;
 
-pub(super) use proof::Given;
-pub use proof::{Ground, Proof};
-
 use super::KnowledgeBase;
 use super::consistency::Decision;
 use crate::budget::{Budget, Effort};
 use crate::error::Result;
-use crate::owl::{Axiom, ClassExpression};
-use crate::owl::{ConjunctiveQuery, QueryAtom};
+use crate::owl::{Axiom, ClassExpression, ConjunctiveQuery, QueryAtom};
 use crate::reasoner::consistency;
 use crate::term::{TermId, Terms};
 use chase::{Chase, Claim, Premise};
 use justification::Justification;
+pub(super) use proof::Given;
+pub use proof::{Ground, Proof};
 use reduct::Reduct;
-
 use tree::{CLASH, Tree};
 
 const CHASE_EFFORT: Effort = Effort::like_millis(3_000);

@@ -5,11 +5,10 @@ use super::{Answers, Chase, answers, is_consistent, load, numbers, seeds, transl
 use crate::budget::Budget;
 use crate::normalize::Approximation;
 use crate::owl::ConjunctiveQuery;
-use crate::reasoner::KnowledgeBase;
-use crate::reasoner::bounds;
 use crate::reasoner::bounds::search::Search;
 use crate::reasoner::cases::new_prover;
 use crate::reasoner::theory::{HornTheory, normalize};
+use crate::reasoner::{KnowledgeBase, bounds};
 use crate::term::{TermId, Terms};
 use std::sync::Arc;
 use std::time::Duration;
@@ -28,7 +27,7 @@ fn by_tableau(knowledge: &KnowledgeBase, query: &ConjunctiveQuery, terms: &Terms
             .collect();
     }
     let rows: Vec<_> = rows.iter().map(Vec::as_slice).collect();
-    let outcomes = new_prover(&knowledge, &knowledge.axioms, &knowledge.theory.abox, &budget)
+    let outcomes = new_prover(knowledge, &knowledge.axioms, &knowledge.theory.abox, &budget)
         .unwrap()
         .entails(query, terms, &rows, &budget);
     let with = |test: fn(Option<bool>) -> bool| {
@@ -42,7 +41,7 @@ fn by_tableau(knowledge: &KnowledgeBase, query: &ConjunctiveQuery, terms: &Terms
 
 fn is_consistent_by_tableau(knowledge: &KnowledgeBase) -> Option<bool> {
     let budget = Budget::new(Some(Duration::from_secs(2)), None);
-    new_prover(&knowledge, &knowledge.axioms, &knowledge.theory.abox, &budget)
+    new_prover(knowledge, &knowledge.axioms, &knowledge.theory.abox, &budget)
         .unwrap()
         .is_consistent(&budget)
         .ok()?

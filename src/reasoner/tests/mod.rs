@@ -9,8 +9,9 @@ mod sat;
 
 use super::{Consistency, KnowledgeBase, Settings};
 use crate::budget::Budget;
-use crate::owl::{ClassExpression, ClassName, PropertyName};
-use crate::owl::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
+use crate::owl::{
+    ClassExpression, ClassName, ConjunctiveQuery, Node, PropertyName, QueryAtom, QueryVariable,
+};
 use crate::read::{ReadOptions, Source, read};
 use crate::rewrite::Saturation;
 use crate::term::Terms;

@@ -2,13 +2,10 @@
 
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Term, Word};
 use crate::normalize::automata::paths;
-use crate::normalize::data;
-use crate::normalize::nominals;
 use crate::normalize::{
-    ClassId, Classes, EdgeRule, EdgeScope, Normal, Normalizer, RoleId, ValueUse,
+    ClassId, Classes, EdgeRule, EdgeScope, Normal, Normalizer, RoleId, ValueUse, data, nominals,
 };
-use crate::owl::{DataRange, Role};
-use crate::owl::{Node, QueryAtom};
+use crate::owl::{DataRange, Node, QueryAtom, Role};
 use crate::term::TermKind;
 use crate::verdict::ReasonKind;
 

@@ -17,12 +17,10 @@ use crate::budget::Budget;
 use crate::datalog::{Meaning, Term, Word};
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
-use crate::normalize::automata::loops;
-use crate::normalize::automata::paths;
-use crate::normalize::nominals;
+use crate::normalize::automata::{loops, paths};
 use crate::normalize::{
     ClassId, Classes, EdgeRule, EdgeScope, Normal, Normalizer, RoleAutomaton, RoleId, State,
-    Successor, SuccessorBounds,
+    Successor, SuccessorBounds, nominals,
 };
 use crate::term::TermId;
 use std::collections::BTreeSet;

@@ -5,20 +5,19 @@ mod expression;
 pub mod parts;
 mod swrl;
 
-pub use expression::condition;
-
 use crate::budget::Budget;
 use crate::datalog::{Atom, Meaning, PredicateId, Rule, Source, Term, Word};
 use crate::error::Result;
 use crate::hash::HashMap;
 use crate::normalize::{Normalizer, OntologyFacts, with_sources};
-use crate::owl::QueryAtom;
 use crate::owl::{
-    Axiom, ClassExpression, FileRule, RuleAtom, RuleLiteral, RulePredicate, RuleTerm, SourcedAxiom,
+    Axiom, ClassExpression, FileRule, QueryAtom, RuleAtom, RuleLiteral, RulePredicate, RuleTerm,
+    SourcedAxiom,
 };
 use crate::rewrite::{Variables, add_rule_with_pattern};
 use crate::term::{TermId, TermKind};
 use dl_atoms::add_dl_atom;
+pub use expression::condition;
 use parts::{node, query_atom};
 use swrl::add_swrl_rule;
 

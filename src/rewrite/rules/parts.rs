@@ -1,12 +1,12 @@
 //! The parts of users' rules as query atoms and conditions.
 
 use super::expression::condition;
-use crate::datalog::Condition;
-use crate::owl::{ClassExpression, ClassName, Formula, PropertyName, RuleTerm};
-use crate::owl::{Node, QueryAtom, QueryVariable};
-use crate::term::{TermId, vocabulary as v};
-
 pub use super::swrl::{heads as swrl_heads, is_stored_query, parts as of_swrl};
+use crate::datalog::Condition;
+use crate::owl::{
+    ClassExpression, ClassName, Formula, Node, PropertyName, QueryAtom, QueryVariable, RuleTerm,
+};
+use crate::term::{TermId, vocabulary as v};
 
 pub fn node(term: RuleTerm) -> Node {
     match term {

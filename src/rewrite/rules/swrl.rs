@@ -3,16 +3,13 @@
 use crate::budget::Budget;
 use crate::datalog::{Atom, Builtin, Condition, Function, PredicateId, Rule, Term};
 use crate::error::Result;
-use crate::normalize::Normalizer;
-use crate::normalize::data;
-use crate::owl::{Mode, SwrlAtom, SwrlBuiltin, SwrlRule, SwrlTerm};
-use crate::owl::{Node, QueryAtom, QueryVariable};
+use crate::normalize::{Normalizer, data};
+use crate::owl::{Mode, Node, QueryAtom, QueryVariable, SwrlAtom, SwrlBuiltin, SwrlRule, SwrlTerm};
 use crate::rewrite::{Variables, add_rule_with_pattern};
-use std::sync::Arc;
-
 use crate::term::vocabulary::SQWRL;
 use crate::term::{TermId, Terms};
 use crate::verdict::ReasonKind;
+use std::sync::Arc;
 
 #[derive(Default)]
 struct Numbering(Vec<TermId>);

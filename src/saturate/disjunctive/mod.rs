@@ -15,17 +15,16 @@ mod clause;
 mod context;
 mod counting;
 
-pub use clause::{Fact, Literal, Slot};
-pub use context::too_large;
-pub use counting::{AtMost, Counting, subsets};
-
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Signature, Source};
 use crate::error::Result;
 use crate::normalize::counting::AtLeast;
 use crate::normalize::{ClassId, EdgeHead, NonHorn, Normal, NormalAxiom, Successor};
 use clause::{Clause, ClauseSet, MAX_NUMBER};
+pub use clause::{Fact, Literal, Slot};
+pub use context::too_large;
 use context::{Context, Premises, Work};
+pub use counting::{AtMost, Counting, subsets};
 use std::collections::{BTreeMap, BTreeSet};
 
 const INDIVIDUAL: Fact = Fact::Own(PredicateId::INDIVIDUAL);

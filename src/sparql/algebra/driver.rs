@@ -10,7 +10,8 @@ use super::runtime::Runtime;
 use super::step::{Action, Step};
 use crate::error::Result;
 use rayon::prelude::*;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// A batch with fewer rows is no task of its own.
 const TASK_ROWS: usize = 1024;

@@ -13,7 +13,8 @@ use crate::term::TermId;
 use oxrdf::vocab::xsd;
 use std::cmp::Ordering;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 const CACHE_ENTRIES: usize = 1 << 13;
 /// Fewer rows are not worth a cache.

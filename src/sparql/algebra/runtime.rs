@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::owl::{Datum, Environment, Numeric, SortKey};
 use crate::sparql::UNBOUND;
 use crate::term::{Dictionary, TermId, Terms};
-use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
 /// What a new term takes beside its text: its header, and its places in a list and a hash table.

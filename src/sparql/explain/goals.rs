@@ -1,13 +1,13 @@
 //! The triples of a matched pattern as goals for the reasoner to explain.
 
 use crate::error::Result;
-use crate::owl::{ClassExpression, PropertyName};
-use crate::owl::{Node, QueryAtom};
+use crate::owl::{ClassExpression, Node, PropertyName, QueryAtom};
 use crate::reasoner::{Goal, Ground, Proof};
 use crate::sparql::patterns::pattern::{Pattern, Triple, variables};
 use crate::sparql::patterns::reserved::Relation;
 use crate::sparql::patterns::solve::groups;
-use crate::sparql::patterns::{solver::Solver, triple_kind::TripleKind};
+use crate::sparql::patterns::solver::Solver;
+use crate::sparql::patterns::triple_kind::TripleKind;
 use crate::term::TermId;
 
 impl Solver<'_> {

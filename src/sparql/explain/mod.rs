@@ -48,7 +48,7 @@ impl Solver<'_> {
             let is_shaped = given
                 .iter()
                 .all(|(name, &term)| inner.terms().contains(&name) == (term != UNBOUND));
-            self.support(inner, &scope, &given)?.filter(|_| is_shaped)
+            self.support(inner, &given)?.filter(|_| is_shaped)
         } else {
             self.support_of_select(inner, &scope, &given)?
         };
@@ -109,16 +109,13 @@ impl Solver<'_> {
         let Some(row) = Resolver::new(self, false).find(inner, scope, &names, fits)? else {
             return Ok(None);
         };
-        Ok(Some(
-            self.support(inner, scope, &names.into_iter().zip(row).collect())?.unwrap_or_default(),
-        ))
+        Ok(Some(self.support(inner, &names.into_iter().zip(row).collect())?.unwrap_or_default()))
     }
 
     /// The proofs of the triples that the solution matches; `None` if it is none of this pattern.
     fn support(
         &mut self,
         pattern: &GraphPattern,
-        scope: &Scope,
         solution: &Solution,
     ) -> Result<Option<Vec<Proof>>> {
         let value = |name: &TermPattern| solution.get(name).copied();
@@ -131,7 +128,7 @@ impl Solver<'_> {
                 .filter_map(|it| Some((it.clone(), value(&it)?)))
                 .collect()
         };
-        let mut support = |pattern| self.support(pattern, scope, solution);
+        let mut support = |pattern| self.support(pattern, solution);
         Ok(match pattern {
             GraphPattern::Bgp(triples) => {
                 let declarations = &self.store.knowledge.vocabulary().declarations;

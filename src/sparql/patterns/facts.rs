@@ -7,8 +7,7 @@ use crate::hash::HashSet;
 use crate::owl::{ClassExpression, ConjunctiveQuery, Node, PropertyName, QueryAtom, QueryVariable};
 use crate::reasoner::Rows;
 use crate::sparql::evaluate::{Evaluation, Form};
-use crate::term::vocabulary as v;
-use crate::term::{TermId, TermKind};
+use crate::term::{TermId, TermKind, vocabulary as v};
 
 /// Which of the entailed facts are wanted.
 pub enum Selection {

@@ -1,9 +1,7 @@
 //! A basic graph pattern over term ids.
 
 use crate::hash::HashMap;
-
-use crate::owl::Declarations;
-use crate::owl::{Node, QueryVariable};
+use crate::owl::{Declarations, Node, QueryVariable};
 use crate::sparql::syntax::{TermPattern, TriplePattern};
 use crate::term::{TermId, Terms};
 

@@ -10,8 +10,9 @@ use super::table::{self, Table};
 use super::triple_kind::TripleKind;
 use crate::error::{Error, Result};
 use crate::hash::HashMap;
-use crate::owl::{ClassExpression, ConjunctiveQuery, Node, QueryAtom, QueryVariable};
-use crate::owl::{ClassName, PropertyName};
+use crate::owl::{
+    ClassExpression, ClassName, ConjunctiveQuery, Node, PropertyName, QueryAtom, QueryVariable,
+};
 use crate::reasoner::{Rows, Scope};
 use crate::store::{Graphs, RelationName};
 use crate::term::TermId;

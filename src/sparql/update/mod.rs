@@ -3,8 +3,6 @@
 mod draft;
 mod template;
 
-pub use draft::Draft;
-
 use super::syntax::{Dataset, Query, QueryKind, Select, TermPattern, Triples};
 use super::{Snapshot, Solver};
 use crate::budget::Budget;
@@ -12,6 +10,7 @@ use crate::error::{Error, Place, Result};
 use crate::read::{ReadOptions, Source, local_path};
 use crate::store::{Graph, Quad};
 use crate::term::{Rows, Terms, encode_iri};
+pub use draft::Draft;
 use oxrdf::NamedNode;
 use std::path::PathBuf;
 use template::Template;

@@ -11,18 +11,17 @@ mod segment;
 mod verify;
 mod writer;
 
-pub use log::Record;
-pub use verify::verify;
-pub use writer::Writer;
-
 use super::{Certificate, Contents};
 use crate::error::{Error, Result};
 use crate::mapped::{BLOCK, Backing, Section, damaged};
 use header::Header;
+pub use log::Record;
 use log::Tail;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
+pub use verify::verify;
+pub use writer::Writer;
 
 const DATA: &str = "store.hornpipe";
 

@@ -140,7 +140,7 @@ impl<'a, 's> Emitter<'a, 's> {
     }
 
     /// Whether the first name or value of an expression shows it to be a data range.
-    fn starts_with_data<'n>(&self, mut node: &'n Node) -> bool {
+    fn starts_with_data(&self, mut node: &Node) -> bool {
         loop {
             match (node.keyword.signature().gives, node.operands.first()) {
                 (Sort::Filler, Some(Form::Node(inner))) => node = inner,
