@@ -69,3 +69,16 @@ fn a_domain_and_a_range_alone_can_entail_a_characteristic() {
     let single = format!("{ends} Sub(:B ObjectOneOf(:b))");
     gives(&single, "?p { ?p a owl:FunctionalProperty }", &["p"]);
 }
+
+#[test]
+fn beside_nominals_subproperties_are_complete_unless_they_depend_on_them() {
+    let (told, query) = (
+        "SubObjectPropertyOf(:p :q) Sub(:A ObjectHasValue(:r :b))",
+        "?q { :p rdfs:subPropertyOf ?q FILTER(?q != owl:topObjectProperty) }",
+    );
+    let plain = format!("{told} DisjointClasses(:A :B) ObjectPropertyDomain(:p :A)");
+    gives(&plain, query, &["p", "q"]);
+    let tied = crate::reasoning::load(&format!("{plain} ObjectPropertyRange(:p ObjectOneOf(:b))"));
+    let (found, verdict) = crate::support::answer(&tied, &format!("SELECT {query}"));
+    assert!(found.contains(&"r".to_owned()) || !verdict.is_complete());
+}

@@ -101,27 +101,32 @@ fn add_inclusions(
     let all: Vec<_> =
         knowledge.input.vocabulary.properties.iter().filter(is_logical).map(&mut pair).collect();
 
+    let is_nominal = |class: &ClassExpression| {
+        matches!(class, ClassExpression::OneOf(_) | ClassExpression::HasValue(..))
+    };
+    // Nominals tie the pairs to the facts and to each other. What does not follow even so is refuted,
+    // but what does follow is not proved.
+    let are_tied =
+        knowledge.axioms.iter().any(|it| it.axiom.classes().any(|it| it.any(&is_nominal)));
     // Rules, keys and assertions speak only of named individuals.
     let is_general = |stated: &&SourcedAxiom| {
         use Axiom::*;
-        !matches!(
-            stated.axiom,
-            Rule(_)
-                | FileRule(_)
-                | HasKey(..)
-                | ClassAssertion(..)
-                | NegativeAssertion(..)
-                | DifferentIndividuals(_)
-        )
+        are_tied
+            || !matches!(
+                stated.axiom,
+                Rule(_)
+                    | FileRule(_)
+                    | HasKey(..)
+                    | ClassAssertion(..)
+                    | NegativeAssertion(..)
+                    | DifferentIndividuals(_)
+            )
     };
     let general: Vec<_> = knowledge.axioms.iter().filter(is_general).cloned().collect();
-    let has_nominal = |class: &ClassExpression| {
-        matches!(class, ClassExpression::OneOf(_) | ClassExpression::HasValue(..))
-    };
     if general.is_empty() {
         return Ok(true);
     }
-    if general.iter().any(|stated| stated.axiom.classes().any(|class| class.any(&has_nominal))) {
+    if are_tied && knowledge.theory.tbox.has_negation() {
         return Ok(false);
     }
     let suppose = |pairs: &[Pair]| {
@@ -135,7 +140,9 @@ fn add_inclusions(
                 pair.subject,
             )
         });
-        let abox = abox.with_more_terms(terms.clone()).with_facts(facts, Vec::new());
+        let abox = abox.with_more_terms(terms.clone());
+        let abox =
+            if are_tied { abox.with_more_facts(facts) } else { abox.with_facts(facts, Vec::new()) };
         knowledge.supposing(general.iter().cloned(), values, abox, budget)
     };
 
@@ -144,7 +151,7 @@ fn add_inclusions(
     while let Some(pairs) = pending.pop() {
         match (consistency::decide_consistency(&suppose(pairs)?, budget)?, pairs) {
             (Decision::NoClash(_), _) => possible.extend(pairs),
-            (_, []) => return Ok(false),
+            _ if are_tied || pairs.is_empty() => return Ok(false),
             (_, [empty]) => {
                 let kin =
                     all.iter().filter(|other| other.object.is_some() == empty.object.is_some());
@@ -174,7 +181,12 @@ fn add_inclusions(
             if let Some(object) = object {
                 for (row, role) in [([subject, object], role), ([object, subject], role.inverse())]
                 {
-                    if rows.contains(&row[..]) {
+                    if !rows.contains(&row[..]) {
+                        continue;
+                    }
+                    if are_tied {
+                        is_decided &= hierarchy.superroles(property.into()).any(|it| it == role);
+                    } else {
                         hierarchy.add(property.into(), role);
                     }
                 }
