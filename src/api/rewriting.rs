@@ -48,7 +48,9 @@ impl Reasoner {
     /// use hornpipe::{Options, Reasoner, Stage};
     ///
     /// let files = ["datasets/clinic.ttl", "datasets/clinic-cases.omn"];
-    /// let rewriting = Reasoner::load(files, &Options::default())?.rewrite_disjunctively(None, Stage::Program)?;
+    /// let reasoner = Reasoner::load(files, &Options::default())?;
+    /// let query = reasoner.parse_query("SELECT ?who { ?who :takes [ a :Anticoagulant ] }", &[])?;
+    /// let rewriting = reasoner.rewrite_disjunctively(Some(&query), Stage::Program)?;
     /// assert!(rewriting.text.contains(" | ") && rewriting.outside.is_empty());
     /// # Ok::<(), hornpipe::Error>(())
     /// ```
