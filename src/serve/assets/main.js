@@ -122,7 +122,9 @@ byId("program-tab").onclick = () => select("program");
 byId("plan-tab").onclick = () => select("plan");
 byId("dl-query-tab").onclick = () => select("dl-query");
 byId("ask").onclick = byId("kind").onchange = byId("direct").onchange = askRelatives;
-byId("expression").onkeydown = (event) => event.key === "Enter" && askRelatives();
+byId("expression").onkeydown = (event) => {
+  if (event.key === "Enter") askRelatives();
+};
 byId("endpoint").textContent = new URL("sparql", location.href).href;
 addEventListener("hashchange", followLink);
 followLink();
