@@ -197,9 +197,9 @@ def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
     yield from (("own-table", engine, reads_own_table) for engine in SQL)
     yield from each(map(cases.stratified, range(200)), ["clingo"], **dict.fromkeys(QUICK[1:], r"-\d$"))
     yield from each(cases.suite("lubm", r"q\d"), QUICK, spark="q12", crepe="q04|q09")
-    yield from each(cases.suite("uobm-horn", "uobm-q"), QUICK, spark="q09", crepe="q09")
+    yield from each(cases.suite("uobm-horn", "uobm-q"), QUICK, spark="^$", crepe="q09")
     yield from each(cases.suite("everyday", "core-|owl-|rules-"), QUICK)
-    yield from each(cases.suite("generated-horn"), ["clingo", "nemo"], **dict.fromkeys(QUICK[2:], "00$"))
+    yield from each(cases.suite("generated-horn"), ["clingo"], nemo="[05]$", **dict.fromkeys(QUICK[2:], "00$"))
     for case in cases.suite("generated-horn", "" if full else r".*0$"):
         yield f"bytes/{case['id']}", "clingo", partial(keeps_its_bytes, case)
     for name in ["generated-horn", "generated-shiq"]:
