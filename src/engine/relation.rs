@@ -60,6 +60,14 @@ impl Relation {
         }
     }
 
+    /// Whether a relation of one column has the term, be it growing or finished.
+    pub fn has_member(&self, term: TermId) -> bool {
+        match self {
+            Self::Set(set) => set.contains(term),
+            other => other.stored_rows().is_some_and(|rows| rows.cells.contains(&term)),
+        }
+    }
+
     /// Adds rows to a growing relation.
     pub fn insert_all(&mut self, rows: &Rows) {
         match self {

@@ -81,6 +81,11 @@ impl Axiom {
         };
         first.into_iter().chain(rest)
     }
+
+    /// Whether one of [`Self::classes`] names an individual.
+    pub fn has_nominal(&self) -> bool {
+        self.classes().any(|class| class.any(&ClassExpression::is_nominal))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

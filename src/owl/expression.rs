@@ -92,6 +92,10 @@ impl ClassExpression {
         }
     }
 
+    pub fn is_nominal(&self) -> bool {
+        matches!(self, Self::OneOf(_) | Self::HasValue(..))
+    }
+
     pub fn operands(&self) -> &[Self] {
         match self {
             Self::And(operands) | Self::Or(operands) => operands,

@@ -14,7 +14,7 @@ use crate::engine::Partition;
 use crate::error::Result;
 use crate::hash::HashSet;
 use crate::normalize::Normal;
-use crate::owl::{Axiom, ClassExpression, PropertyName};
+use crate::owl::{Axiom, PropertyName};
 use crate::read::contents::{Ties, facts_of};
 use crate::store::{
     Catalog, Certificate, Change, Contents, Edit, Graph, Quad, Quads, RelationName, Share, Table,
@@ -237,13 +237,9 @@ impl KnowledgeBase {
 
     /// They can through nominals, and through the properties that link everything.
     fn facts_can_reach_classes(&self) -> bool {
-        let is_nominal = |it: &ClassExpression| {
-            matches!(it, ClassExpression::OneOf(_) | ClassExpression::HasValue(..))
-        };
-        let has_nominal = |axiom: &Axiom| axiom.classes().any(|class| class.any(&is_nominal));
         let is_top = |it: TermId| self.vocabulary().properties.contains(&PropertyName(it));
         self.axioms.iter().any(|it| {
-            has_nominal(&it.axiom) || matches!(it.axiom, Axiom::Rule(_) | Axiom::FileRule(_))
+            it.axiom.has_nominal() || matches!(it.axiom, Axiom::Rule(_) | Axiom::FileRule(_))
         }) || self.store().schema.iter().any(|it| it.triple.contains(&v::TOP_OBJECT_PROPERTY))
             || is_top(v::TOP_DATA_PROPERTY)
     }

@@ -218,11 +218,7 @@ impl KnowledgeBase {
         terms: Terms,
         budget: &Budget,
     ) -> Result<Self> {
-        let is_nominal = |class: &ClassExpression| {
-            matches!(class, ClassExpression::OneOf(_) | ClassExpression::HasValue(..))
-        };
-        let has_nominals =
-            self.axioms.iter().any(|it| it.axiom.classes().any(|class| class.any(&is_nominal)));
+        let has_nominals = self.axioms.iter().any(|it| it.axiom.has_nominal());
         let is_kept = |stated: &&SourcedAxiom| match stated.axiom {
             Axiom::Rule(_) | Axiom::FileRule(_) | Axiom::HasKey(..) => has_nominals,
             Axiom::ClassAssertion(..)

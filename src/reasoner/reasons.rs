@@ -118,12 +118,7 @@ pub fn logic(knowledge: &KnowledgeBase) -> String {
         (is_horn, "Horn-"),
         (true, if rich_roles || has_property(&[Transitive]) { "S" } else { "ALC" }),
         (rich_roles || hierarchy, if rich_roles { "R" } else { "H" }),
-        (
-            has_class(&|class| {
-                matches!(class, ClassExpression::OneOf(_) | ClassExpression::HasValue(..))
-            }),
-            "O",
-        ),
+        (has_class(&ClassExpression::is_nominal), "O"),
         (inverses, "I"),
         (counts || has_property(&[Functional, InverseFunctional]), if counts { "Q" } else { "F" }),
         (

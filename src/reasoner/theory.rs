@@ -274,28 +274,26 @@ impl HornTheory {
     }
 
     pub fn has_individual(&self, term: TermId) -> bool {
-        let stated = self.abox.relation(&Meaning::Individual);
-        term.index() < self.abox.dictionary.len() && stated.is_some_and(|it| it.has_seen(&[term]))
-            || self.individuals().binary_search(&term).is_ok()
+        self.abox.relation(&Meaning::Individual).is_some_and(|it| it.has_member(term))
+            || self.individuals_of_axioms().any(|it| it == term)
     }
 
     /// Those of the facts and those that axioms name.
     pub fn individuals(&self) -> Vec<TermId> {
         let stated =
             self.abox.relation(&Meaning::Individual).and_then(|relation| relation.stored_rows());
-        let heads = self
-            .tbox
-            .named_rules()
-            .map(|rule| &rule.head)
-            .filter(|head| head.predicate == PredicateId::INDIVIDUAL);
-        let named = heads.filter_map(|head| {
-            if let Term::Constant(term) = head.terms[0] { Some(term) } else { None }
-        });
-        let mut individuals: Vec<_> =
-            stated.into_iter().flat_map(|rows| rows.cells.clone()).chain(named).collect();
+        let stated = stated.into_iter().flat_map(|rows| rows.cells.clone());
+        let mut individuals: Vec<_> = stated.chain(self.individuals_of_axioms()).collect();
         individuals.sort_unstable();
         individuals.dedup();
         individuals
+    }
+
+    fn individuals_of_axioms(&self) -> impl Iterator<Item = TermId> {
+        let heads = self.tbox.named_rules().map(|rule| &rule.head);
+        heads.filter(|head| head.predicate == PredicateId::INDIVIDUAL).filter_map(|head| {
+            if let Term::Constant(term) = head.terms[0] { Some(term) } else { None }
+        })
     }
 
     pub fn known_model(&self) -> Option<&LeastModel> {

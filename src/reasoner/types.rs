@@ -152,7 +152,7 @@ fn derived(
                 .cells
         }
         Node::Constant(term) => Vec::from_iter(
-            members.has_seen(&[database.partition().representative(term)]).then_some(term),
+            members.has_member(database.partition().representative(term)).then_some(term),
         ),
     };
     found.retain(|&it| terms.kind(it) != TermKind::Literal);

@@ -114,7 +114,7 @@ fn without_any(knowledge: &KnowledgeBase, budget: &Budget) -> Result<HashSet<Pro
         }
         let mut pending: Vec<_> = stated.axiom.classes().collect();
         while let Some(class) = pending.pop() {
-            if matches!(class, C::OneOf(_) | C::HasValue(..)) {
+            if class.is_nominal() {
                 return Ok(HashSet::default());
             }
             constrain(class.role().as_slice());

@@ -101,13 +101,9 @@ fn add_inclusions(
     let all: Vec<_> =
         knowledge.input.vocabulary.properties.iter().filter(is_logical).map(&mut pair).collect();
 
-    let is_nominal = |class: &ClassExpression| {
-        matches!(class, ClassExpression::OneOf(_) | ClassExpression::HasValue(..))
-    };
     // Nominals tie the pairs to the facts and to each other. What does not follow even so is refuted,
     // but what does follow is not proved.
-    let are_tied =
-        knowledge.axioms.iter().any(|it| it.axiom.classes().any(|it| it.any(&is_nominal)));
+    let are_tied = knowledge.axioms.iter().any(|it| it.axiom.has_nominal());
     // Rules, keys and assertions speak only of named individuals.
     let is_general = |stated: &&SourcedAxiom| {
         use Axiom::*;

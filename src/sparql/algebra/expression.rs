@@ -189,23 +189,8 @@ impl<'a> Kernel<'a> {
             Self::Call(Function::If, operands) => {
                 let [yes, no] =
                     [operands[1].terms(runtime, batch)?, operands[2].terms(runtime, batch)?];
-                let choose = |(row, condition): (usize, Scalar)| match condition.truth() {
-                    Scalar::Boolean(truth) => {
-                        if truth {
-                            yes[row]
-                        } else {
-                            no[row]
-                        }
-                    }
-                    Scalar::Error => UNBOUND,
-                    _ => OPEN,
-                };
-                Ok(operands[0]
-                    .scalars(runtime, batch)?
-                    .into_iter()
-                    .enumerate()
-                    .map(choose)
-                    .collect())
+                let neither = |truth| if matches!(truth, Scalar::Error) { UNBOUND } else { OPEN };
+                Ok(choose(operands[0].scalars(runtime, batch)?, &yes, &no, neither))
             }
             Self::Call(Function::Coalesce, operands) => {
                 let mut terms = vec![UNBOUND; batch.len];
@@ -271,22 +256,7 @@ impl<'a> Kernel<'a> {
             Function::If => {
                 let [yes, no] =
                     [operands[1].scalars(runtime, batch)?, operands[2].scalars(runtime, batch)?];
-                let choose = |(row, condition): (usize, Scalar)| match condition.truth() {
-                    Scalar::Boolean(truth) => {
-                        if truth {
-                            yes[row]
-                        } else {
-                            no[row]
-                        }
-                    }
-                    other => other,
-                };
-                Ok(operands[0]
-                    .scalars(runtime, batch)?
-                    .into_iter()
-                    .enumerate()
-                    .map(choose)
-                    .collect())
+                Ok(choose(operands[0].scalars(runtime, batch)?, &yes, &no, |truth| truth))
             }
             Function::Custom(_) => Ok(operands[0]
                 .scalars(runtime, batch)?
@@ -378,4 +348,19 @@ impl RowByRow {
         }
         runtime.environment.check().map(|()| terms)
     }
+}
+
+/// `IF` on columns. `neither` serves a condition that is an error, or not known.
+fn choose<T: Copy>(
+    conditions: Vec<Scalar>,
+    yes: &[T],
+    no: &[T],
+    neither: impl Fn(Scalar) -> T,
+) -> Vec<T> {
+    let pick = |(row, condition): (usize, Scalar)| match condition.truth() {
+        Scalar::Boolean(true) => yes[row],
+        Scalar::Boolean(false) => no[row],
+        other => neither(other),
+    };
+    conditions.into_iter().enumerate().map(pick).collect()
 }
