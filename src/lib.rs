@@ -13,7 +13,8 @@
 //! # Ok::<(), hornpipe::Error>(())
 //! ```
 //!
-//! The default feature `cli` builds the binary. A library user can turn it off.
+//! The default feature `cli` builds the binary, the benchmarks and the endpoint. A library user who needs
+//! none of them can turn it off.
 
 mod api;
 #[cfg(feature = "cli")]
@@ -27,6 +28,7 @@ mod engine;
 mod error;
 mod export;
 mod hash;
+mod lists;
 mod mapped;
 mod normalize;
 mod owl;
@@ -50,10 +52,14 @@ pub use api::{
     DatabaseInfo, Export, Format, Hierarchy, LoadReport, Loader, Options, Query, QueryOptions,
     Reasoner, Results, Rewriting, Row, Satisfiability, Stage, Transaction, Update, Value,
 };
+#[cfg(feature = "cli")]
+pub use benchmark::{Benchmark, Measurement, Schedule};
 pub use error::{Error, InputError, Limit, LimitError, Place, Result};
 pub use export::{Bound, ExportOptions, ExportParts, SqlDialect, Target};
 pub use oxrdf;
 pub use reasoner::{Engine, Ground, Proof, Relatives};
+#[cfg(feature = "cli")]
+pub use serve::{Endpoint, EndpointOptions};
 pub use verdict::{Reason, ReasonKind, Verdict};
 
 /// Runs the examples of the library guide as tests.

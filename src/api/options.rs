@@ -104,4 +104,9 @@ impl Cancellation {
     pub fn cancel(&self) {
         self.0.store(true, Relaxed);
     }
+
+    /// Whether any clone was cancelled.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Relaxed)
+    }
 }

@@ -35,30 +35,57 @@ impl NamedQuery {
     }
 }
 
-/// How often each query is run, and for how long at most.
+/// How often [`Reasoner::measure`] runs a query, and for how long at most.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Schedule {
+    /// The runs before those that count.
     pub warmup: u32,
-    /// At least one run is made.
+    /// The runs that count; at least one is made.
     pub runs: u32,
-    /// For each run.
+    /// For each run, in the place of the reasoner's own limits.
     pub timeout: Option<Duration>,
 }
 
-/// The result and the times of one query.
+/// What [`Reasoner::measure`] found. A time covers producing every row.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Measurement {
+    /// The number of rows.
     pub rows: usize,
+    /// Whether those are all.
     pub verdict: Verdict,
+    /// The size of the Datalog program that the first run made.
     pub rules: usize,
     /// Of the very first run, which derives the facts that later ones find ready.
     pub first_time: Duration,
+    /// The part of the first run that made the program.
     pub rewrite_time: Duration,
     /// Of the runs after the warm-up.
     pub median_time: Duration,
 }
 
+impl Reasoner {
+    /// Times a query. No run takes its rows from an earlier one.
+    ///
+    /// ```
+    /// use hornpipe::{Options, Query, Reasoner, Schedule};
+    ///
+    /// let reasoner = Reasoner::load(["datasets/clinic.ttl"], &Options::default())?;
+    /// let mut schedule = Schedule::default();
+    /// schedule.runs = 5;
+    /// let measured = reasoner.measure(&Query::read("queries/clinic.rq")?, &schedule)?;
+    /// assert!(measured.rows == 3 && measured.verdict.is_complete());
+    /// println!("{:?}, after {:?} at first", measured.median_time, measured.first_time);
+    /// # Ok::<(), hornpipe::Error>(())
+    /// ```
+    pub fn measure(&self, query: &Query, schedule: &Schedule) -> Result<Measurement> {
+        self.on_own_threads(|| schedule.measure(self, query))
+    }
+}
+
 impl Schedule {
-    /// Runs the query on the caller's thread pool.
-    pub fn measure(&self, reasoner: &Reasoner, query: &Query) -> Result<Measurement> {
+    fn measure(&self, reasoner: &Reasoner, query: &Query) -> Result<Measurement> {
         let run = || -> Result<_> {
             let budget = Budget::new(self.timeout, None);
             let start = Instant::now();

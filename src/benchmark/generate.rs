@@ -3,12 +3,36 @@
 use super::random::Random;
 use super::triples::{Syntax, Triples};
 use super::{Benchmark, lubm, uobm};
+use crate::{Error, Format, Options};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 use std::io::{self, Write};
 use std::sync::mpsc;
+
+impl Benchmark {
+    /// Writes its data in N-Triples or Turtle. The same size and seed give the same bytes. Of the
+    /// options, only `threads` counts.
+    pub fn generate(
+        self,
+        universities: u32,
+        seed: u64,
+        format: Format,
+        mut out: impl Write,
+        options: &Options,
+    ) -> crate::Result<()> {
+        let syntax = match format {
+            Format::NTriples => Syntax::Ntriples,
+            Format::Turtle => Syntax::Turtle,
+            _ => return Err(Error::Unsupported("benchmark data is N-Triples or Turtle".into())),
+        };
+        let generator = Generator { benchmark: self, universities, seed, syntax, gzip: false };
+        let written = generator.write(&options.pool()?, &mut out, |_| {});
+        let failure = |error| Error::Output(format!("cannot write the data: {error}"));
+        written.and_then(|()| out.flush()).map_err(failure)
+    }
+}
 
 /// A writer of benchmark data. The bytes depend on these fields alone, not on the threads.
 #[derive(Clone, Copy)]

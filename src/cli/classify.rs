@@ -44,18 +44,20 @@ impl Arguments {
             _ => None,
         };
         let reasoner = shared.load(&self.files.sources())?;
-        let (hierarchy, verdict) = shared.reasoning("classify", || reasoner.hierarchy())?;
-        let labels = format.is_none().then(|| shared.labels(output.is_terminal())).flatten();
-        let name = |class: &Term| {
-            let name = reasoner.short_name(class.as_ref());
-            labels.as_ref().map(|labels| labels.beside(&name)).unwrap_or(name)
+        let (written, verdict) = if let Some(format) = format {
+            let answer = shared.reasoning("classify", || reasoner.classify())?;
+            let (triples, verdict) = answer.with_verdict();
+            let prefixes = reasoner.prefixes();
+            (output.write(|out| triples.write_with_prefixes(format, prefixes, out)), verdict)
+        } else {
+            let (hierarchy, verdict) = shared.reasoning("classify", || reasoner.hierarchy())?;
+            let labels = shared.labels(output.is_terminal());
+            let tree = hierarchy.tree(|class: &Term| {
+                let name = reasoner.short_name(class.as_ref());
+                labels.as_ref().map(|labels| labels.beside(&name)).unwrap_or(name)
+            });
+            (output.write(|out| out.write_all(printable_lines(&tree).as_bytes())), verdict)
         };
-        let written = output.write(|out| match format {
-            Some(format) => {
-                hierarchy.triples().write_with_prefixes(format, reasoner.prefixes(), out)
-            }
-            None => out.write_all(printable_lines(&hierarchy.tree(name)).as_bytes()),
-        });
         let status = shared.conclude(&verdict);
         written.map(|()| status)
     }

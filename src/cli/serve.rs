@@ -4,21 +4,15 @@ use super::inputs::Files;
 use super::shared::{Shared, size};
 use super::{Status, Usage, report};
 use crate::api::shell::{Source, read_text};
-use crate::serve::{Access, Dataset, Limits, Server};
+use crate::serve::{Dataset, Endpoint, EndpointOptions, TokenFault, is_local};
 use crate::{Database, Query};
 use anyhow::{Context, Result, bail};
+use std::io;
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::Duration;
 
 const TOKEN_VARIABLE: &str = "HORNPIPE_UPDATE_TOKEN";
-const DEFAULT_TIME: Duration = Duration::from_secs(60);
-const DEFAULT_MEMORY: usize = 1 << 30;
-/// More workers than cores leave room for small queries beside slow ones.
-const LEAST_WORKERS: usize = 8;
-/// Every worker has so many, so one for each core would be too many on a large machine.
-const THREADS_PER_WORKER: usize = 4;
 
 /// Serve a SPARQL endpoint at /sparql and a query page at /
 #[derive(clap::Args)]
@@ -56,29 +50,35 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// No flag takes the token itself, since other users can see a command line.
-    fn token(&self) -> Result<Option<String>> {
+    fn options(&self, shared: &Shared) -> Result<EndpointOptions> {
+        // No flag takes the token itself, since other users can see a command line.
         let token = match &self.token_file {
             Some(path) => Some(read_text(path)?),
             None => std::env::var(TOKEN_VARIABLE).ok().filter(|_| self.allow_updates),
         };
-        let is_exposed =
-            !self.bind.ip().to_canonical().is_loopback() || !self.allow_host.is_empty();
-        match token.as_deref().map(str::trim) {
-            Some(token)
-                if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) =>
-            {
-                bail!(Usage("the token must be one word of printable ASCII".into()))
+        let usual = EndpointOptions::default();
+        let options = EndpointOptions {
+            allowed_origins: self.allow_origin.clone(),
+            allowed_hosts: self.allow_host.clone(),
+            token: token.map(|token| token.trim().into()),
+            timeout: shared.timeout.unwrap_or(usual.timeout),
+            max_memory: shared.max_memory.unwrap_or(usual.max_memory),
+            max_query_size: self.max_query_size,
+            max_update_size: self.max_update_size,
+            workers: self.workers.and_then(|count| NonZeroUsize::new(count.into())),
+            threads: shared.options().threads,
+        };
+        match options.check_token(self.bind).err().filter(|_| self.allow_updates) {
+            Some(fault @ TokenFault::Missing) => {
+                bail!(Usage(format!("{fault}; give --token-file, or set {TOKEN_VARIABLE}")))
             }
-            None if self.allow_updates && is_exposed => bail!(Usage(format!(
-                "others can reach this server, so updates need a token; give --token-file, or set {TOKEN_VARIABLE}"
-            ))),
-            token => Ok(token.map(String::from)),
+            Some(fault) => bail!(Usage(fault.to_string())),
+            None => Ok(options),
         }
     }
 
     pub fn run(self, shared: &Shared) -> Result<Status> {
-        let token = self.token()?;
+        let options = self.options(shared)?;
         // A port that is taken should not cost the time of loading.
         let listener = TcpListener::bind(self.bind)
             .with_context(|| format!("cannot listen on {} (see --bind)", self.bind))?;
@@ -90,32 +90,23 @@ impl Arguments {
             _ if self.allow_updates => {
                 bail!(Usage("--allow-updates takes one database, and no other input".into()))
             }
-            sources => Dataset::Fixed(shared.load(sources)?),
+            sources => Dataset::Fixed(shared.load(sources)?.clone().into()),
         };
-        // Every query needs the consistency check, and none should pay for it.
+
         let empty = Query::parse("ASK {}")?;
         let checked = shared.timed("check", || dataset.reasoner().query(&empty))?;
         shared.conclude(checked.verdict());
 
-        let is_local = address.ip().to_canonical().is_loopback();
-        if !is_local {
+        if !is_local(address) {
             shared.warn("there is no login: anyone who reaches this address can read all the data");
         }
-        let hosts = (is_local || !self.allow_host.is_empty()).then_some(self.allow_host);
-        let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let limits = Limits {
-            time: shared.timeout.unwrap_or(DEFAULT_TIME),
-            memory: shared.max_memory.unwrap_or(DEFAULT_MEMORY),
-            body_bytes: self.max_query_size,
-            update_bytes: self.max_update_size,
-            workers: self.workers.map_or(cores.max(LEAST_WORKERS), usize::from),
-            threads: shared.options().threads.map_or(cores.min(THREADS_PER_WORKER), usize::from),
+        let until_interrupted = || {
+            let ready = format!("page: http://{address}/\nendpoint: http://{address}/sparql");
+            interruption().inspect(|_| report::say(&ready))
         };
-        let server =
-            Server::new(dataset, Access { origins: self.allow_origin, hosts, token }, limits)?;
-        let ready =
-            || report::say(&format!("page: http://{address}/\nendpoint: http://{address}/sparql"));
-        server.run(listener, ready).context("the server cannot be started")?;
+        Endpoint::of(listener, dataset, &options)?
+            .run_until(until_interrupted)
+            .context("the server cannot be started")?;
         Ok(Status::Done)
     }
 }
@@ -135,4 +126,22 @@ fn origin(text: &str) -> Result<String, &'static str> {
 fn host_name(text: &str) -> Result<String, &'static str> {
     let name = (!text.contains([':', '/', '*'])).then(|| text.into());
     name.ok_or("expected a name without a port, such as sparql.example.org")
+}
+
+#[cfg(unix)]
+fn interruption() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn interruption() -> io::Result<impl Future<Output = ()>> {
+    Ok(async { _ = tokio::signal::ctrl_c().await })
 }

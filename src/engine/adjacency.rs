@@ -158,6 +158,12 @@ pub struct Adjacency<'a> {
 }
 
 impl<'a> Adjacency<'a> {
+    /// The partner of each term, or else `none`, where no key has several.
+    pub fn sole_partners(self, terms: &[TermId], none: TermId) -> Option<Vec<TermId>> {
+        let partners = &self.lists.partners[..];
+        let partner = |&term: &TermId| self.keys.rank(term).map_or(none, |rank| partners[rank]);
+        (partners.len() == self.keys.len()).then(|| terms.iter().map(partner).collect())
+    }
     #[inline]
     pub fn partners(self, key: TermId) -> &'a [TermId] {
         self.keys.rank(key).map_or(&[], |rank| {

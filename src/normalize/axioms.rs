@@ -98,8 +98,12 @@ fn add_axiom(normalizer: &mut Normalizer<'_>, axiom: CoreAxiom<'_>, context: &On
 }
 
 fn add_inclusion(normalizer: &mut Normalizer<'_>, sub: &ClassExpression, sup: &ClassExpression) {
-    let implication = Concept::or([normalizer.concept(sub).negated(), normalizer.concept(sup)]);
-    normalizer.require(Classes::new(), implication);
+    match (normalizer.concept(sub), normalizer.concept(sup)) {
+        (Concept::Is(class), sup) if !sup.is_negative() && !matches!(sup, Concept::Or(_)) => {
+            normalizer.require(smallvec::smallvec![class], sup)
+        }
+        (sub, sup) => normalizer.require(Classes::new(), Concept::or([sub.negated(), sup])),
+    }
 }
 
 fn add_range(normalizer: &mut Normalizer<'_>, role: Role, class: &ClassExpression) {
@@ -160,7 +164,7 @@ fn add_disjoint_roles(
     context: &OntologyFacts<'_>,
 ) {
     let roles = [normalizer.role(first), normalizer.role(second)];
-    normalizer.add(Normal::Edge(EdgeRule::some(
+    normalizer.add(Normal::edge(EdgeRule::some(
         roles,
         Classes::new(),
         PredicateId::INCONSISTENT,

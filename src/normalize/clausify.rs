@@ -8,7 +8,7 @@ use super::{
 };
 use crate::datalog::{Meaning, PredicateId, Word};
 use crate::owl::{ClassExpression, DataRange};
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
 /// An auxiliary predicate's name describes this many parts of its concept.
 const WORDS_IN_NAME: usize = 5;
@@ -95,9 +95,11 @@ impl Normalizer<'_> {
             Concept::Top => PredicateId::INDIVIDUAL,
             Concept::Is(class) => class,
             _ => {
-                let name = words("is", &concept);
-                self.define(Definition::Above(concept.clone()), 1, name, |this, class| {
-                    this.require(smallvec![class], concept);
+                let definition = Definition::Above(concept.code());
+                self.lookup(&definition).unwrap_or_else(|| {
+                    let class = self.introduce(definition, 1, words("is", &concept));
+                    self.require(smallvec![class], concept);
+                    class
                 })
             }
         }
@@ -110,7 +112,7 @@ impl Normalizer<'_> {
             return self.violated(negation);
         }
         let name = words("", &negation.clone().negated());
-        smallvec![self.define(Definition::Violated(negation.clone()), 1, name, |this, class| {
+        smallvec![self.define(Definition::Violated(negation.code()), 1, name, |this, class| {
             this.require(Classes::new(), Concept::or([negation, Concept::Is(class)]));
         })]
     }
@@ -136,15 +138,13 @@ impl Normalizer<'_> {
                 operands.into_iter().flat_map(|operand| self.violated(operand)).collect()
             }
             _ => {
-                let name = words("", &concept.clone().negated());
-                smallvec![self.define(
-                    Definition::Violated(concept.clone()),
-                    1,
-                    name,
-                    |this, class| {
-                        this.add_violations(concept, class);
-                    }
-                )]
+                let definition = Definition::Violated(concept.code());
+                smallvec![self.lookup(&definition).unwrap_or_else(|| {
+                    let name = words("", &concept.clone().negated());
+                    let class = self.introduce(definition, 1, name);
+                    self.add_violations(concept, class);
+                    class
+                })]
             }
         }
     }
@@ -170,11 +170,11 @@ impl Normalizer<'_> {
     pub(super) fn add_some(&mut self, role: RoleId, mut far: Classes, head: ClassId) {
         far.retain(|class| {
             *class != PredicateId::INDIVIDUAL
-                && self.meaning(*class) != &Meaning::Data(DataRange::Any)
+                && !matches!(self.meaning(*class), Meaning::Data(DataRange::Any))
         });
         let rule = EdgeRule::some([role], far, head, EdgeScope::Everywhere);
         if self.roles.is_simple(role) {
-            self.add(Normal::Edge(rule));
+            self.add(Normal::edge(rule));
         } else {
             self.along_paths.push((rule, self.source));
         }
@@ -202,7 +202,7 @@ impl Normalizer<'_> {
 }
 
 fn words(prefix: &'static str, concept: &Concept) -> Meaning {
-    fn describe(concept: &Concept, words: &mut Vec<Word>) {
+    fn describe(concept: &Concept, words: &mut SmallVec<[Word; 16]>) {
         if words.len() >= WORDS_IN_NAME {
             return;
         }
@@ -234,7 +234,7 @@ fn words(prefix: &'static str, concept: &Concept) -> Meaning {
             }
         }
     }
-    let mut words = Vec::from_iter((!prefix.is_empty()).then_some(Word::Text(prefix)));
+    let mut words = SmallVec::from_iter((!prefix.is_empty()).then_some(Word::Text(prefix)));
     describe(concept, &mut words);
-    Meaning::Auxiliary(words)
+    Meaning::Auxiliary(words.to_vec())
 }

@@ -3,6 +3,7 @@
 use super::{ClassId, Normalizer, RoleId};
 use crate::normalize::{data, self_loops};
 use crate::owl::{ClassExpression, DataRange};
+use smallvec::SmallVec;
 
 /// Nominals, self restrictions and data ranges are classes here. `Top` and `Bottom` are never
 /// operands of `And` or `Or`, and counts are positive.
@@ -19,21 +20,29 @@ pub enum Concept {
     AtMost(u32, RoleId, Box<Self>),
 }
 
+/// A concept in prefix notation: a key that is hashed and compared in one run of memory.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Code(Box<[u32]>);
+
 impl Concept {
     pub fn and(operands: impl IntoIterator<Item = Self>) -> Self {
-        let flat = operands.into_iter().flat_map(|operand| match operand {
-            Self::And(inner) => inner,
-            other => vec![other],
+        let operands = operands.into_iter();
+        let mut flat = Vec::with_capacity(operands.size_hint().0);
+        operands.for_each(|operand| match operand {
+            Self::And(inner) => flat.extend(inner),
+            other => flat.push(other),
         });
-        Self::join(flat.collect(), Self::Top, Self::Bottom, Self::And)
+        Self::join(flat, Self::Top, Self::Bottom, Self::And)
     }
 
     pub fn or(operands: impl IntoIterator<Item = Self>) -> Self {
-        let flat = operands.into_iter().flat_map(|operand| match operand {
-            Self::Or(inner) => inner,
-            other => vec![other],
+        let operands = operands.into_iter();
+        let mut flat = Vec::with_capacity(operands.size_hint().0);
+        operands.for_each(|operand| match operand {
+            Self::Or(inner) => flat.extend(inner),
+            other => flat.push(other),
         });
-        Self::join(flat.collect(), Self::Bottom, Self::Top, Self::Or)
+        Self::join(flat, Self::Bottom, Self::Top, Self::Or)
     }
 
     fn join(
@@ -85,6 +94,40 @@ impl Concept {
             Self::AtMost(count, role, filler) => {
                 Self::at_least(count.saturating_add(1), role, *filler)
             }
+        }
+    }
+
+    pub fn code(&self) -> Code {
+        let mut words = SmallVec::new();
+        self.encode(&mut words);
+        Code(words[..].into())
+    }
+
+    fn encode(&self, words: &mut SmallVec<[u32; 32]>) {
+        let edge = |kind: u32, role: &RoleId| kind + u32::from(role.inverted);
+        match self {
+            Self::Top => words.push(0),
+            Self::Bottom => words.push(1),
+            Self::Is(class) => words.extend_from_slice(&[2, class.0]),
+            Self::Not(class) => words.extend_from_slice(&[3, class.0]),
+            Self::And(operands) => words.extend_from_slice(&[4, operands.len() as u32]),
+            Self::Or(operands) => words.extend_from_slice(&[5, operands.len() as u32]),
+            Self::All(role, _) => words.extend_from_slice(&[edge(6, role), role.predicate.0]),
+            Self::AtLeast(count, role, _) => {
+                words.extend_from_slice(&[edge(8, role), role.predicate.0, *count])
+            }
+            Self::AtMost(count, role, _) => {
+                words.extend_from_slice(&[edge(10, role), role.predicate.0, *count])
+            }
+        }
+        match self {
+            Self::And(operands) | Self::Or(operands) => {
+                operands.iter().for_each(|operand| operand.encode(words))
+            }
+            Self::All(_, filler) | Self::AtLeast(_, _, filler) | Self::AtMost(_, _, filler) => {
+                filler.encode(words)
+            }
+            Self::Top | Self::Bottom | Self::Is(_) | Self::Not(_) => {}
         }
     }
 

@@ -123,11 +123,10 @@ fn find_edge_roles(normalizer: &mut Normalizer<'_>) {
     let canonical = |role: RoleId| {
         roles.superroles(role).filter(|&sup| roles.canonical(sup) == sup).collect::<BTreeSet<_>>()
     };
-    let own: BTreeMap<_, _> = normalizer
-        .at_least
-        .iter()
-        .map(|demand| (demand.successor.role, canonical(demand.successor.role)))
-        .collect();
+    let mut own = BTreeMap::new();
+    for role in normalizer.at_least.iter().map(|demand| demand.successor.role) {
+        own.entry(role).or_insert_with(|| canonical(role));
+    }
     let limited: BTreeSet<_> =
         normalizer.at_most.iter().chain(&normalizer.wider_limits).map(|limit| limit.role).collect();
     let mut edges = own.clone();
@@ -171,7 +170,7 @@ fn counting_class(normalizer: &mut Normalizer<'_>, marker: ClassId, limit: &AtMo
         .into_iter()
         .filter(|&class| !is_anything(normalizer, class))
         .collect();
-    normalizer.add(Normal::Edge(EdgeRule::some([limit.role], far, counted, EdgeScope::Down)));
+    normalizer.add(Normal::edge(EdgeRule::some([limit.role], far, counted, EdgeScope::Down)));
     counted
 }
 
@@ -196,7 +195,7 @@ pub fn merge_successor(
     let new_role = (!normalizer.roles.includes(limit.role, role)).then_some(EdgeHead::Role(role));
     for head in new_class.into_iter().chain(new_role) {
         let (near, far, roles) = (near.clone(), far.clone(), smallvec![limit.role]);
-        normalizer.add(Normal::Edge(EdgeRule {
+        normalizer.add(Normal::edge(EdgeRule {
             near,
             roles,
             far,

@@ -64,6 +64,8 @@ pub fn add_data_inclusions(normalizer: &mut Normalizer<'_>) {
     let mut spaces = HashMap::default();
     let (mut added, mut relations) = (BTreeSet::new(), HashMap::default());
     for (role, meeting) in meetings(normalizer) {
+        let demands = normalizer.at_least.iter().filter(|demand| demand.successor.role == role);
+        let needed = demands.map(|demand| demand.count).max().unwrap_or(1).into();
         let classes = || meeting.asserted.keys().chain(&meeting.tested).copied();
         classes()
             .for_each(|class| _ = spaces.entry(class).or_insert_with(|| space(normalizer, class)));
@@ -100,13 +102,8 @@ pub fn add_data_inclusions(normalizer: &mut Normalizer<'_>) {
                     cutting.extend(meeting.tested.contains(&other).then_some(other_space));
                 }
             }
-            let needed = normalizer
-                .at_least
-                .iter()
-                .filter(|demand| demand.successor.role == role)
-                .map(|demand| demand.count);
             // The rules are exact if the successors can be different values that pass no further test.
-            let needed = needed.max().unwrap_or(1).into();
+
             let spare = cutting.into_iter().map(ValueSpace::complement).chain([space.clone()]);
             if !is_exact || ValueSpace::And(spare.collect()).extent(needed).size < needed {
                 let why =
@@ -190,7 +187,12 @@ fn meetings(normalizer: &Normalizer<'_>) -> BTreeMap<RoleId, Meeting> {
                 .insert(successor.filler, axiom.source);
         }
     }
-    for axiom in normalizer.all_axioms().filter(|_| !meetings.is_empty()).collect::<Vec<_>>() {
+    let mut below = HashMap::<RoleId, Vec<RoleId>>::default();
+    for &demanded in meetings.keys() {
+        let roles = normalizer.roles.edges().get(&demanded).into_iter().flatten();
+        roles.for_each(|&role| below.entry(role).or_default().push(demanded));
+    }
+    for axiom in normalizer.all_axioms().filter(|_| !below.is_empty()) {
         let Normal::Edge(rule) = &axiom.form else { continue };
         let classes = rule.near.iter().chain(&rule.far).copied().chain([rule.head.predicate()]);
         if !{ classes }.any(|class| is_data(normalizer, class)) {
@@ -200,7 +202,10 @@ fn meetings(normalizer: &Normalizer<'_>) -> BTreeMap<RoleId, Meeting> {
             let applies = |demanded: RoleId| {
                 rule.roles.iter().all(|&role| normalizer.roles.may_lead_down(demanded, role))
             };
-            for (_, meeting) in meetings.iter_mut().filter(|(demanded, _)| applies(**demanded)) {
+            for &demanded in
+                below.get(&rule.roles[0]).into_iter().flatten().filter(|&&it| applies(it))
+            {
+                let meeting = meetings.entry(demanded).or_default();
                 meeting.tested.extend(rule.far.iter().filter(|&&class| is_data(normalizer, class)));
                 if let EdgeHead::Far(class) = rule.head
                     && is_data(normalizer, class)

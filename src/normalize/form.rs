@@ -55,7 +55,7 @@ pub enum Normal {
         body: Classes,
         head: ClassId,
     },
-    Edge(EdgeRule),
+    Edge(Box<EdgeRule>),
     SubRole {
         sub: RoleId,
         sup: RoleId,
@@ -172,10 +172,14 @@ impl EdgeRule {
 }
 
 impl Normal {
+    pub fn edge(rule: EdgeRule) -> Self {
+        Self::Edge(Box::new(rule))
+    }
+
     /// The predicates that must hold for the axiom to apply.
     pub fn premises(&self) -> SmallVec<[PredicateId; 4]> {
         match self {
-            Self::Class { body, .. } => body.iter().copied().collect(),
+            Self::Class { body, .. } => SmallVec::from_slice(body),
             Self::Edge(rule) => {
                 let roles = rule.roles.iter().map(|role| role.predicate);
                 rule.near.iter().chain(&rule.far).copied().chain(roles).collect()

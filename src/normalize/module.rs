@@ -3,6 +3,7 @@
 use super::{EdgeHead, NonHorn, Normal, NormalAxiom, RoleId, Roles};
 use crate::datalog::{Meaning, PredicateId, Signature};
 use crate::hash::{HashMap, HashSet};
+use crate::lists::Lists;
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
@@ -12,13 +13,16 @@ pub fn possible_predicates<'a>(
     axioms: impl IntoIterator<Item = &'a NormalAxiom>,
     possible: &mut FixedBitSet,
 ) {
-    let mut waiting = HashMap::<PredicateId, SmallVec<[&Normal; 2]>>::default();
-    let mut ready: Vec<_> = axioms.into_iter().map(|axiom| &axiom.form).collect();
-    while let Some(form) = ready.pop() {
+    let forms: Vec<_> = axioms.into_iter().map(|axiom| &axiom.form).collect();
+    // The axioms that wait for a predicate are a linked list: its first one, and the next of each.
+    let (mut first, mut next) = (HashMap::<PredicateId, u32>::default(), vec![None; forms.len()]);
+    let mut ready: Vec<_> = (0..forms.len() as u32).rev().collect();
+    while let Some(position) = ready.pop() {
+        let form = forms[position as usize];
         if let Some(&missing) =
             form.premises().iter().find(|premise| !possible.contains(premise.index()))
         {
-            waiting.entry(missing).or_default().push(form);
+            next[position as usize] = first.insert(missing, position);
             continue;
         }
         let heads: SmallVec<[_; 3]> = match form {
@@ -34,7 +38,7 @@ pub fn possible_predicates<'a>(
             rule => rule.head().into_iter().collect(),
         };
         for head in heads.into_iter().filter(|head| !possible.put(head.index())) {
-            ready.extend(waiting.remove(&head).into_iter().flatten());
+            ready.extend(std::iter::successors(first.remove(&head), |&it| next[it as usize]));
         }
     }
 }
@@ -56,7 +60,7 @@ impl<'a> Module<'a> {
         by_cases: bool,
     ) -> Self {
         let axioms: Vec<_> = axioms.collect();
-        let mut by_head = vec![SmallVec::<[u32; 2]>::new(); signature.len()];
+        let mut by_head = Vec::with_capacity(axioms.len());
         let mut by_role = HashMap::<RoleId, Vec<u32>>::default();
         let mut found = Vec::new();
         for (position, axiom) in (0..).zip(&axioms) {
@@ -67,10 +71,10 @@ impl<'a> Module<'a> {
                 Normal::NonHorn(_) if !by_cases => {}
                 Normal::NonHorn(non_horn) => match &**non_horn {
                     NonHorn::Disjunction { heads, .. } => heads.iter().for_each(|&head| {
-                        by_head[effect(signature, head).unwrap_or(head).index()].push(position)
+                        by_head.push((effect(signature, head).unwrap_or(head).0, position))
                     }),
                     NonHorn::Uncovered { affects: Some(head), .. } => {
-                        by_head[head.index()].push(position)
+                        by_head.push((head.0, position))
                     }
                     _ => found.push(position),
                 },
@@ -79,10 +83,11 @@ impl<'a> Module<'a> {
                         .head()
                         .into_iter()
                         .flat_map(|head| [Some(head), effect(signature, head)]);
-                    heads.flatten().for_each(|head| by_head[head.index()].push(position));
+                    heads.flatten().for_each(|head| by_head.push((head.0, position)));
                 }
             }
         }
+        let by_head = Lists::new(signature.len(), &std::mem::take(&mut by_head));
 
         let (mut relevant, mut taken) =
             (FixedBitSet::with_capacity(signature.len()), FixedBitSet::with_capacity(axioms.len()));

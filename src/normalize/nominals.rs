@@ -139,7 +139,15 @@ pub fn find_copies(
     let (mut linked, mut copied, mut markers) =
         (HashSet::default(), HashSet::default(), HashMap::default());
     while !nominals.is_empty() {
-        let bounds = is_small.then(|| bound_successors(normalizer, budget)).transpose()?;
+        let lacks_copy = |(position, axiom): (usize, &NormalAxiom)| {
+            matches!(axiom.form, Normal::Exists { successor, .. }
+                if nominals.contains(&successor.filler) && !copied.contains(&(position, successor.filler)))
+        };
+        let needs_bounds = !derivable.sources.is_empty()
+            || normalizer.approximation != Approximation::Hypothetical
+                && normalizer.axioms.iter().enumerate().any(lacks_copy);
+        let bounds =
+            (is_small && needs_bounds).then(|| bound_successors(normalizer, budget)).transpose()?;
         let known = normalizer.copies.len();
         let mut links = derivable.links(normalizer, bounds.as_ref()).unwrap_or_else(|| {
             for (nominal, source) in std::mem::take(&mut derivable.sources) {
@@ -229,7 +237,7 @@ fn link_to_nominal(
     if let Some(marker) = successor.marker {
         let words = vec![Word::Predicate(marker), Word::Text("is"), Word::Term(term)];
         let is_nominal = normalizer.signature.add(1, Meaning::Auxiliary(words));
-        normalizer.add(Normal::Edge(EdgeRule::some(
+        normalizer.add(Normal::edge(EdgeRule::some(
             [successor.role],
             smallvec![marker, nominal],
             is_nominal,

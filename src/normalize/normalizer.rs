@@ -1,7 +1,7 @@
 //! The normal form under construction, of an ontology or of one query's additions to it.
 
 use super::automata::loops::Loops;
-use super::concept::Concept;
+use super::concept::Code;
 use super::counting::{AtLeast, AtMostOne};
 use super::nominals::NominalCopy;
 use super::{
@@ -17,6 +17,7 @@ use crate::normalize::{axioms, counting, data, nominals, roles, self_loops, shif
 use crate::owl::{ClassName, Datatypes, Declarations, PropertyName, Role, SourcedAxiom};
 use crate::term::{TermId, Terms};
 use crate::verdict::ReasonKind;
+use fixedbitset::FixedBitSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -26,6 +27,7 @@ pub struct Tbox {
     pub axioms: Vec<NormalAxiom>,
     pub roles: Arc<Roles>,
     definitions: HashMap<Definition, PredicateId>,
+    classes: HashMap<ClassName, ClassId>,
     copies: Vec<NominalCopy>,
     approximation: Approximation,
     pub datatypes: Arc<Datatypes>,
@@ -67,8 +69,8 @@ pub enum Approximation {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Definition {
     Named(Meaning),
-    Above(Concept),
-    Violated(Concept),
+    Above(Code),
+    Violated(Code),
     Conjunction(Classes),
     SelfLoop(PredicateId),
     /// From this state, a path ends in one of those states at a member of the class.
@@ -93,6 +95,8 @@ pub struct Normalizer<'a> {
     pub source: Source,
     pub approximation: Approximation,
     definitions: HashMap<Definition, PredicateId>,
+    /// The named classes. They are most of the look-ups, so their table is a small one.
+    classes: HashMap<ClassName, ClassId>,
     pub(super) datatypes: Arc<Datatypes>,
     pub(super) copies: Vec<NominalCopy>,
     pub(super) lacks_copies: bool,
@@ -113,7 +117,10 @@ pub struct Normalizer<'a> {
 
 impl Tbox {
     pub fn find(&self, meaning: Meaning) -> Option<PredicateId> {
-        self.definitions.get(&Definition::Named(meaning)).copied()
+        match meaning {
+            Meaning::Class(name) => self.classes.get(&name).copied(),
+            _ => self.definitions.get(&Definition::Named(meaning)).copied(),
+        }
     }
 
     pub fn named_rules(&self) -> impl Iterator<Item = &Rule> {
@@ -157,6 +164,7 @@ impl<'a> Normalizer<'a> {
             source: Source::Query,
             approximation: Approximation::Horn,
             definitions: HashMap::default(),
+            classes: HashMap::default(),
             datatypes: Arc::default(),
             copies: Vec::new(),
             lacks_copies: false,
@@ -232,7 +240,15 @@ impl<'a> Normalizer<'a> {
         }
         let lacks_copies = self.lacks_copies;
         let Self {
-            signature, axioms, roles, definitions, copies, approximation, datatypes, ..
+            signature,
+            axioms,
+            roles,
+            definitions,
+            classes,
+            copies,
+            approximation,
+            datatypes,
+            ..
         } = self;
         let negates =
             |it: &NormalAxiom| matches!(&it.form, Normal::Named(rule) if !rule.negated.is_empty());
@@ -242,6 +258,7 @@ impl<'a> Normalizer<'a> {
             axioms,
             roles,
             definitions,
+            classes,
             copies,
             approximation,
             datatypes,
@@ -275,19 +292,45 @@ impl<'a> Normalizer<'a> {
         add_axioms: impl FnOnce(&mut Self, PredicateId),
     ) -> PredicateId {
         self.lookup(&definition).unwrap_or_else(|| {
-            let predicate = self.signature.add(arity, meaning);
-            self.definitions.insert(definition, predicate);
+            let predicate = self.introduce(definition, arity, meaning);
             add_axioms(self, predicate);
             predicate
         })
     }
 
+    /// A predicate for a definition that has none yet.
+    pub(super) fn introduce(
+        &mut self,
+        definition: Definition,
+        arity: usize,
+        meaning: Meaning,
+    ) -> PredicateId {
+        let predicate = self.signature.add(arity, meaning);
+        self.definitions.insert(definition, predicate);
+        predicate
+    }
+
     pub fn named(&mut self, arity: usize, meaning: Meaning) -> PredicateId {
-        self.define(Definition::Named(meaning.clone()), arity, meaning, |_, _| {})
+        match meaning {
+            Meaning::Class(name) => self.class(name),
+            _ => self.define(Definition::Named(meaning.clone()), arity, meaning, |_, _| {}),
+        }
     }
 
     pub fn class(&mut self, name: ClassName) -> ClassId {
-        self.named(1, Meaning::Class(name))
+        self.base.and_then(|base| base.classes.get(&name).copied()).unwrap_or_else(|| {
+            *self.classes.entry(name).or_insert_with(|| self.signature.add(1, Meaning::Class(name)))
+        })
+    }
+
+    /// The properties that have a class for their self loops, with that class, in order.
+    pub(super) fn self_loops(&self) -> Vec<(PredicateId, ClassId)> {
+        let mut loops = Vec::from_iter(self.definitions.iter().filter_map(|it| match it {
+            (&Definition::SelfLoop(property), &class) => Some((property, class)),
+            _ => None,
+        }));
+        loops.sort_unstable();
+        loops
     }
 
     /// The predicate that takes the property's facts.
@@ -295,7 +338,7 @@ impl<'a> Normalizer<'a> {
         let meaning = Meaning::Property(name);
         self.define(Definition::Named(meaning.clone()), 2, meaning, |this, predicate| {
             if PropertyName::BOTTOMS.contains(&name) {
-                this.add(Normal::Edge(EdgeRule::some(
+                this.add(Normal::edge(EdgeRule::some(
                     [predicate.into()],
                     Classes::new(),
                     PredicateId::INCONSISTENT,
@@ -390,8 +433,10 @@ impl<'a> Normalizer<'a> {
     /// Rule R_⊥, for `⊥` and every other proposition: what holds at one end of an edge holds at the other.
     pub(crate) fn spread_propositions(&mut self) {
         let (mut derived, mut read) = (Vec::new(), Vec::new());
+        let nullary = self.signature.ids().filter(|&id| self.signature[id].arity == 0);
+        let nullary = FixedBitSet::from_iter(nullary.map(PredicateId::index));
         for axiom in self.axioms.iter().filter(|axiom| !matches!(axiom.form, Normal::Named(_))) {
-            let is_proposition = |predicate: &PredicateId| self.signature[*predicate].arity == 0;
+            let is_proposition = |predicate: &PredicateId| nullary.contains(predicate.index());
             derived.extend(axiom.form.head().filter(is_proposition));
             read.extend(axiom.form.premises().into_iter().filter(is_proposition));
         }
@@ -406,7 +451,7 @@ impl<'a> Normalizer<'a> {
                     proposition,
                     EdgeScope::Down,
                 );
-                self.add(Normal::Edge(if upwards { up } else { up.reversed() }));
+                self.add(Normal::edge(if upwards { up } else { up.reversed() }));
             }
         }
     }

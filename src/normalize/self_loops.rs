@@ -18,6 +18,10 @@ pub fn self_loop(normalizer: &mut Normalizer<'_>, property: PredicateId) -> Clas
 
 /// Finds the properties that axioms give self loops, and not only test for them.
 pub fn find_self_loops(normalizer: &mut Normalizer<'_>) {
+    let loops = normalizer.self_loops();
+    if loops.is_empty() {
+        return;
+    }
     let (mut asserted, mut tested) = (HashSet::default(), HashSet::default());
     for axiom in &normalizer.axioms {
         tested.extend(axiom.form.premises());
@@ -35,8 +39,7 @@ pub fn find_self_loops(normalizer: &mut Normalizer<'_>) {
     asserted.extend(normalizer.along_paths.iter().map(|(rule, _)| rule.head.predicate()));
 
     let roles = normalizer.roles.clone();
-    for property in normalizer.signature.ids() {
-        let Some(class) = normalizer.lookup(&Definition::SelfLoop(property)) else { continue };
+    for (property, class) in loops {
         let definition = normalizer.axioms.iter().find(|axiom| axiom.form.head() == Some(class));
         normalizer.source = definition.map_or(normalizer.source, |axiom| axiom.source);
         if tested.contains(&class) {

@@ -112,7 +112,7 @@ fn add_contrapositive(
                     &mut turned.near
                 }
                 .extend(refuted);
-                normalizer.add(Normal::Edge(turned));
+                normalizer.add(Normal::edge(turned));
             }
         }
         _ => {}

@@ -11,30 +11,31 @@ pub type BoundSuccessors = fn(&mut Normalizer<'_>, &Budget) -> Result<SuccessorB
 
 /// What each unnamed successor could be at most, whatever its parent is.
 pub struct SuccessorBounds {
-    /// The classes that it could have, by index, and those that can give an element this successor.
-    pub bounds: BTreeMap<Successor, (FixedBitSet, Vec<ClassId>)>,
-    /// The classes that any of them could have.
-    pub anywhere: FixedBitSet,
+    /// The number of each, and the classes that can give an element this successor.
+    pub successors: BTreeMap<Successor, (usize, Vec<ClassId>)>,
+    /// For each class, the numbers of the successors that could have it.
+    pub holders: Vec<FixedBitSet>,
 }
 
 impl SuccessorBounds {
     pub fn successors(&self) -> impl ExactSizeIterator<Item = Successor> {
-        self.bounds.keys().copied()
+        self.successors.keys().copied()
     }
 
     /// True of every class that is newer than the bounds.
     pub fn may_have(&self, successor: Successor, class: ClassId) -> bool {
-        class.index() >= self.anywhere.len()
-            || self.bounds.get(&successor).is_some_and(|bound| bound.0.contains(class.index()))
+        self.holders.get(class.index()).is_none_or(|holders| {
+            self.successors.get(&successor).is_some_and(|it| holders.contains(it.0))
+        })
     }
 
     pub fn may_be_unnamed(&self, class: ClassId) -> bool {
-        self.anywhere.contains(class.index())
+        self.holders.get(class.index()).is_some_and(|holders| !holders.is_clear())
     }
 
     /// Whether `child` can be a successor of `parent`.
     pub fn may_follow(&self, parent: Successor, child: Successor) -> bool {
-        let mut subjects = self.bounds.get(&child).into_iter().flat_map(|bound| &bound.1);
+        let mut subjects = self.successors.get(&child).into_iter().flat_map(|it| &it.1);
         subjects.any(|&subject| self.may_have(parent, subject))
     }
 }

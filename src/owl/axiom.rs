@@ -8,7 +8,9 @@ use crate::term::vocabulary::TYPE;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(pub u32);
 
+/// A line of an input file. It has no padding, since every triple of an axiom has one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(Rust, packed(4))]
 pub struct Origin {
     pub file: FileId,
     /// Counted from 1.

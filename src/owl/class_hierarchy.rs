@@ -16,70 +16,40 @@ pub struct ClassHierarchy {
     pub universal: Vec<ClassName>,
 }
 
-/// The transitive reduction of a [`ClassHierarchy`]: each class under its direct superclasses.
-pub struct Taxonomy {
-    pub nodes: Vec<TaxonomyNode>,
-    pub unsatisfiable: Vec<TermId>,
-}
-
-/// Classes that are equivalent.
-pub struct TaxonomyNode {
-    pub classes: Vec<TermId>,
-    /// The positions of the nodes directly below.
-    pub children: Vec<usize>,
-}
-
-impl Taxonomy {
-    /// The position of `owl:Thing`.
-    pub const TOP: usize = 0;
-
-    pub fn new(hierarchy: &ClassHierarchy) -> Self {
-        let all = hierarchy.superclasses.keys().chain(&hierarchy.universal);
-        let len = all.map(|class| class.0.index() + 1).max().unwrap_or(0);
-        let (mut lists, mut node_of) =
-            (vec![&[][..]; hierarchy.superclasses.len()], vec![None; hierarchy.superclasses.len()]);
-        let mut numbers = vec![0; len];
-        for (number, (class, above)) in (0u32..).zip(&hierarchy.superclasses) {
-            (numbers[class.0.index()], lists[number as usize]) = (number, above);
-        }
-        let number = |class: &ClassName| numbers[class.0.index()] as usize;
-        let top = [THING].into_iter().chain(hierarchy.universal.iter().map(|class| class.0));
-        let mut nodes = vec![TaxonomyNode { classes: top.collect(), children: Vec::new() }];
-        hierarchy.universal.iter().for_each(|class| node_of[number(class)] = Some(Self::TOP));
-        // A class has more superclasses than any class strictly above it, so those come first.
-        let mut classes: Vec<_> = (0..lists.len()).collect();
-        classes.sort_by_key(|&class| lists[class].len());
-        // For each class, the latest node that has a direct superclass below it.
-        let mut covered_for = vec![Self::TOP; lists.len()];
-        for class in classes {
-            if node_of[class].is_some() {
-                continue;
-            }
-            let (equal, higher): (Vec<_>, Vec<_>) =
-                lists[class].iter().partition(|other| node_of[number(other)].is_none());
-            let mut higher: Vec<_> = higher.iter().map(number).collect();
-            higher.sort_by_key(|&other| std::cmp::Reverse(lists[other].len()));
-            let position = nodes.len();
-            for &parent in &higher {
-                if let Some(node) = node_of[parent].filter(|_| covered_for[parent] != position) {
-                    lists[parent].iter().for_each(|above| covered_for[number(above)] = position);
-                    nodes[node].children.push(position);
-                }
-            }
-            if higher.is_empty() {
-                nodes[Self::TOP].children.push(position);
-            }
-            equal.iter().for_each(|other| node_of[number(other)] = Some(position));
-            nodes.push(TaxonomyNode {
-                classes: equal.iter().map(|it| it.0).collect(),
-                children: Vec::new(),
-            });
-        }
-        Self { nodes, unsatisfiable: hierarchy.unsatisfiable.iter().map(|class| class.0).collect() }
-    }
-}
-
 impl ClassHierarchy {
+    /// Adds what follows by transitivity. A class that was left undecided may lack a superclass of one
+    /// of its superclasses.
+    pub fn close(&mut self) {
+        let mut classes = Vec::from_iter(self.superclasses.keys().copied());
+        classes.sort_by_cached_key(|class| self.superclasses[class].len());
+        while classes.iter().filter(|&&class| self.inherit(class)).count() > 0 {}
+    }
+
+    /// Gives the class what its superclasses have, and says whether that is more than it had.
+    fn inherit(&mut self, class: ClassName) -> bool {
+        let Some(own) = self.superclasses.get(&class) else { return false };
+        let lists = own.iter().map(|&it| Some((it, self.superclasses_of(it)?)));
+        let Some(mut lists) = lists.collect::<Option<Vec<_>>>() else {
+            self.superclasses.remove(&class);
+            self.unsatisfiable.insert(self.unsatisfiable.partition_point(|&it| it < class), class);
+            return true;
+        };
+        lists.sort_by_key(|it| std::cmp::Reverse(it.1.len()));
+        let (mut all, mut covered) =
+            ([&own[..], &self.universal].concat(), HashSet::<ClassName>::default());
+        for (above, list) in lists {
+            if above != class && !covered.contains(&above) {
+                all.extend(list);
+                // When nothing changes any more, a shorter list is closed, by induction on the length.
+                covered.extend(list.iter().filter(|_| list.len() < own.len()));
+            }
+        }
+        all.sort_unstable();
+        all.dedup();
+        let has_grown = all.len() > own.len();
+        self.superclasses.insert(class, all);
+        has_grown
+    }
     /// Without `owl:Thing`; `None` for an unsatisfiable class, which every class subsumes.
     pub fn superclasses_of(&self, class: ClassName) -> Option<&[ClassName]> {
         let is_empty = class.0 == NOTHING || self.unsatisfiable.binary_search(&class).is_ok();

@@ -12,12 +12,11 @@ mod print;
 mod property_hierarchy;
 mod query;
 mod rule;
+mod taxonomy;
 mod value;
 
 pub use axiom::{Axiom, AxiomId, Characteristic, Fact, FileId, Origin, SourcedAxiom};
-pub use class_hierarchy::{
-    ClassHierarchy, OpenSubject, Subject, Subsumers, Subsumptions, Taxonomy,
-};
+pub use class_hierarchy::{ClassHierarchy, OpenSubject, Subject, Subsumers, Subsumptions};
 pub use core::{CoreAxiom, around_a_name};
 pub use datatype::{Datatypes, Extent, ValueSpace};
 pub use declarations::Declarations;
@@ -28,6 +27,7 @@ pub use print::{Names, WELL_KNOWN};
 pub use property_hierarchy::PropertyHierarchy;
 pub use query::{ConjunctiveQuery, Node, QueryAtom, QueryVariable};
 pub use rule::{SwrlAtom, SwrlRule, SwrlTerm};
+pub use taxonomy::Taxonomy;
 pub use value::{
     Datatype, Mode, MomentKind, NAME_REST, NAME_START, Number, Numeric, Operator, StringKind,
     SwrlBuiltin, Value,

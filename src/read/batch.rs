@@ -4,7 +4,7 @@ use super::collector::{Collector, lock};
 use super::recent::{Local, NewTerms};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::owl::{ClassName, PropertyName};
+use crate::owl::{ClassName, FileId, Origin, PropertyName};
 use crate::store::{Graph, Quad, RelationName};
 use crate::term::{TermId, vocabulary as v};
 use std::sync::{Arc, Mutex};
@@ -38,28 +38,38 @@ impl Batch {
     }
 
     /// Gives the terms their ids, moves the facts to the store, and sets the other triples aside.
-    pub fn commit(self, collector: &Collector<'_>, set_aside: &mut Vec<(Quad, u64)>) -> Result<()> {
+    pub fn commit(
+        self,
+        collector: &Collector<'_>,
+        file: FileId,
+        set_aside: &mut Vec<(Quad, Origin)>,
+    ) -> Result<()> {
         let (router, before) = (&mut *lock(&self.router), set_aside.len());
         collector.intern(self.terms.iter(), self.terms.hashes(), &mut router.ids)?;
         router.are_blank.extend(self.terms.are_blank());
         router.routes.resize(router.ids.len(), Default::default());
-        let (mut changes, mut graph) = (self.graphs.iter().peekable(), Graph::Default);
-        for (position, &(locals, line)) in self.triples.iter().enumerate() {
-            if let Some((_, name)) = changes.next_if(|change| change.0 == position) {
-                graph = name.map_or(Graph::Default, |name| Graph::Named(router.ids[name.index()]));
-            }
-            let quad = Quad { graph, triple: locals.map(|term| router.ids[term.index()]) };
-            let is_aside = match &collector.wanted {
-                Some(wanted) => wanted.contains(&quad.triple),
-                None => !router.take(locals, quad, collector),
-            };
-            if is_aside {
-                set_aside.push((quad, line + self.lines_before));
+        let starts = std::iter::once((0, None)).chain(self.graphs.iter().copied());
+        let ends = self.graphs.iter().map(|change| change.0).chain([self.triples.len()]);
+        for ((start, name), end) in starts.zip(ends) {
+            let graph = name.map_or(Graph::Default, |name| Graph::Named(router.ids[name.index()]));
+            let is_usual = graph == Graph::Default && collector.wanted.is_none();
+            for &(locals, line) in &self.triples[start..end] {
+                if is_usual && router.take_usual(locals) {
+                    continue;
+                }
+                let quad = Quad { graph, triple: locals.map(|term| router.ids[term.index()]) };
+                let is_aside = match &collector.wanted {
+                    Some(wanted) => wanted.contains(&quad.triple),
+                    None => !router.take(locals, quad, collector),
+                };
+                if is_aside {
+                    set_aside.push((quad, Origin { file, line: line + self.lines_before }));
+                }
             }
         }
         collector.budget.refund(self.bytes());
         collector.budget.charge(
-            router.publish(collector) + (set_aside.len() - before) * size_of::<(Quad, u64)>(),
+            router.publish(collector) + (set_aside.len() - before) * size_of::<(Quad, Origin)>(),
         )
     }
 }
@@ -88,6 +98,25 @@ enum Route {
 }
 
 impl Router {
+    /// Takes a fact of the default graph about an IRI, if its class or property has come before.
+    #[inline(always)]
+    fn take_usual(&mut self, [subject, predicate, object]: [Local; 3]) -> bool {
+        if self.are_blank[subject.index()] {
+            return false;
+        }
+        let pair = [self.ids[subject.index()], self.ids[object.index()]];
+        if let [Route::Facts(at), _] = self.routes[predicate.index()] {
+            self.properties[at as usize].1.push(pair);
+        } else if self.ids[predicate.index()] == v::TYPE
+            && let [_, Route::Facts(at)] = self.routes[object.index()]
+        {
+            self.classes[at as usize].1.push(pair[0]);
+        } else {
+            return false;
+        }
+        true
+    }
+
     /// Takes the triple if it is a fact, and says whether it is.
     #[inline]
     fn take(&mut self, triple: [Local; 3], quad: Quad, collector: &Collector<'_>) -> bool {

@@ -6,7 +6,7 @@ use super::stream::Progress;
 use crate::budget::Budget;
 use crate::error::{Error, InputError, Limit, Result};
 use crate::hash::HashSet;
-use crate::owl::FileId;
+use crate::owl::{FileId, Origin};
 use crate::store::{Quad, Quads};
 use crate::term::{Dictionary, TermHasher, TermId, vocabulary};
 use std::sync::atomic::AtomicU32;
@@ -51,7 +51,10 @@ impl<'a> Collector<'a> {
         if file.0 > self.turn.load(SeqCst) {
             return Ok(());
         }
-        parsed.batches.drain(..).try_for_each(|batch| batch.commit(self, &mut parsed.set_aside))
+        parsed
+            .batches
+            .drain(..)
+            .try_for_each(|batch| batch.commit(self, file, &mut parsed.set_aside))
     }
 
     /// Appends the ids of `terms`, which come with their hashes.
@@ -97,8 +100,8 @@ pub fn unlock<T>(mutex: Mutex<T>) -> T {
 /// What a document holds besides its facts.
 #[derive(Debug, Default)]
 pub struct Parsed {
-    /// The triples that may be part of an axiom, with their lines, in order.
-    pub set_aside: Vec<(Quad, u64)>,
+    /// The triples that may be part of an axiom, with their places, in order.
+    pub set_aside: Vec<(Quad, Origin)>,
     /// What follows `set_aside`, and is not yet in the store.
     pub batches: Vec<Batch>,
     pub prefixes: Vec<(String, String)>,

@@ -62,14 +62,10 @@ impl Imports {
     }
 
     pub fn note(&mut self, document: &Document, parsed: &Parsed, dictionary: &Dictionary) {
-        let imports = parsed
-            .set_aside
-            .iter()
-            .map(|(quad, line)| (quad.triple, *line))
-            .filter(|([_, predicate, _], _)| *predicate == v::IMPORTS);
-        self.open.extend(imports.map(|([.., object], line)| MissingImport {
-            iri: iri(object, dictionary),
-            origin: Origin { file: document.id, line },
+        let imports = parsed.set_aside.iter().filter(|(quad, _)| quad.triple[1] == v::IMPORTS);
+        self.open.extend(imports.map(|&(quad, origin)| MissingImport {
+            iri: iri(quad.triple[2], dictionary),
+            origin,
             namesake: None,
         }));
         let names = ontology_iris(&parsed.set_aside, dictionary);

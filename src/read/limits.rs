@@ -29,6 +29,13 @@ pub fn too_large(place: Place) -> Error {
     Error::limit(Limit::Size, message)
 }
 
+pub fn too_shared(place: Place) -> Error {
+    let what =
+        format!("shared blank nodes expand beyond the size limit of {SHARED_OPERANDS} operands");
+    let advice = "the limit is fixed, so give the shared expressions names";
+    Error::limit(Limit::Size, format!("{place}: {what}; {advice}"))
+}
+
 pub fn too_long(place: Place) -> Error {
     let (size, advice) =
         (TOKEN_BYTES >> 20, "the limit is fixed, so look for a missing quote or split the value");

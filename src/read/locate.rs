@@ -50,8 +50,8 @@ impl Sources {
             if found.len() == count {
                 break;
             }
-            for (quad, line) in super::parse(document, &collector).unwrap_or_default().set_aside {
-                found.entry(quad.triple).or_insert(Origin { file: document.id, line });
+            for (quad, origin) in super::parse(document, &collector).unwrap_or_default().set_aside {
+                found.entry(quad.triple).or_insert(origin);
             }
         }
         let derived: HashMap<_, _> = self.derived.iter().rev().copied().collect();

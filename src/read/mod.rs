@@ -22,6 +22,7 @@ mod locate;
 mod mapping;
 mod ntriples;
 mod obo;
+mod pieces;
 mod quads;
 mod recent;
 mod rules;
@@ -119,9 +120,11 @@ fn gather(
                 input.empty_files.push(document.name.clone());
             }
             let file = document.id;
-            triples.extend(
-                parsed.set_aside.into_iter().map(|(quad, line)| (quad, Origin { file, line })),
-            );
+            if triples.is_empty() {
+                triples = parsed.set_aside;
+            } else {
+                triples.extend(parsed.set_aside);
+            }
             input.files.push(document.name.clone());
             catalog.files.push(document.source_file());
             catalog.add_prefixes(parsed.prefixes.into_iter());
@@ -213,7 +216,7 @@ fn parse_all(documents: &[Document], collector: &Collector<'_>) -> Result<Vec<Pa
         let mut parsed = parsed?;
         collector.commit_in_turn(file, &mut parsed)?;
         collector.turn.store(file.0 + 1, SeqCst);
-        parsed.set_aside.sort_by_key(|(_, line)| *line);
+        parsed.set_aside.sort_by_key(|(_, origin)| origin.line);
         all.push(parsed);
         Ok(())
     });
@@ -232,8 +235,8 @@ fn parse_all(documents: &[Document], collector: &Collector<'_>) -> Result<Vec<Pa
 
 /// Such a document is read alone: beside an earlier one, all its batches would wait in memory.
 fn fills_all_threads(document: &Document) -> bool {
-    let splits =
-        ["nt", "nq", "ttl", "trig", "rdf", "owl"].contains(&&*source::extension(&document.name));
+    let splits = ["nt", "nq", "ttl", "trig", "rdf", "owl", "ofn"]
+        .contains(&&*source::extension(&document.name));
     splits && document.size() >= 4 << 20
 }
 
@@ -265,13 +268,12 @@ fn parse(document: &Document, collector: &Collector<'_>) -> Result<Parsed> {
             return ntriples::parse(document, stream, syntax, collector, ntriples::BLOCK_BYTES);
         }
         Syntax::Turtle => return turtle::parse(document, stream, collector, turtle::PIECE_BYTES),
-        Syntax::Xml => return xml::parse(document, stream, collector, xml::PIECE_BYTES),
+        Syntax::Xml => return xml::parse(document, stream, collector, pieces::PIECE_BYTES),
+        Syntax::Functional => {
+            return forms::parse_functional(document, stream, collector, pieces::PIECE_BYTES);
+        }
         Syntax::Rules => sink.parsed.rules = Some(stream.text(document, collector.budget)?),
-        syntax @ (Syntax::JsonLd
-        | Syntax::Functional
-        | Syntax::Manchester
-        | Syntax::Krss
-        | Syntax::Obo) => {
+        syntax @ (Syntax::JsonLd | Syntax::Manchester | Syntax::Krss | Syntax::Obo) => {
             let text = stream.text(document, collector.budget)?;
             match syntax {
                 Syntax::JsonLd => jsonld::parse(document, &text, &mut sink)?,

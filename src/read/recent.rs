@@ -150,8 +150,11 @@ pub fn same(left: &[u8], right: &[u8]) -> bool {
     #[inline(always)]
     fn parts<const N: usize>(left: &[u8], right: &[u8]) -> bool {
         let last = left.len() - N;
-        let part = |at: usize| left[at..].first_chunk::<N>() == right[at..].first_chunk::<N>();
-        part(0) & part(last / 2) & part(last)
+        part::<N>(left, right, 0) & part::<N>(left, right, last / 2) & part::<N>(left, right, last)
+    }
+    #[inline(always)]
+    fn part<const N: usize>(left: &[u8], right: &[u8], at: usize) -> bool {
+        left[at..][..N] == right[at..][..N]
     }
     match left.len() {
         length if length != right.len() => false,
@@ -160,6 +163,7 @@ pub fn same(left: &[u8], right: &[u8]) -> bool {
             left.first_chunk::<8>() == right.first_chunk::<8>()
                 && parts::<8>(&left[8..], &right[8..])
         }
+        8..16 => parts::<8>(left, right),
         _ => left == right,
     }
 }

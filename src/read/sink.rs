@@ -3,6 +3,7 @@
 use super::batch::{Batch, Router};
 use super::collector::{Collector, Parsed};
 use super::recent::{Local, Recent};
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::owl::FileId;
 use std::fmt::Write;
@@ -70,14 +71,16 @@ impl<'a> Sink<'a> {
     /// The text of a blank node that has no label.
     pub fn fresh_blank(&mut self) -> String {
         self.fresh_blanks += 1;
-        let mut text = String::new();
+        let mut text = String::with_capacity(24);
         self.write_numbered_blank('b', self.fresh_blanks, &mut text);
         text
     }
 
     /// Appends the text of a blank node that has no label. `series` is a letter.
     pub fn write_numbered_blank(&self, series: char, number: u64, out: &mut String) {
-        let _ = write!(out, "{}{series}{number}", self.scope);
+        out.push_str(&self.scope);
+        out.push(series);
+        out.push_str(itoa::Buffer::new().format(number));
     }
 
     /// Takes a triple of canonical texts, in the default graph.
@@ -122,6 +125,10 @@ impl<'a> Sink<'a> {
         }
     }
 
+    pub fn budget(&self) -> &'a Budget {
+        self.collector.budget
+    }
+
     pub fn skips_invalid(&self) -> bool {
         self.collector.skip_invalid
     }
@@ -135,11 +142,12 @@ impl<'a> Sink<'a> {
     fn flush(&mut self) -> Result<()> {
         let terms = self.recent.take_new();
         self.parsed.statements += self.batch.len() as u64;
-        let mut batch =
-            Batch::new(terms, self.batch.clone(), self.router.clone(), self.collector.budget)?;
+        let room = Vec::with_capacity(self.batch.capacity());
+        let triples = std::mem::replace(&mut self.batch, room);
+        let mut batch = Batch::new(terms, triples, self.router.clone(), self.collector.budget)?;
         batch.graphs = std::mem::take(&mut self.graphs);
         self.parsed.batches.push(batch);
-        self.batch.clear();
+
         if self.recent.is_full() {
             self.recent.clear();
             self.router = Arc::default();

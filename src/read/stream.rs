@@ -112,6 +112,11 @@ impl Stream {
 
     /// The whole text. Its length is charged to `budget`.
     pub fn text(self, document: &Document, budget: &Budget) -> Result<String> {
+        self.text_after(0, document, budget)
+    }
+
+    /// The same for a text from which so many lines were cut.
+    pub fn text_after(self, lines: u64, document: &Document, budget: &Budget) -> Result<String> {
         let (mut bytes, mut rest) = (self.head, self.rest);
         let mut count = bytes.len();
         while count > 0 {
@@ -121,7 +126,7 @@ impl Stream {
         }
         String::from_utf8(bytes).map_err(|error| {
             let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-            document.error_at(1 + line_ends(valid), None, NOT_UTF8)
+            document.error_at(1 + lines + line_ends(valid), None, NOT_UTF8)
         })
     }
 }

@@ -138,13 +138,15 @@ impl KnowledgeBase {
             prefixes: input.prefixes,
             ..Vocabulary::default()
         };
+        let mut classes = Vec::new();
         for id in tbox.signature.ids() {
             match tbox.signature[id].meaning {
-                Meaning::Class(class) => _ = vocabulary.classes.insert(class),
+                Meaning::Class(class) => classes.push(class),
                 Meaning::Property(property) => _ = vocabulary.properties.insert(property),
                 _ => {}
             }
         }
+        vocabulary.classes = classes.into_iter().collect();
         vocabulary.declarations = input.declarations;
         let theory = HornTheory::new(Arc::new(tbox), abox);
         theory.allow_searches();

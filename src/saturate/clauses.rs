@@ -1,13 +1,14 @@
 //! The Horn rules as propositional clauses about one unnamed element, its parent and their edge.
 
+use super::Watch;
 use crate::datalog::{Meaning, PredicateId, Signature, Source};
 use crate::hash::{HashMap, HashSet};
+use crate::lists::Lists;
 use crate::normalize::{
     ClassId, EdgeHead, EdgeRule, Normal, NormalAxiom, RoleId, Roles, Successor,
 };
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
-use std::collections::BTreeMap;
 
 /// A class of the element, a class of its parent, or a role of the edge from the parent to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,6 +43,20 @@ impl Literal {
 
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// A number below 2³¹.
+    pub fn code(self) -> u32 {
+        self.0
+    }
+
+    pub fn of_code(code: u32) -> Self {
+        Self(code)
+    }
+
+    /// A number that keeps literals of one kind together, among so many predicates.
+    fn by_kind(self, predicates: usize) -> usize {
+        (self.0 % Self::KINDS) as usize * predicates + self.predicate().index()
     }
 }
 
@@ -86,14 +101,6 @@ impl Clause {
     }
 }
 
-/// A clause, as one literal of its body lists it.
-#[derive(Clone, Copy)]
-pub struct Reader {
-    pub clause: u32,
-    /// Another literal of the body, if it has one. Where that is absent, the clause need not be fetched.
-    pub partner: Literal,
-}
-
 /// An existential restriction `∃r.C`, with the classes that imply it.
 #[derive(Clone, Debug)]
 pub struct Existential {
@@ -109,16 +116,18 @@ pub struct Existential {
 pub struct Clauses {
     pub literal_count: usize,
     clauses: Vec<Clause>,
-    /// For each literal, the position in `readers` of the clauses with it in their body.
-    reader_lists: Vec<u32>,
-    /// The first list is empty, and serves the many literals that nothing reads.
-    readers: Vec<SmallVec<[Reader; 2]>>,
+    /// For each literal, by kind, the clauses that it watches.
+    watches: Lists<Watch>,
+    /// The same for the clauses that were added later.
+    later_watches: HashMap<Literal, Vec<Watch>>,
+    /// The literals in the body of some clause.
+    read: FixedBitSet,
     /// The classes that demand a successor or can matter to one.
     of_parents: FixedBitSet,
     heads: FixedBitSet,
     pub existentials: Vec<Existential>,
     /// For each class, the positions in `existentials` of its successors.
-    existentials_of: Vec<SmallVec<[u32; 2]>>,
+    existentials_of: Lists<u32>,
     /// Sets of the classes of a parent that can matter to a successor.
     triggers: Vec<FixedBitSet>,
 }
@@ -133,46 +142,52 @@ impl Clauses {
         let mut this = Self {
             literal_count,
             clauses: Vec::new(),
-            reader_lists: vec![0; literal_count],
-            readers: vec![SmallVec::new()],
+            watches: Lists::new(0, &[]),
+            later_watches: HashMap::default(),
+            read: FixedBitSet::with_capacity(literal_count),
             of_parents: FixedBitSet::with_capacity(signature.len()),
             heads: FixedBitSet::with_capacity(literal_count),
             existentials: Vec::new(),
-            existentials_of: vec![SmallVec::new(); signature.len()],
+            existentials_of: Lists::default(),
             triggers: Vec::new(),
         };
-        let mut successors = BTreeMap::<Successor, Vec<_>>::new();
+        let mut demands = Vec::new();
         // By its first role, or `None`, each rule that reads a class of the parent.
         let mut from_parent = HashMap::<Option<RoleId>, Vec<EdgeRule>>::default();
         let downwards: HashSet<_> = roles.edges().values().flatten().copied().collect();
         for axiom in axioms {
             match &axiom.form {
                 Normal::Class { body, head } => {
-                    this.add(Clause::class_inclusion(body, *head));
+                    this.push(Clause::class_inclusion(body, *head));
                 }
                 Normal::SubRole { sub, sup } => {
-                    this.add(Clause::role_inclusion(*sub, *sup));
-                    this.add(Clause::role_inclusion(sub.inverse(), sup.inverse()));
+                    this.push(Clause::role_inclusion(*sub, *sup));
+                    this.push(Clause::role_inclusion(sub.inverse(), sup.inverse()));
                 }
                 Normal::Edge(rule) => {
                     let may_apply =
                         |rule: &EdgeRule| rule.roles.iter().all(|role| downwards.contains(role));
                     for rule in rule.downwards().filter(may_apply) {
-                        this.add(Clause::along_edge(&rule));
+                        this.push(Clause::along_edge(&rule));
                         if !rule.near.is_empty() {
                             from_parent.entry(rule.roles.first().copied()).or_default().push(rule);
                         }
                     }
                 }
                 Normal::Exists { subject, successor } => {
-                    successors.entry(*successor).or_default().push((*subject, axiom.source))
+                    demands.push((*successor, *subject, axiom.source))
                 }
                 Normal::Named(_) | Normal::NonHorn(_) => {}
             }
         }
 
-        let mut triggers_of = HashMap::default();
-        for (successor, subjects) in successors {
+        this.watch_all();
+
+        demands.sort_by_key(|it| it.0);
+        let (mut triggers_of, mut existentials_of) = (HashMap::default(), Vec::new());
+        for same in demands.chunk_by(|a, b| a.0 == b.0) {
+            let (successor, subjects) =
+                (same[0].0, Vec::from_iter(same.iter().map(|it| (it.1, it.2))));
             let triggers = *triggers_of.entry(successor.role).or_insert_with(|| {
                 let possible =
                     roles.edges().get(&successor.role).into_iter().flatten().copied().map(Some);
@@ -197,7 +212,7 @@ impl Clauses {
                 .chain(classes.into_iter().flatten().map(Literal::own));
             subjects.iter().for_each(|(subject, _)| {
                 this.of_parents.insert(subject.index());
-                this.existentials_of[subject.index()].push(this.existentials.len() as u32)
+                existentials_of.push((subject.0, this.existentials.len() as u32))
             });
             this.existentials.push(Existential {
                 successor,
@@ -206,36 +221,54 @@ impl Clauses {
                 triggers,
             });
         }
+        this.existentials_of = Lists::new(signature.len(), &existentials_of);
         this
     }
 
-    pub fn add(&mut self, clause: Clause) {
-        let id = self.clauses.len() as u32;
+    fn watch_all(&mut self) {
+        let by_kind = |it: Literal| it.by_kind(self.literal_count / Literal::KINDS as usize);
+        let mut readers = vec![0; self.literal_count];
+        self.clauses.iter().flat_map(|it| &it.body).for_each(|&it| readers[by_kind(it)] += 1);
+        let watches = (0..).zip(&self.clauses).filter_map(|(position, clause)| {
+            let (watcher, watch) = Watch::of(clause, position, |it| readers[by_kind(it)])?;
+            Some((by_kind(watcher) as u32, watch))
+        });
+        self.watches = Lists::new(self.literal_count, &Vec::from_iter(watches));
+    }
+
+    /// Adds a clause after the start, and gives its position.
+    pub fn add(&mut self, clause: Clause) -> u32 {
+        let position = self.clauses.len() as u32;
+        if let Some((watcher, watch)) = Watch::of(&clause, position, |_| 0) {
+            self.later_watches.entry(watcher).or_default().push(watch);
+        }
+        self.push(clause);
+        position
+    }
+
+    fn push(&mut self, clause: Clause) {
         for literal in &clause.body {
-            let list = &mut self.reader_lists[literal.index()];
-            if *list == 0 {
-                *list = self.readers.len() as u32;
-                self.readers.push(SmallVec::new());
-            }
-            let partner = *clause.body.iter().rfind(|it| *it != literal).unwrap_or(literal);
-            self.readers[*list as usize].push(Reader { clause: id, partner });
+            self.read.insert(literal.index());
             self.of_parents.extend(literal.is_parent().then(|| literal.predicate().index()));
         }
         self.heads.insert(clause.head.index());
         self.clauses.push(clause);
     }
 
-    pub fn is_derived(&self, literal: Literal) -> bool {
-        self.heads.contains(literal.index())
+    /// Appends the clauses that the literal watches.
+    #[inline]
+    pub fn watched_by(&self, literal: Literal, watches: &mut Vec<Watch>) {
+        if self.read.contains(literal.index()) {
+            let predicates = self.literal_count / Literal::KINDS as usize;
+            watches.extend_from_slice(&self.watches[literal.by_kind(predicates)]);
+            if !self.later_watches.is_empty() {
+                watches.extend(self.later_watches.get(&literal).into_iter().flatten());
+            }
+        }
     }
 
-    pub fn readers(&self, literal: Literal) -> impl Iterator<Item = &Clause> {
-        self.reader_list(literal).iter().map(|reader| self.clause(reader.clause))
-    }
-
-    /// The clauses with the literal in their body, in the order they were added.
-    pub fn reader_list(&self, literal: Literal) -> &[Reader] {
-        &self.readers[self.reader_lists[literal.index()] as usize]
+    pub fn all(&self) -> &[Clause] {
+        &self.clauses
     }
 
     pub fn clause(&self, id: u32) -> &Clause {
@@ -248,7 +281,7 @@ impl Clauses {
     }
 
     pub fn is_trigger(&self, class: ClassId) -> bool {
-        self.reader_lists[Literal::parent(class).index()] > 0
+        self.read.contains(Literal::parent(class).index())
     }
 
     /// Whether the class demands a successor or can matter to one.
@@ -258,7 +291,7 @@ impl Clauses {
 
     /// The classes that demand a successor or can matter to one.
     pub fn classes_read_of_parents(&self) -> impl Iterator<Item = ClassId> + use<> {
-        let mut read: FixedBitSet = (0..self.existentials_of.len())
+        let mut read: FixedBitSet = (0..self.existentials_of.count())
             .filter(|&class| !self.existentials_of[class].is_empty())
             .collect();
         self.triggers.iter().for_each(|triggers| read.union_with(triggers));

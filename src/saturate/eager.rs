@@ -28,6 +28,8 @@ type ContextId = usize;
 
 struct Saturator<'a> {
     clauses: Clauses,
+    /// For each literal, the positions of the clauses with it in their body.
+    readers: HashMap<Literal, Vec<u32>>,
     /// For each context and fact, its minimal labels.
     facts: Vec<HashMap<Literal, SmallVec<[Label; 1]>>>,
     /// For each class, the contexts that have it.
@@ -56,6 +58,7 @@ pub fn saturate(
     let mut saturation = Saturator {
         implied: Implied { propagator: Propagator::new(&clauses), known: HashMap::default() },
         clauses,
+        readers: HashMap::default(),
         facts: vec![HashMap::default(); count],
         contexts_with: HashMap::default(),
         queues: Vec::new(),
@@ -63,6 +66,7 @@ pub fn saturate(
         steps: max_steps,
         budget,
     };
+    (0..saturation.clauses.all().len() as u32).for_each(|clause| saturation.index(clause));
     (0..count).for_each(|context| saturation.start(context));
     if !saturation.run()? {
         return Ok(None);
@@ -73,6 +77,12 @@ pub fn saturate(
 }
 
 impl Saturator<'_> {
+    fn index(&mut self, clause: u32) {
+        for &literal in &self.clauses.clause(clause).body {
+            self.readers.entry(literal).or_default().push(clause);
+        }
+    }
+
     fn start(&mut self, context: ContextId) {
         for literal in self.clauses.existentials[context].start.clone() {
             self.derive(context, literal, Label::new());
@@ -110,7 +120,8 @@ impl Saturator<'_> {
             labels.retain(|old| !is_subset(&label, old));
             labels.push(label.clone());
             let mut derived = Vec::new();
-            for clause in self.clauses.readers(literal) {
+            for &clause in self.readers.get(&literal).into_iter().flatten() {
+                let clause = self.clauses.clause(clause);
                 self.steps = self.steps.saturating_sub(1);
                 apply(
                     &self.facts[context],
@@ -171,9 +182,8 @@ impl Saturator<'_> {
         if rules.iter().any(|rule| is_subset(&rule.body, body)) {
             return true;
         }
-        let mut literals = Vec::new();
         let start = body.iter().chain([&PredicateId::INDIVIDUAL]).map(|&class| Literal::own(class));
-        self.implied.propagator.extend(&self.clauses, &mut literals, start);
+        let literals = self.implied.propagator.closure(&self.clauses, start);
         self.steps = self.steps.saturating_sub(4 * literals.len());
         literals.contains(&Literal::own(head))
     }
@@ -190,7 +200,8 @@ impl Saturator<'_> {
             apply(&self.facts[context], &clause, None, &mut derived, &mut self.steps);
             derived.into_iter().for_each(|(head, label)| self.enqueue(context, head, label));
         }
-        self.clauses.add(clause);
+        let position = self.clauses.add(clause);
+        self.index(position);
         let rules = self.rules.entry(rule.head).or_default();
         rules.retain(|old| !is_subset(&rule.body, &old.body));
         rules.push(rule);
@@ -200,8 +211,7 @@ impl Saturator<'_> {
 impl Implied {
     fn implies(&mut self, clauses: &Clauses, class: ClassId, other: ClassId) -> bool {
         let implied = self.known.entry(class).or_insert_with(|| {
-            let mut literals = Vec::new();
-            self.propagator.extend(clauses, &mut literals, [Literal::own(class)]);
+            let mut literals = self.propagator.closure(clauses, [Literal::own(class)]).to_vec();
             literals.sort_unstable();
             literals
         });

@@ -1,11 +1,11 @@
 //! Saturation on demand, with one context for each successor and set of its parent's classes
 //! (Kazakov, *Consequence-Driven Reasoning for Horn SHIQ Ontologies*, IJCAI 2009).
 
-use super::{Chooser, Clauses, Literal, Propagator};
+use super::{Chooser, Clauses, Literal, Propagator, Watch};
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, TypeFunction};
 use crate::error::Result;
-use crate::hash::{HashMap, HashSet};
+use crate::hash::HashMap;
 use crate::normalize::{ClassId, Successor};
 use smallvec::SmallVec;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -29,7 +29,10 @@ struct Context {
 struct Unfinished {
     /// Classes from its successors that are still to be added.
     inbox: Vec<Literal>,
-    parents: Vec<ContextId>,
+    waiting: Box<[Watch]>,
+    parents: SmallVec<[ContextId; 2]>,
+    /// The successors that it has heard from, in order.
+    linked: Vec<u32>,
 }
 
 pub struct Contexts {
@@ -39,7 +42,8 @@ pub struct Contexts {
     /// For the latest contexts. Those of an earlier run are finished, as each depends on its key alone.
     unfinished: Vec<Unfinished>,
     by_key: HashMap<Key, ContextId>,
-    links: HashSet<(ContextId, ContextId)>,
+    /// The same for the keys without classes, which most are, by their first part.
+    unconstrained: Vec<Option<u32>>,
     /// What the successors imply about an element, by those of its classes that concern them.
     given: HashMap<Vec<ClassId>, Vec<ClassId>>,
     /// The contexts with something in their inbox. The latest goes first, so that a successor is
@@ -56,10 +60,10 @@ impl Contexts {
         Self {
             unfinished: Vec::new(),
             propagator: Propagator::new(&clauses),
+            unconstrained: vec![None; clauses.existentials.len()],
             clauses,
             contexts: Vec::new(),
             by_key: HashMap::default(),
-            links: HashSet::default(),
             given: HashMap::default(),
             stack: Vec::new(),
             steps: 0,
@@ -102,7 +106,7 @@ impl Contexts {
 
     /// The contexts of the successors of a saturated one.
     pub fn children(&mut self, context: ContextId) -> Vec<ContextId> {
-        self.successors(&self.concerning_successors(context))
+        self.successors(&self.concerning_successors(context, 0)).into_vec()
     }
 
     pub fn classes(&self, context: ContextId) -> impl Iterator<Item = ClassId> + '_ {
@@ -152,72 +156,83 @@ impl Contexts {
         self.unfinished.get_mut(position)
     }
 
-    /// Its classes that demand a successor or can matter to one, in order.
-    fn concerning_successors(&self, context: ContextId) -> SmallVec<[ClassId; 32]> {
-        let mut classes: SmallVec<[_; 32]> =
-            self.classes(context).filter(|&it| self.clauses.concerns_successors(it)).collect();
+    /// Its classes that can matter to a successor and, from this position on, those that demand one,
+    /// in order.
+    fn concerning_successors(&self, context: ContextId, from: usize) -> SmallVec<[ClassId; 32]> {
+        let mut classes = SmallVec::new();
+        for (position, literal) in self.contexts[context].literals.iter().enumerate() {
+            let class = literal.predicate();
+            if literal.is_own()
+                && self.clauses.concerns_successors(class)
+                && (position >= from || self.clauses.is_trigger(class))
+            {
+                classes.push(class);
+            }
+        }
         classes.sort_unstable();
         classes
     }
 
     fn create(&mut self, existential: Option<u32>, inbox: Vec<Literal>) -> ContextId {
         self.contexts.push(Context { existential, ..Context::default() });
-        self.unfinished.push(Unfinished { inbox, parents: Vec::new() });
+        self.unfinished.push(Unfinished { inbox, ..Unfinished::default() });
         self.stack.push(self.contexts.len() - 1);
         self.contexts.len() - 1
     }
 
     /// `M ⊑ ∃S.N` and `A ⊑ ∀r.B` give a successor for `M ⊓ A`: the parent constrains it.
-    fn successors(&mut self, sorted_classes: &[ClassId]) -> Vec<ContextId> {
-        let mut existentials: SmallVec<[_; 16]> =
-            sorted_classes.iter().flat_map(|&class| self.clauses.existentials_of(class)).collect();
+    fn successors(&mut self, sorted_classes: &[ClassId]) -> SmallVec<[ContextId; 16]> {
+        let mut existentials = SmallVec::<[usize; 32]>::new();
+        sorted_classes.iter().for_each(|&it| existentials.extend(self.clauses.existentials_of(it)));
         existentials.sort_unstable();
         existentials.dedup();
         let mut read = SmallVec::<[ClassId; 16]>::new();
         read.extend(sorted_classes.iter().copied().filter(|&class| self.clauses.is_trigger(class)));
-        let context = |existentials: usize| {
-            let triggers = self.clauses.triggers(existentials);
-            let key = (
-                existentials,
-                read.iter().copied().filter(|class| triggers.contains(class.index())).collect(),
-            );
-            self.by_key.get(&key).copied().unwrap_or_else(|| {
-                let start = self.clauses.existentials[existentials].start.iter().copied();
-                let context = self.create(
-                    Some(existentials as u32),
-                    start.chain(key.1.iter().map(|&class| Literal::parent(class))).collect(),
-                );
-                self.by_key.insert(key, context);
-                context
-            })
+        existentials.into_iter().map(|existential| self.context_for(existential, &read)).collect()
+    }
+
+    fn context_for(&mut self, existential: usize, parent: &[ClassId]) -> ContextId {
+        let matters = |class: &ClassId| self.clauses.triggers(existential).contains(class.index());
+        let key: Key = (existential, parent.iter().copied().filter(matters).collect());
+        let known = match key.1.is_empty() {
+            true => self.unconstrained[existential].map(|it| it as ContextId),
+            false => self.by_key.get(&key).copied(),
         };
-        existentials.into_iter().map(context).collect()
+        known.unwrap_or_else(|| {
+            let start = self.clauses.existentials[existential].start.iter().copied();
+            let inbox = start.chain(key.1.iter().map(|&class| Literal::parent(class))).collect();
+            let context = self.create(Some(existential as u32), inbox);
+            match key.1.is_empty() {
+                true => self.unconstrained[existential] = Some(context as u32),
+                false => _ = self.by_key.insert(key, context),
+            }
+            context
+        })
     }
 
     fn run(&mut self, budget: &Budget) -> Result<()> {
         while let Some(id) = self.next(budget)? {
-            let inbox =
-                self.unfinished(id).map(|it| std::mem::take(&mut it.inbox)).unwrap_or_default();
-            let mut literals = Vec::from(std::mem::take(&mut self.contexts[id].literals));
+            let finished = self.contexts.len() - self.unfinished.len();
+            let Unfinished { inbox, waiting, .. } = &mut self.unfinished[id - finished];
+            let literals = &mut self.contexts[id].literals;
             let known = literals.len();
-            self.propagator.extend(&self.clauses, &mut literals, inbox);
+            self.propagator.extend(&self.clauses, literals, waiting, inbox.drain(..));
             self.steps = 4 * literals.len() as u64;
-            let concerns =
-                |it: &Literal| it.is_own() && self.clauses.concerns_successors(it.predicate());
-            let (is_changed, needs_links) =
-                (literals.len() > known, literals[known..].iter().any(concerns));
-            self.contexts[id].literals = literals.into();
-            if is_changed {
+            let new = || literals[known..].iter().filter(|it| it.is_own()).map(|it| it.predicate());
+            let needs_links = new().any(|it| self.clauses.concerns_successors(it));
+            // The old successors stay as they are, unless a new class matters to them.
+            let from =
+                if needs_links && new().any(|it| self.clauses.is_trigger(it)) { 0 } else { known };
+            if literals.len() > known {
                 self.propagate_to_parents(id, known);
                 if needs_links {
-                    self.link_successors(id);
+                    self.link_successors(id, from);
                 }
                 self.chooser.iter_mut().for_each(|(_, open)| open.push(id));
             }
         }
         self.unfinished.clear();
-        // A table that once was large would take long to clear each time.
-        self.links = HashSet::default();
+
         Ok(())
     }
 
@@ -239,11 +254,10 @@ impl Contexts {
     /// `M ⊑ ∃(S ⊓ r⁻).(N ⊓ A)` and `A ⊑ ∀r.B` give `M ⊑ B`: the successor constrains its parent.
     fn propagate_to_parents(&mut self, id: ContextId, known: usize) {
         let context = &mut self.contexts[id];
-        let given: Vec<_> = context.literals[known..]
-            .iter()
-            .filter(|literal| literal.is_parent())
-            .map(|literal| literal.predicate())
-            .collect();
+        let mut given = SmallVec::<[ClassId; 64]>::new();
+        for literal in context.literals[known..].iter().filter(|literal| literal.is_parent()) {
+            given.push(literal.predicate());
+        }
         if given.is_empty() {
             return;
         }
@@ -253,22 +267,25 @@ impl Contexts {
         }
     }
 
-    fn link_successors(&mut self, id: ContextId) {
-        let (classes, waiting, mut given) =
-            (self.concerning_successors(id), self.stack.len(), Vec::new());
-        for successor in self.successors(&classes) {
-            if self.links.insert((id, successor)) {
-                self.unfinished(successor).into_iter().for_each(|it| it.parents.push(id));
-                given.extend(
-                    self.contexts[successor].gives.iter().map(|&class| Literal::own(class)),
-                );
-            }
-        }
-        if self.stack.len() > waiting || !given.is_empty() {
+    fn link_successors(&mut self, id: ContextId, from: usize) {
+        let (classes, waiting) = (self.concerning_successors(id, from), self.stack.len());
+        let mut successors = self.successors(&classes);
+        let finished = self.contexts.len() - self.unfinished.len();
+        let Unfinished { inbox, linked, .. } = &mut self.unfinished[id - finished];
+        successors.retain(|&mut it| linked.binary_search(&(it as u32)).is_err());
+        linked.extend(successors.iter().map(|&it| it as u32));
+        linked.sort_unstable();
+        let gives = || successors.iter().map(|&it| &self.contexts[it].gives);
+        let given: usize = gives().map(|it| it.len()).sum();
+        if self.stack.len() > waiting || given > 0 {
+            inbox.reserve(given + 1);
+            gives().for_each(|all| inbox.extend(all.iter().map(|&class| Literal::own(class))));
             // Marks it as waiting, beneath its new successors.
-            given.extend(classes.first().map(|&class| Literal::own(class)));
-            self.unfinished(id).into_iter().for_each(|it| it.inbox.append(&mut given));
+            inbox.extend(classes.first().map(|&class| Literal::own(class)));
             self.stack.insert(waiting, id);
+        }
+        for successor in successors {
+            self.unfinished(successor).into_iter().for_each(|it| it.parents.push(id));
         }
     }
 

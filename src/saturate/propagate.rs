@@ -1,80 +1,194 @@
 //! Unit propagation.
+//!
+//! A clause is watched by the literal of its body that the fewest clauses read, and is not looked at
+//! until that holds. `Disease ⊓ ∃site.Heart ⊑ HeartDisease` then costs nothing in the contexts of all
+//! the other diseases. Once its watcher holds, a clause waits in the context for the rest of its body.
 
-use super::clauses::Reader;
-use super::{Clauses, Literal};
+use super::{Clause, Clauses, Literal};
 use crate::hash::HashMap;
 use fixedbitset::FixedBitSet;
-use smallvec::SmallVec;
 
-/// A look-up in a hash table costs as much as trying so many clauses.
-const CLAUSES_PER_LOOK_UP: usize = 6;
+/// After so many passes over the waiting clauses they are indexed, so that a long chain stays linear.
+const MAX_PASSES: usize = 16;
+
+/// A clause whose watcher holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Watch {
+    /// A literal of the body that it still needs.
+    needed: Literal,
+    then: Then,
+}
+
+/// The head, if the body has no third literal; otherwise the clause's position, with the top bit set.
+#[derive(Clone, Copy, Debug)]
+struct Then(u32);
+
+impl Then {
+    const CLAUSE: u32 = 1 << 31;
+}
+
+impl Watch {
+    /// The clause at this position, under its watcher. One with an empty body never fires.
+    pub fn of(
+        clause: &Clause,
+        position: u32,
+        readers: impl Fn(Literal) -> u32,
+    ) -> Option<(Literal, Self)> {
+        let rarest = |except| {
+            let others = clause.body.iter().copied().filter(|&it| Some(it) != except);
+            others.min_by_key(|&it| (readers(it), std::cmp::Reverse(it)))
+        };
+        let watcher = rarest(None)?;
+        let then = if clause.body.len() > 2 { Then::CLAUSE | position } else { clause.head.code() };
+        Some((watcher, Self { needed: rarest(Some(watcher)).unwrap_or(watcher), then: Then(then) }))
+    }
+}
 
 /// Closes sets of literals under clauses, one set at a time.
 pub struct Propagator {
     /// Clear between uses.
     present: FixedBitSet,
-    indexes: HashMap<Literal, PartnerIndex>,
-}
-
-/// The clauses that read one literal, by another literal of their body. A literal such as the role
-/// `partOf` may stand in thousands, of which a small set can fire only a few.
-#[derive(Default)]
-struct PartnerIndex {
-    len: usize,
-    /// Under `None`, the clauses that read nothing else.
-    clauses: HashMap<Option<Literal>, SmallVec<[Reader; 2]>>,
+    literals: Vec<Literal>,
+    waiting: Vec<Watch>,
 }
 
 impl Propagator {
     pub fn new(clauses: &Clauses) -> Self {
-        Self {
-            present: FixedBitSet::with_capacity(clauses.literal_count),
-            indexes: HashMap::default(),
-        }
+        let present = FixedBitSet::with_capacity(clauses.literal_count);
+        Self { present, literals: Vec::new(), waiting: Vec::new() }
     }
 
-    /// Appends `new` and its consequences to `literals`, which is closed or empty.
+    /// These literals and their consequences.
+    pub fn closure(
+        &mut self,
+        clauses: &Clauses,
+        start: impl IntoIterator<Item = Literal>,
+    ) -> &[Literal] {
+        self.close(clauses, &[], &[], start);
+        &self.literals
+    }
+
+    /// Appends `new` and its consequences to `literals`. They and the clauses that wait for more are
+    /// empty, or from the last call.
     pub fn extend(
         &mut self,
         clauses: &Clauses,
-        literals: &mut Vec<Literal>,
+        literals: &mut Box<[Literal]>,
+        waiting: &mut Box<[Watch]>,
         new: impl IntoIterator<Item = Literal>,
     ) {
-        let (present, mut next) = (&mut self.present, literals.len());
-        literals.iter().for_each(|literal| present.insert(literal.index()));
-        literals.extend(new.into_iter().filter(|literal| !present.put(literal.index())));
-        let mut fire = |reader: &Reader, literals: &mut Vec<Literal>| {
-            if !present.contains(reader.partner.index()) {
-                return;
+        self.close(clauses, literals, waiting, new);
+        if self.literals.len() > literals.len() {
+            (*literals, *waiting) = (self.literals[..].into(), self.waiting[..].into());
+        }
+    }
+
+    fn close(
+        &mut self,
+        clauses: &Clauses,
+        known: &[Literal],
+        waiting: &[Watch],
+        new: impl IntoIterator<Item = Literal>,
+    ) {
+        known.clone_into(&mut self.literals);
+        waiting.clone_into(&mut self.waiting);
+        known.iter().for_each(|literal| self.present.insert(literal.index()));
+        self.literals.extend(new.into_iter().filter(|literal| !self.present.put(literal.index())));
+        let (mut next, mut passes) = (known.len(), 0);
+        let mut indexed = HashMap::<Literal, Vec<Watch>>::default();
+        while next < self.literals.len() {
+            // All lists of one level are fetched before any is read, so their cache misses overlap.
+            let (tried, level) = (self.waiting.len(), &self.literals[next..]);
+            next = self.literals.len();
+            level.iter().for_each(|&literal| clauses.watched_by(literal, &mut self.waiting));
+            if passes > MAX_PASSES {
+                self.waiting.extend(level.iter().filter_map(|it| indexed.remove(it)).flatten());
             }
-            let clause = clauses.clause(reader.clause);
-            if clause.body.iter().all(|literal| present.contains(literal.index()))
-                && !present.put(clause.head.index())
-            {
-                literals.push(clause.head);
+            self.fire(clauses, tried);
+            if next == self.literals.len() {
+                passes += 1;
+                self.fire(clauses, 0);
             }
-        };
-        while let Some(&literal) = literals.get(next) {
-            next += 1;
-            let readers = clauses.reader_list(literal);
-            if readers.len() <= CLAUSES_PER_LOOK_UP * (literals.len() + 8) {
-                readers.iter().for_each(|reader| fire(reader, literals));
-                continue;
-            }
-            let index = self.indexes.entry(literal).or_default();
-            for &reader in &readers[std::mem::replace(&mut index.len, readers.len())..] {
-                let others =
-                    clauses.clause(reader.clause).body.iter().copied().filter(|&it| it != literal);
-                let rarest = others.min_by_key(|&it| clauses.reader_list(it).len());
-                index.clauses.entry(rarest).or_default().push(reader);
-            }
-            // A partner that comes later finds the clause in its own turn.
-            for position in 0..=literals.len() {
-                let partner = position.checked_sub(1).map(|it| literals[it]);
-                let found = index.clauses.get(&partner).into_iter().flatten();
-                found.for_each(|reader| fire(reader, literals));
+            if passes > MAX_PASSES {
+                self.waiting
+                    .drain(..)
+                    .for_each(|it| indexed.entry(it.needed).or_default().push(it));
             }
         }
-        literals.iter().for_each(|literal| present.remove(literal.index()));
+        self.waiting.extend(indexed.into_values().flatten());
+        self.literals.iter().for_each(|literal| self.present.remove(literal.index()));
+    }
+
+    /// Tries the waiting clauses from this position on, and keeps those that need more.
+    fn fire(&mut self, clauses: &Clauses, from: usize) {
+        let (Self { present, literals, waiting }, mut kept) = (self, from);
+        for position in from..waiting.len() {
+            let mut watch = waiting[position];
+            if present.contains(watch.needed.index()) {
+                let (head, missing) = match watch.then.0.checked_sub(Then::CLAUSE) {
+                    None => (Literal::of_code(watch.then.0), None),
+                    Some(position) => {
+                        let Clause { body, head } = clauses.clause(position);
+                        (*head, body.iter().find(|it| !present.contains(it.index())))
+                    }
+                };
+                let Some(&missing) = missing else {
+                    literals.extend((!present.put(head.index())).then_some(head));
+                    continue;
+                };
+                watch.needed = missing;
+            }
+            waiting[kept] = watch;
+            kept += 1;
+        }
+        waiting.truncate(kept);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::datalog::{Meaning, PredicateId, Signature, Source};
+    use crate::normalize::{Normal, NormalAxiom, Roles};
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn agrees_with_trying_every_clause_again() {
+        let (mut random, mut signature) = (fastrand::Rng::with_seed(1), Signature::default());
+        let classes: Vec<_> = (0..200).map(|_| signature.add(1, Meaning::Answer)).collect();
+        for _ in 0..100 {
+            // A chain that takes one pass for each link, and random clauses.
+            let mut rules: Vec<(Vec<PredicateId>, _)> = (1..60)
+                .flat_map(|at| {
+                    let (link, rare) = (classes[at - 1], classes[120 - at]);
+                    [(vec![link, rare], classes[at]), (vec![link, classes[199]], classes[198])]
+                })
+                .collect();
+            for _ in 0..random.usize(..150) {
+                let body = (0..random.usize(1..5)).map(|_| classes[random.usize(..200)]).collect();
+                rules.push((body, classes[random.usize(..200)]));
+            }
+            let axioms = Vec::from_iter(rules.iter().map(|(body, head)| NormalAxiom {
+                form: Normal::Class { body: body[..].into(), head: *head },
+                source: Source::Builtin,
+            }));
+            let clauses = Clauses::new(&signature, axioms.iter(), &Roles::default());
+            let (mut propagator, mut plain) = (Propagator::new(&clauses), BTreeSet::new());
+            let (mut literals, mut waiting) = Default::default();
+            let late = classes[random.usize(60..120)];
+            let first = classes[60..120].iter().copied().filter(|&it| it != late).collect();
+            for new in [first, vec![classes[0]], vec![late], vec![classes[random.usize(..200)]]] {
+                let own = new.iter().map(|&it| Literal::own(it));
+                propagator.extend(&clauses, &mut literals, &mut waiting, own);
+                plain.extend(new);
+                while let Some((_, head)) = rules.iter().find(|(body, head)| {
+                    !plain.contains(head) && body.iter().all(|it| plain.contains(it))
+                }) {
+                    plain.insert(*head);
+                }
+                assert_eq!(BTreeSet::from_iter(literals.iter().map(|it| it.predicate())), plain);
+                assert_eq!(literals.len(), plain.len());
+            }
+        }
     }
 }

@@ -19,16 +19,15 @@ const MAX_CONNECTIONS: u32 = 512;
 const FAREWELL: Duration = Duration::from_secs(2);
 const RETRY: Duration = Duration::from_millis(50);
 
-pub async fn serve(
+pub async fn serve<F: Future<Output = ()>>(
     server: Arc<Server>,
     listener: std::net::TcpListener,
-    ready: impl FnOnce(),
+    end: impl FnOnce() -> io::Result<F>,
 ) -> io::Result<()> {
     listener.set_nonblocking(true)?;
     let listener = TcpListener::from_std(listener)?;
     let places = Arc::new(Semaphore::new(MAX_CONNECTIONS as usize));
-    let interruption = interruption()?;
-    ready();
+    let end = end()?;
     let accept = async {
         while let Ok(place) = places.clone().acquire_owned().await {
             match listener.accept().await {
@@ -40,7 +39,7 @@ pub async fn serve(
     };
     tokio::select! {
         () = accept => {}
-        () = interruption => {}
+        () = end => {}
     }
     drop(listener);
     server.workers.stop();
@@ -73,22 +72,4 @@ async fn converse(server: Arc<Server>, stream: TcpStream, _place: OwnedSemaphore
     }
     connection.as_mut().graceful_shutdown();
     _ = connection.await;
-}
-
-#[cfg(unix)]
-fn interruption() -> io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut terminate = signal(SignalKind::terminate())?;
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    })
-}
-
-#[cfg(not(unix))]
-fn interruption() -> io::Result<impl Future<Output = ()>> {
-    Ok(async { _ = tokio::signal::ctrl_c().await })
 }

@@ -7,6 +7,7 @@
 mod access;
 mod client;
 mod connection;
+mod endpoint;
 mod negotiate;
 mod page;
 mod parameters;
@@ -17,7 +18,8 @@ mod workers;
 
 use crate::api::shell::Budget;
 use crate::{Database, Options, Reasoner};
-pub use access::Access;
+use access::Access;
+pub use endpoint::{Endpoint, EndpointOptions, TokenFault, is_local};
 use hyper::body::Incoming;
 use hyper::http::request::Parts;
 use hyper::{Method, Request, StatusCode, header};
@@ -54,7 +56,7 @@ pub struct Limits {
 
 /// What is served.
 pub enum Dataset {
-    Fixed(&'static Reasoner),
+    Fixed(Box<Reasoner>),
     /// It takes updates.
     Database(Database),
 }
@@ -62,9 +64,9 @@ pub enum Dataset {
 impl Dataset {
     /// The latest state, which one request sees from start to end.
     pub fn reasoner(&self) -> Reasoner {
-        match *self {
-            Self::Fixed(reasoner) => reasoner.clone(),
-            Self::Database(ref database) => database.reasoner(),
+        match self {
+            Self::Fixed(reasoner) => Reasoner::clone(reasoner),
+            Self::Database(database) => database.reasoner(),
         }
     }
 }
@@ -81,7 +83,7 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(dataset: Dataset, access: Access, limits: Limits) -> crate::Result<Self> {
+    fn new(dataset: Dataset, access: Access, limits: Limits) -> crate::Result<Self> {
         Ok(Self {
             dataset,
             access,
@@ -92,12 +94,15 @@ impl Server {
         })
     }
 
-    /// Serves until the process is interrupted. Calls `ready` once that would be a clean end.
-    pub fn run(self, listener: TcpListener, ready: impl FnOnce() + Send) -> io::Result<()> {
+    fn run<F: Future<Output = ()>>(
+        self,
+        listener: TcpListener,
+        end: impl FnOnce() -> io::Result<F> + Send,
+    ) -> io::Result<()> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         // A pool of one gives quick queries a worker's stack, and keeps their parallel steps in place.
         let pool = Options { threads: Some(NonZeroUsize::MIN), ..Options::default() }.pool();
-        let serve = || runtime.block_on(connection::serve(self.into(), listener, ready));
+        let serve = || runtime.block_on(connection::serve(self.into(), listener, end));
         pool.map_err(io::Error::other)?.install(serve)
     }
 

@@ -1,6 +1,7 @@
 //! A set of quads, as one table for each class and each property.
 
 use super::{Entry, Table};
+use crate::hash::HashMap;
 use crate::owl::{ClassName, Fact, PropertyName};
 use crate::term::{Dictionary, Rows, TermId, vocabulary as v};
 use std::collections::{BTreeMap, BTreeSet};
@@ -207,7 +208,20 @@ impl Quads {
 
 impl Extend<Quad> for Quads {
     fn extend<I: IntoIterator<Item = Quad>>(&mut self, quads: I) {
-        quads.into_iter().for_each(|quad| self.insert(quad));
+        const RUN_CELLS: usize = 1024;
+        // Rows wait in runs, since to find a table and to own it takes longer than to append.
+        let mut runs = HashMap::<RelationName, (Graph, Vec<TermId>)>::default();
+        for Quad { graph, triple } in quads {
+            let name = RelationName::of(triple);
+            let run = runs.entry(name).or_insert((graph, Vec::new()));
+            if run.0 != graph || run.1.len() >= RUN_CELLS {
+                self.append(name, std::mem::replace(&mut run.0, graph), &run.1);
+                run.1.clear();
+            }
+            run.1.push(triple[0]);
+            run.1.extend((name.width() == 2).then_some(triple[2]));
+        }
+        runs.into_iter().for_each(|(name, (graph, cells))| self.append(name, graph, &cells));
     }
 }
 

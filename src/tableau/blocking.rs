@@ -7,6 +7,7 @@ use super::search::Action;
 use super::{counting, matching, values};
 use crate::budget::Budget;
 use crate::error::Result;
+use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
 /// All that a successor for the demand is told, if it is neither counted nor can look back.
@@ -137,6 +138,31 @@ fn changed_roots(graph: &CompletionGraph<'_>) -> Option<Vec<NodeId>> {
     Some(roots)
 }
 
+/// The nodes whose data values were checked when the graph last was a model, and are as they were. With
+/// nominals every question starts from one large model, and changes little of it.
+fn with_checked_values(graph: &CompletionGraph<'_>) -> FixedBitSet {
+    let last = graph.verifications.last().filter(|it| Some(it.0) == graph.progress.verified);
+    let Some((len, mut nodes)) = last.cloned() else { return FixedBitSet::new() };
+    for entry in &graph.trail[len..] {
+        let ends = match entry.fact {
+            Fact::Label(node, _) | Fact::Member(node, _) | Fact::Pruned(node) => [node; 2],
+            Fact::Edge(from, _, to) | Fact::Same(from, to) => [from, to],
+            Fact::NoEdge(..) | Fact::Proxy(..) | Fact::Given | Fact::Born | Fact::Promoted(..) => {
+                continue;
+            }
+        };
+        for value in ends.into_iter().filter(|&it| graph[it].is_data) {
+            let owners = graph[value].edges.iter().map(|edge| edge.to.0 as usize);
+            for owner in owners {
+                if owner < nodes.len() {
+                    nodes.remove(owner);
+                }
+            }
+        }
+    }
+    nodes
+}
+
 /// Checks the demands and data values of all nodes that are not blocked. `Met` if the graph is
 /// complete, and `None` if demands were queued again.
 pub fn verify(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Option<Action>> {
@@ -145,6 +171,8 @@ pub fn verify(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Option
     let changed = changed_roots(graph);
     let is_partial = changed.is_some();
     let (mut is_complete, mut is_doubtful) = (true, false);
+    let mut checked = with_checked_values(graph);
+    checked.grow(graph.nodes.len());
     for node in changed.unwrap_or_else(|| unblocked(graph)) {
         graph.count(4 + graph[node].edges.len() / 4);
         for position in 0..graph[node].at_least.len() {
@@ -162,7 +190,8 @@ pub fn verify(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Option
                 }
             }
         }
-        for check in [values::check_values, matching::choose_values] {
+        let checks = [values::check_values, matching::choose_values];
+        for check in &checks[checked.put(node.0 as usize).into()..] {
             match check(graph, node) {
                 Action::Met => {}
                 Action::Doubt => is_doubtful = true,
@@ -175,6 +204,8 @@ pub fn verify(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Option
     }
     graph.progress.is_doubtful |= is_doubtful;
     graph.progress.verified = Some(graph.trail.len());
+    graph.verifications.retain(|it| it.0 < graph.trail.len());
+    graph.verifications.push((graph.trail.len(), checked));
     if !(is_partial || graph.progress.is_doubtful || graph.terminology.has_nominals()) {
         graph.cache.add_satisfiable(graph.blockers.keys().chain(graph.witnesses.keys()).copied());
     }

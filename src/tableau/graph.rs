@@ -7,6 +7,7 @@ use super::roles::RoleId;
 use super::terminology::Terminology;
 use crate::budget::Budget;
 use crate::hash::HashMap;
+use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 use std::cell::Cell;
 use std::ops::{Index, IndexMut};
@@ -144,6 +145,10 @@ pub struct CompletionGraph<'a> {
     pub progress: Progress,
     pub blockers: HashMap<LabelHash, NodeId>,
     pub witnesses: HashMap<LabelHash, NodeId>,
+    /// The lengths at which the trail was a model, each with the nodes whose data values were checked.
+    pub verifications: Vec<(usize, FixedBitSet)>,
+    /// Nodes that were taken back, empty but with their memory.
+    spare: Vec<Node>,
     /// The work that is not yet counted in the budget.
     steps: Cell<u64>,
 }
@@ -203,6 +208,8 @@ impl<'a> CompletionGraph<'a> {
             progress: Progress::default(),
             blockers: HashMap::default(),
             witnesses: HashMap::default(),
+            verifications: Vec::new(),
+            spare: Vec::new(),
             steps: Cell::new(0),
         }
     }
@@ -272,7 +279,12 @@ impl<'a> CompletionGraph<'a> {
                 self[node].groups.push(group);
                 self.members.insert((node, group), id);
             }
-            Fact::Born => self.nodes.push(Node { birth: id.0, ..Node::default() }),
+            Fact::Born => {
+                let Node { label, concepts, at_most, at_least, edges, .. } =
+                    self.spare.pop().unwrap_or_default();
+                let node = Node { label, concepts, at_most, at_least, edges, ..Node::default() };
+                self.nodes.push(Node { birth: id.0, ..node });
+            }
             Fact::Pruned(node) => self[node].is_gone = true,
             Fact::Promoted(node, _) => self[node].parent = None,
             Fact::Given => {}
@@ -301,6 +313,7 @@ impl<'a> CompletionGraph<'a> {
             queue.next = next;
         }
         self.levels.truncate(to.levels);
+        self.verifications.retain(|it| it.0 <= to.trail);
         self.progress = to.progress;
         self.assumed = self.assumed.filter(|assumed| assumed.trail < to.trail);
     }
@@ -325,7 +338,7 @@ impl<'a> CompletionGraph<'a> {
                 self[node].groups.pop();
                 self.members.remove(&(node, group));
             }
-            Fact::Born => _ = self.nodes.pop(),
+            Fact::Born => self.spare.extend(self.nodes.pop()),
             Fact::Pruned(node) => self[node].is_gone = false,
             Fact::Promoted(node, parent) => self[node].parent = Some(parent),
             Fact::Given => {}

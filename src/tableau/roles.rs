@@ -5,7 +5,10 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
 use crate::owl::{PropertyHierarchy, PropertyName, Role};
+use fixedbitset::FixedBitSet;
 use std::ops::{Index, IndexMut};
+
+const MAX_SQUARE_WIDTH: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RoleId(pub u32);
@@ -34,6 +37,8 @@ pub struct Roles {
     ids: HashMap<PropertyName, RoleId>,
     info: Vec<RoleInfo>,
     stated_chains: Vec<(Vec<RoleId>, RoleId)>,
+    /// The pairs of a role and one above it, as a square of this width, unless the roles are very many.
+    square: (FixedBitSet, usize),
     pub has_disjoint: bool,
 }
 
@@ -94,6 +99,12 @@ impl Roles {
             self[sub].supers.push(sup);
         }
         self.info.iter_mut().for_each(|info| info.supers.sort_unstable());
+        let width = self.info.len().min(MAX_SQUARE_WIDTH);
+        self.square = (FixedBitSet::with_capacity(width * width), width);
+        for (sub, info) in self.info[..width].iter().enumerate() {
+            let supers = info.supers.iter().map(|sup| sup.0 as usize).filter(|&sup| sup < width);
+            self.square.0.extend(supers.map(|sup| sub * width + sup));
+        }
         let mut feeds: Vec<_> = self.info.iter().map(|info| info.supers.clone()).collect();
         let mut chains = std::mem::take(&mut self.stated_chains);
         chains.sort_unstable();
@@ -127,8 +138,14 @@ impl Roles {
         }
     }
 
+    #[inline]
     pub fn is_below(&self, sub: RoleId, sup: RoleId) -> bool {
-        sub == sup || self[sub].supers.binary_search(&sup).is_ok()
+        match (&self.square, sub.0 as usize, sup.0 as usize) {
+            ((square, width), sub, sup) if sub.max(sup) < *width => {
+                square.contains(sub * width + sup)
+            }
+            _ => sub == sup || self[sub].supers.binary_search(&sup).is_ok(),
+        }
     }
 
     pub fn is_equivalent(&self, a: RoleId, b: RoleId) -> bool {

@@ -279,6 +279,16 @@ impl Dictionary {
         std::hint::black_box(slots.fold(0, |all, slot| all ^ slot));
     }
 
+    /// The same for the texts of these terms, as far as this layer has them.
+    pub fn prefetch_texts(&self, ids: impl Iterator<Item = TermId>) {
+        let Texts { arena, entries, .. } = &self.texts;
+        let entries = ids.filter_map(|id| entries.get(id.index().wrapping_sub(self.first)));
+        let byte = |at: usize| arena.as_bytes().get(at).copied().unwrap_or(0);
+        std::hint::black_box(
+            entries.fold(0, |all, it| all ^ byte(it.start()) ^ byte(it.shared().start)),
+        );
+    }
+
     fn home(&self, hash: u32) -> usize {
         ((u128::from(hash) * self.slots.len() as u128) >> 32) as usize
     }

@@ -92,7 +92,7 @@ impl Arguments {
                     for warning in reasoner.unknown_names(&query) {
                         shared.warn(&format!("{name}: {warning}"));
                     }
-                    schedule.measure(reasoner, &query)
+                    reasoner.measure(&query, &schedule)
                 });
                 lock(&report).summary.outcomes[position].result = result.map_err(name_the_flag);
             }
@@ -142,7 +142,7 @@ impl Arguments {
         let data =
             data.with_context(|| format!("cannot write the data in {}", folder.display()))?;
         shared.load_with(
-            &[benchmark.ontology(benchmark.namespaces()[0]), Source::Path(data.path().into())],
+            &[benchmark.ontology_in(benchmark.namespaces()[0]), Source::Path(data.path().into())],
             &shared.options(),
         )
     }
@@ -174,7 +174,7 @@ fn built_in_queries(benchmark: Benchmark, reasoner: &Reasoner, shared: &Shared) 
         shared.warn(&format!("the data uses no property in the benchmark's namespace, {known}"));
         benchmark.namespaces()[0]
     });
-    benchmark.queries(namespace)
+    benchmark.queries_in(namespace)
 }
 
 /// The time limit of one query has its own flag.

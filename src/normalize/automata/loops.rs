@@ -126,7 +126,7 @@ fn loop_class(
                     .then(|| loop_class(this, automaton, loops, entered, left))
                     .into_iter()
                     .collect();
-                this.add(Normal::Edge(EdgeRule::some(
+                this.add(Normal::edge(EdgeRule::some(
                     [dip.down, dip.up.inverse()],
                     inner,
                     head,

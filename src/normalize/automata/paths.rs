@@ -16,7 +16,7 @@ pub fn expand_paths(normalizer: &mut Normalizer<'_>) {
         normalizer.source = source;
         let (automaton, head) = (normalizer.roles.automaton(rule.roles[0]), rule.head.predicate());
         if automaton.as_letter().is_some() {
-            normalizer.add(Normal::Edge(rule));
+            normalizer.add(Normal::edge(rule));
         } else {
             let end = normalizer.conjunction(rule.far);
             let reaches = reaches(normalizer, &automaton, 0, &automaton.accepting(), end);
@@ -68,7 +68,7 @@ fn reaches_from(
             let mut far: Classes =
                 smallvec![reaches_from(this, automaton, to, ends, class, useful)];
             far.retain(|class| *class != PredicateId::INDIVIDUAL);
-            this.add(Normal::Edge(EdgeRule::some([role], far, head, EdgeScope::Everywhere)));
+            this.add(Normal::edge(EdgeRule::some([role], far, head, EdgeScope::Everywhere)));
         }
     })
 }

@@ -7,6 +7,7 @@ use oxrdf::{LiteralRef, NamedNodeRef};
 use oxsdatatypes::Duration;
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::fmt::Write;
 
 /// A term, borrowed from its canonical text where it can be. A literal stays as it was written until
 /// something is computed from it, so `STR(1.50)` is `"1.50"`.
@@ -88,7 +89,11 @@ impl<'a> Datum<'a> {
             Self::Boolean(truth) => {
                 encode_literal(&truth.to_string(), "", xsd::BOOLEAN.as_str(), out)
             }
-            Self::Number(it) => encode_literal(&it.to_string(), "", it.datatype().as_str(), out),
+            // A number needs no escapes.
+            Self::Number(it) => {
+                let _ = write!(out, "\"{it}");
+                out.extend(["\"^^<", it.datatype().as_str(), ">"]);
+            }
         }
     }
 

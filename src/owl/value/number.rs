@@ -1,6 +1,7 @@
 //! Exact rational numbers of any size.
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Pow, Signed, ToPrimitive, Zero};
 use std::borrow::Cow;
@@ -33,8 +34,30 @@ pub enum Rounding {
     HalfToEven,
 }
 
+/// The digits that an `i128` can always hold.
+const WIDE_DIGITS: usize = 38;
+
 fn ten_to(exponent: u8) -> i128 {
-    10i128.pow(exponent.into())
+    const POWERS: [i128; WIDE_DIGITS + 1] = {
+        let (mut powers, mut exponent) = ([1; WIDE_DIGITS + 1], 1);
+        while exponent < powers.len() {
+            powers[exponent] = powers[exponent - 1] * 10;
+            exponent += 1;
+        }
+        powers
+    };
+    POWERS[usize::from(exponent)]
+}
+
+/// The least scale at which a fraction with this denominator has whole units.
+fn scale_for(denominator: i128) -> Option<u8> {
+    let denominator = u64::try_from(denominator).ok()?;
+    let twos = denominator.trailing_zeros();
+    let (mut rest, mut fives) = (denominator >> twos, 0);
+    while rest % 5 == 0 {
+        (rest, fives) = (rest / 5, fives + 1);
+    }
+    Some(twos.max(fives) as u8).filter(|&scale| rest == 1 && scale <= MAX_SCALE)
 }
 
 impl Number {
@@ -50,9 +73,9 @@ impl Number {
         if !(1..=Self::MAX_DIGITS).contains(&length) || !all().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
-        let size = if length <= MAX_SCALE.into() {
-            let units = all().fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0'));
-            Self::scaled(units.into(), fraction.len() as u8)
+        let size = if length <= WIDE_DIGITS {
+            let units = all().fold(0, |sum, digit| sum * 10 + i128::from(digit - b'0'));
+            Self::scaled(units, fraction.len() as u8)
         } else {
             let units = BigInt::parse_bytes(&all().collect::<Vec<_>>(), 10)?;
             BigRational::new(units, BigInt::from(10).pow(fraction.len())).into()
@@ -66,14 +89,43 @@ impl Number {
     }
 
     /// `units / 10^scale`.
-    pub fn scaled(mut units: i128, mut scale: u8) -> Self {
+    pub fn scaled(units: i128, mut scale: u8) -> Self {
+        let (Ok(mut units), ..=MAX_SCALE) = (i64::try_from(units), scale) else {
+            return Self::fraction(units, ten_to(scale));
+        };
         while scale > 0 && units % 10 == 0 {
             (units, scale) = (units / 10, scale - 1);
         }
-        Self(match i64::try_from(units) {
-            Ok(units) if scale <= MAX_SCALE => Form::Small { units, scale },
-            _ => Form::Large(Box::new(BigRational::new(units.into(), ten_to(scale).into()))),
+        Self(Form::Small { units, scale })
+    }
+
+    /// The denominator is positive. Quotients and averages are mostly such fractions, on which big
+    /// integers are ten times slower.
+    fn fraction(top: i128, bottom: i128) -> Self {
+        let common = match (i64::try_from(top), i64::try_from(bottom)) {
+            (Ok(top), Ok(bottom)) => top.unsigned_abs().gcd(&bottom.unsigned_abs()).into(),
+            _ => top.unsigned_abs().gcd(&bottom.unsigned_abs()) as i128,
+        };
+        let (top, bottom) =
+            if common == 1 { (top, bottom) } else { (top / common, bottom / common) };
+        Self::small(top, bottom).unwrap_or_else(|| {
+            Self(Form::Large(BigRational::new_raw(top.into(), bottom.into()).into()))
         })
+    }
+
+    /// The small form of a fraction in its lowest terms, if it has one.
+    fn small(top: i128, bottom: i128) -> Option<Self> {
+        let scale = scale_for(bottom)?;
+        let units = top.checked_mul(ten_to(scale) / bottom)?.try_into().ok()?;
+        Some(Self(Form::Small { units, scale }))
+    }
+
+    /// A numerator and a positive denominator, if they fit.
+    fn parts(&self) -> Option<(i128, i128)> {
+        match &self.0 {
+            Form::Small { units, scale } => Some(((*units).into(), ten_to(*scale))),
+            Form::Large(ratio) => ratio.numer().to_i128().zip(ratio.denom().to_i128()),
+        }
     }
 
     fn ratio(&self) -> Cow<'_, BigRational> {
@@ -112,7 +164,10 @@ impl Number {
     }
 
     pub fn is_negative(&self) -> bool {
-        *self < Self::from(0)
+        match &self.0 {
+            Form::Small { units, .. } => *units < 0,
+            Form::Large(ratio) => ratio.is_negative(),
+        }
     }
 
     /// How many digits follow the decimal point; `None` if they never end.
@@ -122,6 +177,9 @@ impl Number {
             Form::Large(ratio) => ratio,
         };
         let twos = ratio.denom().trailing_zeros().unwrap_or(0) as usize;
+        if ratio.denom().to_u64().is_some_and(|it| it >> twos != 1 && it % 5 != 0) {
+            return None;
+        }
         let (mut rest, mut fives) = (ratio.denom() >> twos, 0);
         while (&rest % 5u8).is_zero() {
             (rest, fives) = (rest / 5u8, fives + 1);
@@ -152,7 +210,12 @@ impl Number {
 
     /// `None` for a division by zero.
     pub fn divide(&self, divisor: &Self) -> Option<Self> {
-        (*divisor != 0.into()).then(|| (&*self.ratio() / &*divisor.ratio()).into())
+        let quick = || {
+            let ((a, b), (c, d)) = (self.parts()?, divisor.parts()?);
+            Some(Self::fraction(a.checked_mul(d * c.signum())?, b.checked_mul(c.checked_abs()?)?))
+        };
+        (*divisor != 0.into())
+            .then(|| quick().unwrap_or_else(|| (&*self.ratio() / &*divisor.ratio()).into()))
     }
 
     /// `None` where it is undefined, or would have more than [`Self::MAX_DIGITS`] digits.
@@ -164,15 +227,18 @@ impl Number {
     }
 
     pub fn floor(&self) -> Self {
-        match &self.0 {
-            Form::Small { units, scale } => i128::from(*units).div_euclid(ten_to(*scale)).into(),
-            Form::Large(ratio) => ratio.floor().into(),
+        match self.parts() {
+            Some((top, bottom)) => top.div_euclid(bottom).into(),
+            None => self.ratio().floor().into(),
         }
     }
 
     /// The integer that the number rounds to.
     pub fn round(&self, rounding: Rounding) -> Self {
         let (floor, half) = (self.floor(), Self::scaled(5, 1));
+        if rounding == Rounding::Floor {
+            return floor;
+        }
         let rest = self - &floor;
         let goes_up = match rounding {
             _ if rest == 0.into() => false,
@@ -187,6 +253,9 @@ impl Number {
 
     /// Rounded to a multiple of `10^-places`.
     pub fn round_to(&self, places: i32, rounding: Rounding) -> Option<Self> {
+        if places == 0 {
+            return Some(self.round(rounding));
+        }
         let factor = Self::from(10).power(places)?;
         (self * &factor).round(rounding).divide(&factor)
     }
@@ -200,11 +269,7 @@ impl From<i128> for Number {
 
 impl From<BigRational> for Number {
     fn from(ratio: BigRational) -> Self {
-        let small = || {
-            let (top, bottom) = (ratio.numer().to_i64()?, i128::from(ratio.denom().to_i64()?));
-            let scale = (0..=MAX_SCALE).find(|&scale| ten_to(scale) % bottom == 0)?;
-            Some(Self::scaled(i128::from(top) * (ten_to(scale) / bottom), scale))
-        };
+        let small = || Self::small(ratio.numer().to_i128()?, ratio.denom().to_i128()?);
         small().unwrap_or_else(|| Self(Form::Large(Box::new(ratio))))
     }
 }
@@ -236,7 +301,16 @@ impl Mul for &Number {
             (&Form::Small { units: a, scale: s }, &Form::Small { units: b, scale: t }) => {
                 Number::scaled(i128::from(a) * i128::from(b), s + t)
             }
-            _ => (&*self.ratio() * &*other.ratio()).into(),
+            _ => {
+                let (left, right) = (self.parts(), other.parts());
+                match left
+                    .zip(right)
+                    .and_then(|((a, b), (c, d))| a.checked_mul(c).zip(b.checked_mul(d)))
+                {
+                    Some((top, bottom)) => Number::fraction(top, bottom),
+                    None => (&*self.ratio() * &*other.ratio()).into(),
+                }
+            }
         }
     }
 }
@@ -274,18 +348,30 @@ impl PartialOrd for Number {
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let places = self.fraction_digits().unwrap_or(MAX_SCALE.into());
-        let digits = match &self.0 {
-            Form::Small { units, .. } => units.unsigned_abs().to_string(),
-            Form::Large(ratio) => {
-                (ratio.numer().abs() * BigInt::from(10).pow(places) / ratio.denom()).to_string()
-            }
+        let wide = |(top, bottom): (i128, i128)| {
+            let factor = ten_to(u8::try_from(places).ok().filter(|&it| it <= MAX_SCALE)?);
+            Some(top.checked_mul(factor)?.unsigned_abs() / bottom.unsigned_abs())
         };
-        let sign = if self.is_negative() && digits != "0" { "-" } else { "" };
-        let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
-        let (whole, fraction) = digits.split_at(digits.len() - places);
+        let (mut buffer, large) = (itoa::Buffer::new(), std::cell::OnceCell::new());
+        let digits = match &self.0 {
+            Form::Small { units, .. } => buffer.format(units.unsigned_abs()),
+            Form::Large(_) if let Some(units) = self.parts().and_then(wide) => buffer.format(units),
+            Form::Large(ratio) => large.get_or_init(|| {
+                (ratio.numer().abs() * BigInt::from(10).pow(places) / ratio.denom()).to_string()
+            }),
+        };
+        if self.is_negative() && digits != "0" {
+            f.write_str("-")?;
+        }
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(places));
+        f.write_str(if whole.is_empty() { "0" } else { whole })?;
         match fraction.trim_end_matches('0') {
-            "" => write!(f, "{sign}{whole}"),
-            fraction => write!(f, "{sign}{whole}.{fraction}"),
+            "" => Ok(()),
+            significant => {
+                f.write_str(".")?;
+                (fraction.len()..places).try_for_each(|_| f.write_str("0"))?;
+                f.write_str(significant)
+            }
         }
     }
 }
@@ -299,13 +385,18 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let mut draw =
             || Number::scaled((random.i64(..) >> random.u8(..64)).into(), random.u8(..22));
-        for _ in 0..2_000 {
+        for round in 0..4_000 {
             let (a, b) = (draw(), draw());
+            assert_eq!(Number::parse(&a.to_string()).as_ref(), Some(&a));
+            let a = if round % 2 == 0 { a } else { a.divide(&(round % 50).into()).unwrap() };
             let (x, y) = (a.ratio().into_owned(), b.ratio().into_owned());
             assert_eq!([&a + &b, &a - &b, &a * &b], [&x + &y, &x - &y, &x * &y].map(Number::from));
             assert_eq!((a.cmp(&b), a.floor()), (x.cmp(&y), x.floor().into()));
             assert_eq!(a.round(Rounding::TowardsZero), x.trunc().into());
-            assert_eq!(Number::parse(&a.to_string()), Some(a));
+            assert_eq!(a.divide(&b), (!y.is_zero()).then(|| (&x / &y).into()));
+            let places = BigRational::from(BigInt::from(10).pow(a.fraction_digits().unwrap_or(18)));
+            let shown = Number::parse(&a.to_string()).unwrap();
+            assert_eq!(*shown.ratio(), (&x * &places).trunc() / places);
         }
     }
 }

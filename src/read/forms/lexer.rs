@@ -55,9 +55,9 @@ impl<'a> Iterator for Lexer<'a> {
             Err(cause) => return Some(Err(Fault::At(start, cause.into()))),
         };
         self.at += length;
-        self.is_after_open = token == Token::Sign("(");
+        self.is_after_open = matches!(token, Token::Sign("("));
         self.depth = (self.depth + usize::from(self.is_after_open))
-            .saturating_sub((token == Token::Sign(")")).into());
+            .saturating_sub(matches!(token, Token::Sign(")")).into());
         Some(match token {
             _ if self.depth > NESTING + Form::SLACK => Err(Fault::TooDeep(start)),
             _ if length > TOKEN_BYTES => Err(Fault::TooLong(start)),
@@ -75,6 +75,9 @@ impl<'a> Lexer<'a> {
 
     /// What follows the space and the comments at the start of `text`.
     fn after_space(&self, text: &'a str) -> &'a str {
+        if let [b'('..=b':' | b'<'..=b'z', ..] = text.as_bytes() {
+            return text;
+        }
         let is_krss = self.syntax == Syntax::Krss;
         let mut rest = text.trim_start();
         loop {
@@ -94,10 +97,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn owl(&self, rest: &'a str) -> Scanned<'a> {
-        const SIGNS: [&str; 15] =
-            ["(", ")", "^^", "->", "<=", ">=", "<", ">", "=", ",", "[", "]", "{", "}", "?"];
+        const SIGNS: [&str; 13] =
+            ["^^", "->", "<=", ">=", "<", ">", "=", ",", "[", "]", "{", "}", "?"];
         let is_manchester = self.syntax == Syntax::Manchester;
         match rest.as_bytes() {
+            [b'(', ..] => return Ok((Token::Sign("("), 1)),
+            [b')', ..] => return Ok((Token::Sign(")"), 1)),
             [b'"', ..] => return quoted(rest),
             [b'\'', ..] if is_manchester => {
                 let mut ends = rest.match_indices('\'').skip(1).map(|(end, _)| end);
@@ -127,7 +132,8 @@ impl<'a> Lexer<'a> {
             return Ok((token, sign.len()));
         }
         let mut is_escaped = false;
-        let end = rest.find(|c: char| {
+        let plain = rest.bytes().take_while(|&it| it.is_ascii_alphanumeric() || it == b':').count();
+        let end = rest[plain..].find(|c: char| {
             let ends = !is_escaped
                 && (c.is_whitespace()
                     || c.is_control()
@@ -138,15 +144,15 @@ impl<'a> Lexer<'a> {
             is_escaped = c == '\\' && !is_escaped;
             ends
         });
-        let word = &rest[..end.unwrap_or(rest.len())];
+        let word = &rest[..end.map_or(rest.len(), |end| plain + end)];
         let token = match word.as_bytes() {
             [] => return Err("this character is not expected"),
             [b'@', ..] => Token::Language(&word[1..]),
             [b'_', b':', ..] => Token::Blank(&word[2..]),
             _ if number_type(word).is_some() => Token::Number(word),
             _ if !is_manchester
-                && !word.contains(':')
-                && self.after_space(&rest[word.len()..]).starts_with('(') =>
+                && self.after_space(&rest[word.len()..]).starts_with('(')
+                && !word.contains(':') =>
             {
                 Token::Keyword(word)
             }

@@ -17,7 +17,7 @@ use crate::error::Result;
 pub use emit::Emitter;
 pub use keyword::Keyword;
 pub use names::Names;
-pub use text::{BareNames, Builder, parse, parse_embedded, parse_expression};
+pub use text::{BareNames, Builder, parse, parse_embedded, parse_expression, parse_functional};
 
 #[derive(Clone, Debug)]
 pub enum Form {

@@ -2,7 +2,7 @@
 
 use super::Form;
 use crate::hash::HashMap;
-use crate::read::iri::Base;
+use crate::read::iri::{Base, is_valid, unbracket};
 use crate::read::source::Document;
 use crate::term::vocabulary::STANDARD_PREFIXES;
 
@@ -35,10 +35,15 @@ impl Names {
 
     /// A name without a colon has the empty prefix.
     pub fn abbreviated(&self, name: &str) -> Result<Form, String> {
-        let (prefix, local) = name.split_once(':').unwrap_or(("", name));
-        match self.namespaces.get(prefix) {
-            Some(namespace) => self.iri(&[namespace, &*local.replace('\\', "")].concat()),
-            None => Err(format!("{name} needs the prefix {prefix}: which is not declared")),
+        let colon = name.bytes().position(|it| it == b':');
+        let (prefix, local) = colon.map_or(("", name), |at| (&name[..at], &name[at + 1..]));
+        let Some(namespace) = self.namespaces.get(prefix) else {
+            return Err(format!("{name} needs the prefix {prefix}: which is not declared"));
+        };
+        let text = ["<", namespace, local, ">"].concat();
+        if is_valid(unbracket(&text)) {
+            return Ok(Form::Iri(text));
         }
+        self.iri(&[namespace, &*local.replace('\\', "")].concat())
     }
 }

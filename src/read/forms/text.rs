@@ -4,10 +4,12 @@ use super::lexer::{Fault, Lexer, Token, number_type};
 use super::{Emitter, Form, Keyword, Names};
 use crate::error::{Error, Result};
 use crate::hash::{HashMap, HashSet};
+use crate::read::collector::{Collector, Parsed};
 use crate::read::iri::unbracket;
+use crate::read::pieces::{self, Frame, Resumption};
 use crate::read::sink::Sink;
 use crate::read::source::Document;
-use crate::read::stream::line_ends;
+use crate::read::stream::{Stream, line_ends};
 use crate::read::syntax::Syntax;
 use crate::read::{limits, literal};
 use crate::term::vocabulary::{self as v, XSD};
@@ -53,7 +55,55 @@ pub struct Builder<'a, 's> {
 }
 
 pub fn parse(document: &Document, text: &str, syntax: Syntax, sink: &mut Sink<'_>) -> Result<()> {
+    parse_from(document, text, syntax, Resumption::default(), sink)
+}
+
+/// Reads the functional syntax on all threads.
+pub fn parse_functional(
+    document: &Document,
+    stream: Stream,
+    collector: &Collector<'_>,
+    piece_bytes: usize,
+) -> Result<Parsed> {
+    let frame = frame(&stream.head);
+    pieces::parse(
+        document,
+        stream,
+        frame,
+        collector,
+        piece_bytes,
+        |document, stream, start, sink| {
+            let text = stream.text_after(start.lines, document, sink.budget())?;
+            let parsed = parse_from(document, &text, Syntax::Functional, start, sink);
+            sink.budget().refund(text.len());
+            parsed
+        },
+    )
+}
+
+/// The prefixes and the ontology's names, if its first axiom starts a line.
+fn frame(start: &[u8]) -> Option<Frame> {
+    let text = start.utf8_chunks().next()?.valid();
+    let mut keywords = Lexer::new(text, Syntax::Functional)
+        .map_while(Result::ok)
+        .filter(|it| matches!(it.1, Token::Keyword(_)));
+    keywords.find(|it| it.1 == Token::Keyword("Ontology"))?;
+    let head = text[..keywords.next()?.0].trim_end_matches([' ', '\t']);
+    head.ends_with('\n')
+        .then(|| Frame::new(head.as_bytes(), b")".into(), &start[head.len()..], b""))
+}
+
+fn parse_from(
+    document: &Document,
+    text: &str,
+    syntax: Syntax,
+    start: Resumption,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    sink.fresh_blanks += start.blanks_before();
     let (mut builder, tokens) = (Builder::new(document, text, sink), Lexer::new(text, syntax));
+    builder.cursor.1 += start.lines;
+    builder.emitter.has_stated_header = start.follows_head();
     let result = match syntax {
         Syntax::Manchester => manchester::DocumentParser::new().parse(&mut builder, tokens),
         Syntax::Krss => {
@@ -163,8 +213,8 @@ impl<'a, 's> Builder<'a, 's> {
         let quoted = name.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
         let unquoted = quoted.map(|name| name.replace("\\'", "'"));
         let name = unquoted.as_deref().unwrap_or(name);
-        let has_prefix = name.split_once(':').is_some_and(|(prefix, _)| self.names.has(prefix));
-        let resolve = self.bare_names.filter(|_| quoted.is_some() || !has_prefix);
+        let has_prefix = || name.split_once(':').is_some_and(|(prefix, _)| self.names.has(prefix));
+        let resolve = self.bare_names.filter(|_| quoted.is_some() || !has_prefix());
         let found = resolve.map(|resolve| resolve(name, quoted.is_some())).transpose();
         match found.or_else(|cause| fault(at, cause))? {
             Some(Some(iri)) => self.iri(at, &iri),
@@ -174,7 +224,7 @@ impl<'a, 's> Builder<'a, 's> {
             Some(None) if matches!(name, "Thing" | "Nothing") => {
                 self.iri(at, &[v::OWL, name].concat())
             }
-            Some(None) if !name.contains(':') || quoted.is_some() && !has_prefix => {
+            Some(None) if !name.contains(':') || quoted.is_some() && !has_prefix() => {
                 fault(at, format!("the name {name} is not known"))
             }
             _ => self.names.abbreviated(name).or_else(|cause| fault(at, cause)),

@@ -132,7 +132,7 @@ impl Mapper<'_> {
             complex => return Ok(Some(Axiom::ClassAssertion(complex, triple.subject))),
         };
         self.note_derived(class.0);
-        self.facts.push((Fact::Class(class, triple.subject), triple.origin));
+        self.facts.push((Fact::Class(class, triple.subject), self.graph.origin(triple)));
         Ok(None)
     }
 
@@ -171,7 +171,7 @@ impl Mapper<'_> {
             let facts = members[at + 1..]
                 .iter()
                 .map(|&it| Fact::Property(PropertyName(v::DIFFERENT_FROM), first, it));
-            self.facts.extend(facts.map(|fact| (fact, triple.origin)));
+            self.facts.extend(facts.map(|fact| (fact, self.graph.origin(triple))));
         }
         Ok(None)
     }
@@ -216,6 +216,6 @@ impl Mapper<'_> {
         }
         let mut classes = self.definitions(name)?;
         classes.insert(0, self.class(name)?);
-        Ok(Axiom::EquivalentClasses(classes))
+        Ok(Axiom::EquivalentClasses(classes.into_vec()))
     }
 }

@@ -6,6 +6,7 @@ use super::{Flaw, Mapped, Mapper, flaw};
 use crate::owl::{ClassExpression as C, ClassName, DataRange, Facet, PropertyName, Role};
 use crate::read::limits::NESTING;
 use crate::term::{TermId, vocabulary as v};
+use smallvec::{SmallVec, smallvec};
 
 /// The filler of a restriction.
 #[derive(Clone)]
@@ -16,17 +17,11 @@ enum Filler {
 
 impl Mapper<'_> {
     pub(super) fn class(&mut self, node: TermId) -> Mapped<C> {
-        if self.is_blank(node) {
-            self.admit(node)?;
-        }
-        self.inner_class(node)
+        self.build(node, Self::inner_class)
     }
 
     pub(super) fn range(&mut self, node: TermId) -> Mapped<DataRange> {
-        if self.is_blank(node) {
-            self.admit(node)?;
-        }
-        self.inner_range(node)
+        self.build(node, Self::inner_range)
     }
 
     pub(super) fn role(&self, mut node: TermId) -> Mapped<Role> {
@@ -91,13 +86,20 @@ impl Mapper<'_> {
     }
 
     /// The expressions that the constructors of an admitted node form. There is one, as a rule.
-    pub(super) fn definitions(&self, node: TermId) -> Mapped<Vec<C>> {
-        self.graph.constructors(node).for_each(Triple::mark);
-        let mut parts = Vec::new();
-        for triple in self.graph.constructors(node).take_while(|it| it.predicate < v::ON_PROPERTY) {
-            parts.push(self.boolean(triple)?);
+    pub(super) fn definitions(&self, node: TermId) -> Mapped<SmallVec<[C; 1]>> {
+        let (mut parts, mut booleans, mut is_restriction) = (SmallVec::new(), 0, false);
+        for triple in self.graph.constructors(node) {
+            self.burn(1)?;
+            triple.mark();
+            is_restriction |= triple.predicate >= v::ON_PROPERTY;
+            booleans += usize::from(!is_restriction);
         }
-        if self.graph.constructors(node).any(|triple| triple.predicate >= v::ON_PROPERTY) {
+        if booleans > 0 {
+            for triple in self.graph.constructors(node).take(booleans) {
+                parts.push(self.boolean(triple)?);
+            }
+        }
+        if is_restriction {
             parts.push(self.restriction(node)?);
         }
         Ok(parts)
@@ -123,8 +125,9 @@ impl Mapper<'_> {
         list: TermId,
         map: impl Fn(&Self, TermId) -> Mapped<T>,
     ) -> Mapped<Vec<T>> {
-        let mut members = Vec::new();
-        for member in self.graph.list(list)? {
+        let operands = self.operands(list)?;
+        let mut members = Vec::with_capacity(operands.len());
+        for member in operands {
             members.push(map(self, member)?);
         }
         Ok(members)
@@ -134,12 +137,12 @@ impl Mapper<'_> {
     fn restriction(&self, node: TermId) -> Mapped<C> {
         let property = match self.optional_part(node, v::ON_PROPERTIES)? {
             None => self.part(node, v::ON_PROPERTY)?,
-            Some(list) => match self.graph.list(list)?[..] {
+            Some(list) => match self.operands(list)?[..] {
                 [only] => only,
                 _ => return flaw("a restriction is on several properties"),
             },
         };
-        let (role, mut parts) = (self.role(property)?, Vec::new());
+        let (role, mut parts) = (self.role(property)?, SmallVec::<[C; 1]>::new());
         for triple in self.graph.within(node, v::SOME_VALUES_FROM, v::QUALIFIED_CARDINALITY) {
             parts.push(self.constraint(role, triple)?);
         }
@@ -201,7 +204,10 @@ impl Mapper<'_> {
         Ok(match triple.predicate {
             v::MIN_CARDINALITY | v::MIN_QUALIFIED_CARDINALITY => at_least(filler),
             v::MAX_CARDINALITY | v::MAX_QUALIFIED_CARDINALITY => at_most(filler),
-            _ => C::And(vec![at_least(filler.clone()), at_most(filler)]),
+            _ => {
+                self.burn_for_copy()?;
+                C::And(vec![at_least(filler.clone()), at_most(filler)])
+            }
         })
     }
 
@@ -235,6 +241,7 @@ impl Mapper<'_> {
         let mut parts = Vec::new();
         let nothing = || DataRange::Not(Box::new(DataRange::Any));
         for triple in self.graph.constructors(node) {
+            self.burn(1)?;
             let operand = triple.take();
             parts.push(match triple.predicate {
                 v::INTERSECTION_OF => joined(
@@ -276,9 +283,10 @@ impl Mapper<'_> {
         }
         let list = self.optional_part(node, v::WITH_RESTRICTIONS)?;
         let mut facets = Vec::new();
-        for holder in list.map_or(Ok(vec![node]), |list| self.graph.list(list))? {
+        for holder in list.map_or(Ok(smallvec![node]), |list| self.operands(list))? {
             let before = facets.len();
             for triple in self.graph.within(holder, *v::FACETS.start(), *v::FACETS.end()) {
+                self.burn(1)?;
                 facets.push(Facet { name: triple.predicate, value: self.literal(triple.take())? });
             }
             if facets.len() == before && list.is_some() {
@@ -293,6 +301,7 @@ impl Mapper<'_> {
     }
 }
 
-fn joined<T>(mut operands: Vec<T>, neutral: T, join: fn(Vec<T>) -> T) -> T {
-    if operands.len() > 1 { join(operands) } else { operands.pop().unwrap_or(neutral) }
+fn joined<T>(operands: impl Into<SmallVec<[T; 1]>>, neutral: T, join: fn(Vec<T>) -> T) -> T {
+    let mut operands = operands.into();
+    if operands.len() > 1 { join(operands.into_vec()) } else { operands.pop().unwrap_or(neutral) }
 }

@@ -1,25 +1,34 @@
 //! The triples that were set aside, indexed by subject.
 
 use super::reserved::is_structural;
-use super::{Mapped, flaw};
+use super::{Flaw, Mapped, flaw};
 use crate::hash::HashSet;
 use crate::owl::Origin;
 use crate::store::{Quad, Quads, RelationName};
 use crate::term::{TermId, TermKind, Terms, vocabulary as v};
-use std::cell::Cell;
+use rayon::prelude::*;
+use smallvec::SmallVec;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Fewer triples than this are mapped on one thread.
+pub const TRIPLES_PER_TASK: usize = 1 << 14;
+
+pub type Members = SmallVec<[TermId; 4]>;
 
 #[derive(Debug)]
 pub struct Triple {
     pub subject: TermId,
     pub predicate: TermId,
     pub object: TermId,
-    pub origin: Origin,
-    is_used: Cell<bool>,
+    /// The position of the quad that it comes from.
+    source: u32,
+    is_used: AtomicBool,
 }
 
 impl Triple {
-    pub fn new([subject, predicate, object]: [TermId; 3], origin: Origin) -> Self {
-        Self { subject, predicate, object, origin, is_used: Cell::new(false) }
+    pub fn new([subject, predicate, object]: [TermId; 3], source: u32) -> Self {
+        Self { subject, predicate, object, source, is_used: AtomicBool::new(false) }
     }
 
     pub fn terms(&self) -> [TermId; 3] {
@@ -28,7 +37,7 @@ impl Triple {
 
     /// Notes that the triple is part of an axiom or a declaration.
     pub fn mark(&self) {
-        self.is_used.set(true);
+        self.is_used.store(true, Relaxed);
     }
 
     /// Marks the triple and gives its object.
@@ -38,11 +47,12 @@ impl Triple {
     }
 
     pub fn is_used(&self) -> bool {
-        self.is_used.get()
+        self.is_used.load(Relaxed)
     }
 }
 
-pub struct Graph {
+pub struct Graph<'a> {
+    quads: &'a [(Quad, Origin)],
     /// In the order of the files and their lines, each once.
     pub triples: Vec<Triple>,
     /// How many of them are stated. The rest stand only inside an `owl:Axiom`.
@@ -57,14 +67,15 @@ pub struct Graph {
     scattered: Vec<TermId>,
 }
 
-impl Graph {
+impl<'a> Graph<'a> {
     pub fn new(
-        quads: &[(Quad, Origin)],
+        quads: &'a [(Quad, Origin)],
         facts: &Quads,
         about_blanks: &[Quad],
         dictionary: &Terms,
     ) -> Self {
-        let triples = quads.iter().map(|&(quad, origin)| Triple::new(quad.triple, origin));
+        let numbered = quads.par_iter().enumerate().with_min_len(TRIPLES_PER_TASK);
+        let triples = numbered.map(|(at, (quad, _))| Triple::new(quad.triple, at as u32));
         let mut graph = Self::indexed(triples.collect()).without_repeats();
         let mut unstated = graph.only_reified(dictionary);
         remove_facts(&mut unstated, facts, about_blanks);
@@ -72,9 +83,14 @@ impl Graph {
             graph.triples.extend(unstated);
             graph = Self { stated: graph.stated, ..Self::indexed(graph.triples) };
         }
-        graph
+        Self { quads, ..graph }
     }
 
+    pub fn origin(&self, triple: &Triple) -> Origin {
+        self.quads[triple.source as usize].1
+    }
+
+    /// A graph whose triples have no places.
     pub fn indexed(triples: Vec<Triple>) -> Self {
         let ids = || triples.iter().map(|it| it.subject);
         let mut scattered = Vec::new();
@@ -94,11 +110,15 @@ impl Graph {
             order[*next as usize] = position;
             *next += 1;
         }
-        for ends in starts.windows(2) {
-            order[ends[0] as usize..ends[1] as usize]
-                .sort_by_key(|&at| triples[at as usize].predicate);
+        let triple = |at: &u32| &triples[*at as usize];
+        let is_same = |a: &u32, b: &u32| triple(a).subject == triple(b).subject;
+        let sort = |own: &mut [u32]| own.sort_by_key(|at| triple(at).predicate);
+        if triples.len() < TRIPLES_PER_TASK {
+            order.chunk_by_mut(is_same).for_each(sort);
+        } else {
+            order.par_chunk_by_mut(is_same).for_each(sort);
         }
-        Self { stated: triples.len(), triples, order, starts, least_subject, scattered }
+        Self { quads: &[], stated: triples.len(), triples, order, starts, least_subject, scattered }
     }
 
     fn without_repeats(mut self) -> Self {
@@ -110,7 +130,14 @@ impl Graph {
             .filter(|it| it.len() > 1)
         {
             objects.clear();
-            objects.extend(group.iter().map(|at| (triple(at).object, *at)));
+            // A declaration may stand twice, which spares most inputs a second index.
+            let may_repeat = |at: &&u32| {
+                triple(at).predicate == v::TYPE
+                    && (v::RDF_PROPERTY..=v::DEPRECATED_PROPERTY).contains(&triple(at).object)
+            };
+            objects.extend(
+                group.iter().filter(|at| !may_repeat(at)).map(|at| (triple(at).object, *at)),
+            );
             objects.sort_unstable();
             repeats.extend(
                 objects.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1),
@@ -147,7 +174,7 @@ impl Graph {
             let terms = [source, it.object, self.object(it.subject, v::ANNOTATED_TARGET)?];
             let is_new =
                 !stated.contains(&key(terms)) && dictionary.kind(source) != TermKind::Literal;
-            (is_new && stated.insert(terms)).then(|| Triple::new(terms, it.origin))
+            (is_new && stated.insert(terms)).then(|| Triple::new(terms, it.source))
         });
         unstated.collect()
     }
@@ -194,9 +221,16 @@ impl Graph {
     }
 
     /// The members of a list, whose triples are marked as used.
-    pub fn list(&self, mut cell: TermId) -> Mapped<Vec<TermId>> {
-        let (mut members, mut milestone) = (Vec::new(), v::NIL);
+    pub fn list(&self, cell: TermId) -> Mapped<Members> {
+        self.list_up_to(cell, usize::MAX)
+    }
+
+    pub fn list_up_to(&self, mut cell: TermId, most: usize) -> Mapped<Members> {
+        let (mut members, mut milestone) = (Members::new(), v::NIL);
         while cell != v::NIL {
+            if members.len() == most {
+                return Err(Flaw::TooLarge);
+            }
             // Brent's method: a cycle comes back to the cell at the last power of two.
             if cell == milestone {
                 return flaw("a list runs in a circle");

@@ -10,7 +10,7 @@ use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 /// Fills `declared`, and marks the triples that only declare. Returns the annotation properties
 /// that are object or data properties too.
 pub fn declare(
-    graph: &Graph,
+    graph: &Graph<'_>,
     dictionary: &Terms,
     facts: &Quads,
     declared: &mut Declarations,
@@ -27,13 +27,15 @@ pub fn declare(
     }
     graph.triples.iter().flat_map(|triple| [triple.subject, triple.object]).for_each(note_built_in);
 
+    let (mut classes, mut text) = (Vec::new(), String::new());
     for triple in graph.triples.iter().filter(|triple| triple.predicate == v::TYPE) {
         let (name, is_named) = (triple.subject, dictionary.kind(triple.subject) == TermKind::Iri);
         match triple.object {
             v::CLASS | v::RDFS_CLASS | v::DEPRECATED_CLASS if is_named => {
-                if !matches!(name, v::THING | v::NOTHING) && !v::is_datatype(&dictionary.text(name))
-                {
-                    declared.classes.insert(ClassName(name));
+                text.clear();
+                dictionary.write(name, &mut text);
+                if !matches!(name, v::THING | v::NOTHING) && !v::is_datatype(&text) {
+                    classes.push(ClassName(name));
                 }
             }
             v::DATATYPE | v::DATA_RANGE if is_named => _ = declared.datatypes.insert(name),
@@ -53,6 +55,7 @@ pub fn declare(
         }
         triple.mark();
     }
+    declared.classes.append(&mut classes.into_iter().collect());
     let Declarations { object_properties, data_properties, annotation_properties, .. } = declared;
     annotation_properties
         .extract_if(.., |it| object_properties.contains(it) || data_properties.contains(it))
@@ -85,6 +88,7 @@ impl Mapper<'_> {
                 }
                 _ => continue,
             };
+            let property = property.filter(|&it| self.declared_as_data(it) != Some(false));
             undeclared.extend(property);
             found.extend(property.filter(|_| {
                 self.is_literal(triple.object) || self.evidence(triple.object) == Some(true)
@@ -153,8 +157,8 @@ impl Mapper<'_> {
     pub(super) fn evidence(&self, mut node: TermId) -> Option<bool> {
         for _ in 0..crate::read::limits::NESTING {
             if !self.is_blank(node) {
-                let is_class = matches!(node, v::THING | v::NOTHING)
-                    || self.declarations.classes.contains(&ClassName(node));
+                let is_class =
+                    matches!(node, v::THING | v::NOTHING) || self.classes.contains(node.index());
                 let is_datatype = self.declarations.datatypes.contains(&node)
                     || !is_class && v::is_datatype(&self.dictionary.text(node));
                 return (is_class != is_datatype).then_some(is_datatype);

@@ -12,16 +12,20 @@ mod size;
 
 use super::{Input, limits};
 use crate::budget::Budget;
-use crate::error::{Error, Limit, Result};
+use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
 use crate::owl::{Axiom, ClassExpression, Declarations, Fact, Origin, PropertyName, SourcedAxiom};
 use crate::store::Quad;
 use crate::term::{TermId, TermKind, Terms, vocabulary as v};
-use graph::{Graph, Triple};
+use fixedbitset::FixedBitSet;
+use graph::{Graph, TRIPLES_PER_TASK, Triple};
+use rayon::prelude::*;
 pub use reserved::{MEANING_LOST, reserved_in_rule};
 use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Why triples give no axiom.
 #[derive(Clone, Debug)]
@@ -34,14 +38,20 @@ enum Flaw {
 type Mapped<T> = Result<T, Flaw>;
 
 struct Mapper<'a> {
-    graph: &'a Graph,
+    graph: &'a Graph<'a>,
     dictionary: &'a Terms,
     declarations: &'a Declarations,
+    /// The declared classes, by term.
+    classes: &'a FixedBitSet,
     /// The undeclared properties that are used with literals.
     data_like: HashSet<TermId>,
     sizes: HashMap<TermId, Mapped<size::Size>>,
     /// How many more operands may be written out.
-    allowance: u64,
+    allowance: &'a AtomicU64,
+    /// How many this mapper has taken of those.
+    spent: u64,
+    /// The operands that an expression may still have, unless it was measured.
+    fuel: Cell<Option<u64>>,
     /// Blank nodes that stand for axioms. What else is said of them annotates the axiom.
     scaffolding: HashSet<TermId>,
     facts: Vec<(Fact, Origin)>,
@@ -61,9 +71,9 @@ pub fn class_expressions(
     terms: &Terms,
     declarations: &Declarations,
 ) -> Vec<Result<ClassExpression, String>> {
-    let origin = Origin { file: crate::owl::FileId(0), line: 1 };
-    let graph = Graph::indexed(triples.iter().map(|&it| Triple::new(it, origin)).collect());
-    let mut mapper = Mapper::new(&graph, terms, declarations);
+    let graph = Graph::indexed(triples.iter().map(|&it| Triple::new(it, 0)).collect());
+    let (classes, allowance) = (class_bits(declarations), allowance(&graph).into());
+    let mut mapper = Mapper::new(&graph, terms, declarations, &classes, &allowance);
     mapper.data_like.extend(declarations.used_as_data.iter().map(|it| it.0));
     let explained = |flaw| match flaw {
         Flaw::Malformed(why) => why,
@@ -95,56 +105,40 @@ fn map_with(
 ) -> Result<Vec<(Fact, Origin)>> {
     let graph = Graph::new(quads, &input.store.facts, &about_blanks, terms);
     let puns = kinds::declare(&graph, terms, &input.store.facts, &mut input.declarations);
-    let mut mapper = Mapper::new(&graph, terms, &input.declarations);
+    let (classes, left) = (class_bits(&input.declarations), allowance(&graph).into());
+    let mut mapper = Mapper::new(&graph, terms, &input.declarations, &classes, &left);
     mapper.puns = puns.into_iter().map(|property| (property.0, Default::default())).collect();
     mapper.infer_data_properties(&input.store.facts, &about_blanks);
 
-    let mut axioms = Vec::new();
-    for triple in &graph.triples {
-        let allowance = mapper.allowance;
-        let mapped = match mapper.axiom_with_notice(triple) {
-            Ok([None, None]) => continue,
-            Ok(mapped) => mapped,
-            Err(Flaw::Malformed(why)) => [Some(mapper.malformed(triple, &why)), None],
-            Err(Flaw::TooDeep) => return Err(limits::too_deep(input.place(triple.origin))),
-            Err(Flaw::TooLarge) => {
-                let (place, limit) = (input.place(triple.origin), limits::SHARED_OPERANDS);
-                let what =
-                    format!("shared blank nodes expand beyond the size limit of {limit} operands");
-                let advice = "the limit is fixed, so give the shared expressions names";
-                return Err(Error::limit(Limit::Size, format!("{place}: {what}; {advice}")));
-            }
-        };
-        budget.charge(size_of::<SourcedAxiom>() + 48 * (allowance - mapper.allowance) as usize)?;
-        axioms.extend(
-            mapped.into_iter().flatten().map(|axiom| SourcedAxiom { axiom, origin: triple.origin }),
-        );
-    }
+    // Which axiom exhausts the allowance is certain only on one thread.
+    let mut axioms = mapper.axioms_in_parallel(input, budget).or_else(|_| {
+        left.store(allowance(&graph), Relaxed);
+        mapper.axioms(&graph.triples, input, budget)
+    })?;
     mapper.pass_over_unused_expressions();
     let mut data = HashSet::default();
     for (at, triple) in graph.triples.iter().enumerate().filter(|(_, triple)| !triple.is_used()) {
         match mapper.leftover(triple) {
-            Some(why) => axioms
-                .push(SourcedAxiom { axiom: mapper.malformed(triple, why), origin: triple.origin }),
+            Some(why) => axioms.push(SourcedAxiom {
+                axiom: mapper.malformed(triple, why),
+                origin: graph.origin(triple),
+            }),
             // These three say something of an annotation property.
             None if matches!(triple.predicate, v::SUB_PROPERTY_OF | v::DOMAIN | v::RANGE) => {}
             None if at < graph.stated => _ = data.insert(triple.terms()),
             None if mapper.scaffolding.contains(&triple.subject) => {}
-            None => mapper.facts.push((Fact::of(triple.terms()), triple.origin)),
+            None => mapper.facts.push((Fact::of(triple.terms()), graph.origin(triple))),
         }
     }
     let store = &mut input.store;
-    for &(quad, _) in quads {
-        if data.contains(&quad.triple) { &mut store.facts } else { &mut store.schema }.insert(quad);
+    let quads = quads.iter().map(|it| it.0);
+    if !data.is_empty() {
+        store.facts.extend(quads.clone().filter(|quad| data.contains(&quad.triple)));
     }
-    for quad in about_blanks {
-        if mapper.scaffolding.contains(&quad.triple[0]) {
-            &mut store.schema
-        } else {
-            &mut store.facts
-        }
-        .insert(quad);
-    }
+    store.schema.extend(quads.filter(|quad| !data.contains(&quad.triple)));
+    let is_scaffolding = |quad: &Quad| mapper.scaffolding.contains(&quad.triple[0]);
+    store.schema.extend(about_blanks.iter().copied().filter(is_scaffolding));
+    store.facts.extend(about_blanks.into_iter().filter(|quad| !is_scaffolding(quad)));
     store.implied = mapper.facts.iter().map(|&(fact, _)| fact).collect();
     mapper.separate_annotations(&mut axioms, store);
     axioms.sort_by_key(|stated| stated.origin);
@@ -157,15 +151,32 @@ fn map_with(
     Ok(facts)
 }
 
+fn allowance(graph: &Graph<'_>) -> u64 {
+    limits::SHARED_OPERANDS + 2 * graph.triples.len() as u64
+}
+
+fn class_bits(declarations: &Declarations) -> FixedBitSet {
+    declarations.classes.iter().rev().map(|class| class.0.index()).collect()
+}
+
 impl<'a> Mapper<'a> {
-    fn new(graph: &'a Graph, dictionary: &'a Terms, declarations: &'a Declarations) -> Self {
+    fn new(
+        graph: &'a Graph<'a>,
+        dictionary: &'a Terms,
+        declarations: &'a Declarations,
+        classes: &'a FixedBitSet,
+        allowance: &'a AtomicU64,
+    ) -> Self {
         Self {
             graph,
+            classes,
             dictionary,
             declarations,
             data_like: HashSet::default(),
             sizes: HashMap::default(),
-            allowance: limits::SHARED_OPERANDS + 2 * graph.triples.len() as u64,
+            allowance,
+            spent: 0,
+            fuel: Cell::default(),
             scaffolding: HashSet::default(),
             facts: Vec::new(),
             origin: None,
@@ -174,9 +185,54 @@ impl<'a> Mapper<'a> {
             puns: HashMap::default(),
         }
     }
+    /// Each run of triples has a mapper of its own, whose findings this one takes over in order.
+    fn axioms_in_parallel(&mut self, input: &Input, budget: &Budget) -> Result<Vec<SourcedAxiom>> {
+        let Self { graph, dictionary, declarations, classes, allowance, ref data_like, .. } = *self;
+        let puns = Vec::from_iter(self.puns.keys().copied());
+        let parts = graph.triples.par_chunks(TRIPLES_PER_TASK).map(|triples| {
+            let mut part = Self::new(graph, dictionary, declarations, classes, allowance);
+            part.data_like.clone_from(data_like);
+            part.puns.extend(puns.iter().map(|&property| (property, Default::default())));
+            part.axioms(triples, input, budget).map(|axioms| (axioms, part))
+        });
+        let parts: Vec<_> = parts.collect::<Result<_>>()?;
+        let mut all = Vec::with_capacity(parts.iter().map(|it| it.0.len()).sum());
+        for (axioms, part) in parts {
+            all.extend(axioms);
+            self.scaffolding.extend(part.scaffolding);
+            self.facts.extend(part.facts);
+            self.derived_metaclasses.extend(part.derived_metaclasses);
+            part.puns.iter().for_each(|(property, uses)| self.puns[property].add(uses));
+        }
+        Ok(all)
+    }
+
+    /// The axioms that these triples head.
+    fn axioms(
+        &mut self,
+        triples: &[Triple],
+        input: &Input,
+        budget: &Budget,
+    ) -> Result<Vec<SourcedAxiom>> {
+        let mut axioms = Vec::new();
+        for triple in triples {
+            let (origin, spent) = (self.graph.origin(triple), self.spent);
+            self.origin = Some(origin);
+            let mapped = match self.axiom_with_notice(triple) {
+                Ok([None, None]) => continue,
+                Ok(mapped) => mapped,
+                Err(Flaw::Malformed(why)) => [Some(self.malformed(triple, &why)), None],
+                Err(Flaw::TooDeep) => return Err(limits::too_deep(input.place(origin))),
+                Err(Flaw::TooLarge) => return Err(limits::too_shared(input.place(origin))),
+            };
+            budget.charge(size_of::<SourcedAxiom>() + 48 * (self.spent - spent) as usize)?;
+            axioms.extend(mapped.into_iter().flatten().map(|axiom| SourcedAxiom { axiom, origin }));
+        }
+        Ok(axioms)
+    }
+
     /// The axiom that a triple heads, and a notice for the verdict if it is applied only in part.
     fn axiom_with_notice(&mut self, triple: &Triple) -> Mapped<[Option<Axiom>; 2]> {
-        self.origin = Some(triple.origin);
         self.reserved.set(None);
         let axiom = self.axiom(triple)?;
         if let Some(axiom) = axiom.as_ref().filter(|_| !self.is_axiomatic(triple)) {

@@ -24,6 +24,11 @@ impl Uses {
         self.first.set(self.first.get().or(origin));
         self.count.update(|count| count + 1);
     }
+
+    pub fn add(&self, later: &Self) {
+        self.first.set(self.first.get().or(later.first.get()));
+        self.count.update(|count| count + later.count.get());
+    }
 }
 
 impl Mapper<'_> {

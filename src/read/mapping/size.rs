@@ -1,9 +1,11 @@
 //! Measures an expression before it is built, without recursion, so that one that is too deep, too
 //! large or circular costs neither stack nor memory.
 
+use super::graph::Members;
 use super::{Flaw, Mapped, Mapper, flaw};
 use crate::read::limits::NESTING;
 use crate::term::{TermId, vocabulary as v};
+use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Size {
@@ -22,7 +24,44 @@ struct Open {
     size: Size,
 }
 
+/// An expression of up to this many operands is built without being measured.
+const SMALL: u64 = 64;
+
 impl Mapper<'_> {
+    /// The expression of a blank node. Nearly all are small, so it is first built with little fuel,
+    /// and measured only if that fails.
+    pub(super) fn build<T>(
+        &mut self,
+        node: TermId,
+        build: impl Fn(&Self, TermId) -> Mapped<T>,
+    ) -> Mapped<T> {
+        if self.is_blank(node) {
+            self.fuel.set(Some(SMALL));
+            if let (Ok(built), Some(left)) = (build(self, node), self.fuel.take()) {
+                return self.spend(SMALL - left).map(|()| built);
+            }
+            self.admit(node)?;
+        }
+        build(self, node)
+    }
+
+    pub(super) fn burn(&self, operands: u64) -> Mapped<()> {
+        let left = self.fuel.get().map(|left| left.checked_sub(operands).ok_or(Flaw::TooLarge));
+        left.transpose().map(|left| self.fuel.set(left))
+    }
+
+    /// Accounts for a copy of a part of what is built so far.
+    pub(super) fn burn_for_copy(&self) -> Mapped<()> {
+        self.burn(self.fuel.get().map_or(0, |left| SMALL - left))
+    }
+
+    /// The members of a list within an expression.
+    pub(super) fn operands(&self, list: TermId) -> Mapped<Members> {
+        let most = self.fuel.get().map_or(usize::MAX, |left| left as usize);
+        let members = self.graph.list_up_to(list, most)?;
+        self.burn(members.len() as u64).map(|()| members)
+    }
+
     /// Accounts for writing out the expression that the constructors of `root` form.
     pub(super) fn admit(&mut self, root: TermId) -> Mapped<()> {
         let size = match self.sizes.get(&root) {
@@ -33,8 +72,9 @@ impl Mapper<'_> {
     }
 
     pub(super) fn spend(&mut self, operands: u64) -> Mapped<()> {
-        self.allowance = self.allowance.checked_sub(operands).ok_or(Flaw::TooLarge)?;
-        Ok(())
+        self.spent = self.spent.saturating_add(operands);
+        let left = |before: u64| before.checked_sub(operands);
+        self.allowance.fetch_update(Relaxed, Relaxed, left).map(drop).or(Err(Flaw::TooLarge))
     }
 
     fn measure(&mut self, root: TermId) -> Mapped<Size> {

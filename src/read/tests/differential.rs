@@ -298,6 +298,39 @@ fn rdf_xml_in_pieces_gives_the_same_triples_and_faults() {
 }
 
 #[test]
+fn the_functional_syntax_in_pieces_gives_the_same_triples_and_faults() {
+    let parts: [&[u8]; 7] = [
+        b"SubClassOf(:A ObjectSomeValuesFrom(:p ObjectUnionOf(:B :C)))\n",
+        b"SubClassOf(:A\nObjectComplementOf(:B))\r\n",
+        b"AnnotationAssertion(rdfs:label _:n \"a)\nDeclaration(Class(:D))\n\")\n",
+        b"Annotation(rdfs:comment \"of the ontology\") # a comment (\n",
+        b"SubClassOf(:A x:B)\n",
+        b")\n",
+        b"Declaration(Class(:\xFF))\n",
+    ];
+    let (mut random, mut faults) = (Rng::with_seed(7), 0);
+    for round in 0..200 {
+        let name = ["", "<urn:o>", "<urn:o>\n<urn:o:1>"][round % 3];
+        let mut text = format!("Prefix(:=<urn:e:>)\nOntology({name}\n").into_bytes();
+        let fault = 4 + random.usize(..3);
+        for _ in 0..20 {
+            text.extend(parts[if random.u8(..50) == 0 { fault } else { random.usize(..9) % 4 }]);
+        }
+        text.push(b')');
+        let document = Document::new(FileId(0), "a.ofn", Content::Text(text[..].into()));
+        let [whole, cut] = [1 << 20, random.usize(8..200)].map(|size| {
+            let triples = parsed_triples(&document, |stream, store| {
+                crate::read::forms::parse_functional(&document, stream, store, size)
+            });
+            triples.map(|it| without_labels(&it)).map_err(|it| it.to_string())
+        });
+        assert_eq!(whole, cut, "{}", String::from_utf8_lossy(&text));
+        faults += usize::from(whole.is_err());
+    }
+    assert!((20..150).contains(&faults));
+}
+
+#[test]
 fn damaged_documents_give_an_input_or_an_error() {
     let mut random = Rng::with_seed(5);
     for (name, text) in super::syntaxes::SAMPLES {

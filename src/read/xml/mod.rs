@@ -6,9 +6,10 @@ mod elements;
 mod entities;
 mod events;
 mod owl;
-mod pieces;
 mod rdf;
 
+use super::collector::{Collector, Parsed};
+use super::pieces::{self, Frame, Resumption};
 use super::sink::Sink;
 use super::source::Document;
 use super::stream::Stream;
@@ -17,13 +18,28 @@ use crate::error::Result;
 use crate::term::vocabulary::{OWL, RDF};
 pub use catalog::Catalogs;
 use elements::Xml;
-pub use pieces::{PIECE_BYTES, parse};
+use std::io::Cursor;
 
-/// How much of a document's body lies before the part that follows its root's start tag.
-#[derive(Clone, Copy, Default)]
-struct Resumption {
-    piece: u64,
-    lines: u64,
+pub fn parse(
+    document: &Document,
+    stream: Stream,
+    collector: &Collector<'_>,
+    piece_bytes: usize,
+) -> Result<Parsed> {
+    let frame = frame(document, &stream.head);
+    pieces::parse(document, stream, frame, collector, piece_bytes, parse_from)
+}
+
+/// The root's tags, if the document is RDF/XML whose first child starts a line.
+fn frame(document: &Document, start: &[u8]) -> Option<Frame> {
+    let mut xml =
+        Xml::new(document, Stream::peek(Box::new(Cursor::new(start.to_vec()))).ok()?).ok()?;
+    xml.next().ok().filter(|_| xml.name.strip_prefix(RDF) == Some("RDF"))?;
+    let (head, body) = start.split_at_checked(xml.offset()?).filter(|it| !it.0.ends_with(b"/>"))?;
+    let name = head.rsplit(|&it| it == b'<').next()?.split(|it| it.is_ascii_whitespace()).next()?;
+    let is_child = |line: &&[u8]| matches!(line.trim_ascii_start(), [b'<', first, ..] if first.is_ascii_alphabetic());
+    let child = body.split(|&it| it == b'\n').skip(1).find(is_child)?;
+    Some(Frame::new(head, [b"</", name, b">"].concat(), child, b"<"))
 }
 
 fn parse_from(
@@ -35,8 +51,7 @@ fn parse_from(
     let mut xml = Xml::new(document, stream)?;
     xml.next()?;
     xml.skip_lines(start.lines);
-    // A piece has fewer nodes than this, however its entities expand.
-    sink.fresh_blanks = start.piece * 1_000_000_000;
+    sink.fresh_blanks = start.blanks_before();
     let is_named_rdf = document.name.extension().is_some_and(|it| it == "rdf");
     let has_rdf_attribute = xml.attributes().any(|(name, _)| name.starts_with(RDF));
     if xml.name.strip_prefix(OWL).unwrap_or(&xml.name) == "Ontology" && !has_rdf_attribute {

@@ -28,17 +28,19 @@ pub fn class_hierarchy(
     let question = Subsumptions { subjects, via: Vec::new(), wanted: None };
     let Judged { value, verdict } =
         subsumers::find(knowledge, &question, &Definitions::default(), &knowledge.terms(), budget)?;
-    let mut hierarchy = ClassHierarchy::default();
+    let (mut hierarchy, mut satisfiable) = (ClassHierarchy::default(), Vec::new());
     for (subject, subsumers) in question.subjects.iter().zip(value) {
         match (subject.classes().first(), subsumers) {
             (Some(&class), Subsumers::All) => hierarchy.unsatisfiable.push(class),
-            (Some(&class), subsumers) => {
-                _ = hierarchy.superclasses.insert(class, subsumers.names().collect())
-            }
+            (Some(&class), subsumers) => satisfiable.push((class, subsumers.names().collect())),
             (None, subsumers) => hierarchy.universal = subsumers.names().collect(),
         }
     }
+    hierarchy.superclasses = satisfiable.into_iter().collect();
     let is_complete = verdict.is_complete();
+    if !is_complete {
+        hierarchy.close();
+    }
     Ok(keep(
         &knowledge.class_hierarchy,
         Arc::new(Judged { value: hierarchy, verdict }),

@@ -14,6 +14,7 @@ use crate::normalize::{ClassId, NonHorn, RoleAutomaton, RoleId, State, Tbox};
 use crate::owl::{ClassName, Subsumers};
 use crate::saturate::{ContextId, Contexts};
 use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
 
 /// A role's automaton, and for each state the loops below an element that lead on from it.
 pub struct Route {
@@ -96,20 +97,22 @@ impl<'a> LeastModel<'a> {
         let is_empty = self.contexts.classes(root).any(|it| it == PredicateId::INCONSISTENT);
         let mut meets_nominal =
             self.contexts.classes(root).any(|it| changes_nominal.contains(it.index()));
-        let mut pairs = Vec::new();
+        let mut pairs = SmallVec::<[_; 128]>::new();
         for via in (0..routes.len().max(1)).filter(|_| !is_empty) {
             let (ends, are_all) =
                 routes.get(via).map_or((vec![root], true), |route| self.ends(root, route));
-            let classes = ends.iter().flat_map(|&end| self.contexts.classes(end));
-            pairs.extend(classes.filter_map(|it| Some((via as u32, names[it.index()]?))));
+            for class in ends.into_iter().flat_map(|end| self.contexts.classes(end)) {
+                if let Some(name) = names[class.index()] {
+                    pairs.push((via as u32, name));
+                }
+            }
             meets_nominal |= !are_all;
         }
-        pairs.sort_unstable();
+        pairs.sort_unstable_by_key(|&(via, name)| u64::from(via) << 32 | u64::from(name.0.0));
         pairs.dedup();
-        pairs.shrink_to_fit();
         self.contexts.forget(root);
         self.children.remove(&root);
-        let subsumers = if is_empty { Subsumers::All } else { Subsumers::Some(pairs) };
+        let subsumers = if is_empty { Subsumers::All } else { Subsumers::Some(pairs.to_vec()) };
         Ok(Description {
             subsumers,
             is_model: !(is_empty || is_open || meets_nominal),

@@ -236,7 +236,7 @@ fn some(roles: &[RoleId], classes: Classes, normalizer: &mut Normalizer<'_>) -> 
         .chain(roles[0].words())
         .chain(classes.first().map(|&class| Word::Predicate(class)));
     let class = normalizer.signature.add(1, Meaning::Auxiliary(words.collect()));
-    normalizer.add(Normal::Edge(EdgeRule::some(
+    normalizer.add(Normal::edge(EdgeRule::some(
         roles.iter().copied(),
         classes,
         class,

@@ -366,7 +366,7 @@ impl<'a, 'n> WitnessSearch<'a, 'n> {
             EdgeScope::Down,
         );
         if self.rules.insert(rule.clone()) {
-            self.normalizer.add(Normal::Edge(rule));
+            self.normalizer.add(Normal::edge(rule));
         }
         Ok(())
     }

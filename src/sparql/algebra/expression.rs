@@ -19,6 +19,7 @@ use std::sync::atomic::Ordering::Relaxed;
 const CACHE_ENTRIES: usize = 1 << 13;
 /// Fewer rows are not worth a cache.
 const CACHED_ROWS: usize = 64;
+const CACHED_TAGS: usize = 16;
 
 pub struct Evaluator<'a> {
     kernel: Kernel<'a>,
@@ -38,6 +39,8 @@ struct RowByRow {
     expression: Expression,
     slots: Vec<Slot>,
     is_cached: bool,
+    /// Whether it reads nothing but the language tag of its one variable.
+    is_by_tag: bool,
     /// Each entry is 0, or one more than a term above the value for it. Terms share entries.
     cache: OnceLock<Box<[AtomicU64]>>,
 }
@@ -204,7 +207,7 @@ impl<'a> Kernel<'a> {
             }
             Self::Call(..) => {
                 let mut buffer = String::new();
-                let intern = |value: Scalar| match value {
+                let mut intern = |value: Scalar| match value {
                     Scalar::Error => Ok(UNBOUND),
                     Scalar::Boolean(truth) => Ok(runtime.boolean(truth)),
                     Scalar::Exact { units, is_integer: true, .. } => runtime.integer(units.into()),
@@ -212,13 +215,17 @@ impl<'a> Kernel<'a> {
                         runtime.intern_datum(Some(Datum::Number(it)), &mut buffer)
                     }),
                 };
-                self.scalars(runtime, batch)?.into_iter().map(intern).collect()
+                let mut terms = Vec::with_capacity(batch.len);
+                for value in self.scalars(runtime, batch)? {
+                    terms.push(intern(value)?);
+                }
+                Ok(terms)
             }
         }
     }
 
     fn scalars(&self, runtime: &Runtime<'_>, batch: &Batch) -> Result<Vec<Scalar>> {
-        let decode = |terms: &[TermId]| terms.iter().map(|&term| runtime.scalar(term)).collect();
+        let decode = |terms: &[TermId]| runtime.scalars(terms);
         let (function, operands) = match self {
             Self::Constant(term) => return Ok(vec![runtime.scalar(*term); batch.len]),
             Self::Variable(slot) => return Ok(decode(&batch.full_column(*slot))),
@@ -258,16 +265,12 @@ impl<'a> Kernel<'a> {
                     [operands[1].scalars(runtime, batch)?, operands[2].scalars(runtime, batch)?];
                 Ok(choose(operands[0].scalars(runtime, batch)?, &yes, &no, |truth| truth))
             }
-            Function::Custom(_) => Ok(operands[0]
-                .scalars(runtime, batch)?
-                .into_iter()
-                .map(Scalar::truncated)
-                .collect()),
-            _ => Ok(operands[0]
-                .scalars(runtime, batch)?
-                .into_iter()
-                .map(|it| it.map(function))
-                .collect()),
+            Function::Custom(_) => fold.each(Scalar::truncated),
+            // A loop of its own lets the compiler drop the other functions' work.
+            Function::Year => fold.each(|it| it.map(&Function::Year)),
+            Function::Month => fold.each(|it| it.map(&Function::Month)),
+            Function::Floor => fold.each(|it| it.map(&Function::Floor)),
+            _ => fold.each(|it| it.map(function)),
         }
     }
 }
@@ -280,6 +283,13 @@ struct Fold<'f, 'r> {
 }
 
 impl Fold<'_, '_> {
+    /// For a function of the one operand.
+    #[inline(never)]
+    fn each(self, function: impl Fn(Scalar) -> Scalar) -> Result<Vec<Scalar>> {
+        let mut values = self.operands[0].scalars(self.runtime, self.batch)?;
+        values.iter_mut().for_each(|value| *value = function(*value));
+        Ok(values)
+    }
     #[inline(never)]
     fn with(self, operator: impl Fn(Scalar, Scalar) -> Scalar) -> Result<Vec<Scalar>> {
         let Self { operands, runtime, batch } = self;
@@ -306,8 +316,11 @@ impl RowByRow {
         slots.sort_unstable();
         slots.dedup();
         let is_cached = slots.len() <= 1 && !expression.is_volatile();
+        let is_tag = |it: &&Expression| matches!(it, Expression::Call(Function::Lang, of) if matches!(of[..], [Expression::Variable(_)]));
+        let is_by_tag = is_cached
+            && expression.parts().filter(is_tag).count() == expression.variables().count();
         let expression = expression.renumbered(&|slot| slots.partition_point(|&it| it < slot));
-        Self { expression, slots, is_cached, cache: OnceLock::new() }
+        Self { expression, slots, is_cached, is_by_tag, cache: OnceLock::new() }
     }
 
     fn terms(&self, runtime: &Runtime<'_>, batch: &Batch, rows: &[u32]) -> Result<Vec<TermId>> {
@@ -316,7 +329,11 @@ impl RowByRow {
         });
         let (mut texts, mut buffer) = (vec![String::new(); self.slots.len()], String::new());
         let keys = self.slots.first().map_or(&[][..], |&slot| batch.column(slot));
-        let mut terms = Vec::with_capacity(rows.len());
+        let (mut terms, mut by_tag) =
+            (Vec::with_capacity(rows.len()), Vec::<(String, TermId)>::new());
+        runtime
+            .dictionary
+            .prefetch_texts(rows.iter().filter_map(|&row| keys.get(row as usize).copied()));
         for &row in rows {
             let key = keys.get(row as usize).map_or(0, |key| u64::from(key.0.wrapping_add(1))) + 1;
             let entry = cache.map(|cache| {
@@ -336,13 +353,22 @@ impl RowByRow {
             if bytes > 1 << 12 || terms.len() % 256 == 255 {
                 runtime.budget.check()?;
             }
-            let serial = batch.serial.unwrap_or(0) + u64::from(row);
-            let value = self.expression.evaluate(&Bindings {
-                texts: &texts,
-                serial,
-                environment: runtime.environment,
-            });
-            let term = runtime.intern_datum(value, &mut buffer)?;
+            let tagged = texts.first().filter(|it| self.is_by_tag && it.starts_with('"'));
+            let suffix = tagged.and_then(|it| Some(&it[it.bytes().rposition(|it| it == b'"')?..]));
+            let term = match by_tag.iter().find(|known| Some(&*known.0) == suffix) {
+                Some(known) => known.1,
+                None => {
+                    let serial = batch.serial.unwrap_or(0) + u64::from(row);
+                    let bindings =
+                        Bindings { texts: &texts, serial, environment: runtime.environment };
+                    let term =
+                        runtime.intern_datum(self.expression.evaluate(&bindings), &mut buffer)?;
+                    by_tag.extend(
+                        suffix.filter(|_| by_tag.len() < CACHED_TAGS).map(|it| (it.into(), term)),
+                    );
+                    term
+                }
+            };
             entry.inspect(|entry| entry.store(key << 32 | u64::from(term.0), Relaxed));
             terms.push(term);
         }

@@ -43,7 +43,7 @@ enum Arguments {
     Rows,
     Terms(Vec<TermId>),
     Scalars(Vec<Scalar>),
-    /// For MIN and MAX. A text is [`Scalar::Unknown`].
+    /// For MIN and MAX. A text may be [`Scalar::Unknown`].
     Ordered(Vec<TermId>, Vec<Scalar>),
 }
 
@@ -52,10 +52,8 @@ impl Arguments {
         let is_text = |it: TermId| {
             it.index() < runtime.dictionary.len() && runtime.dictionary.is_name_or_string(it)
         };
-        let values = terms
-            .iter()
-            .map(|&it| if is_text(it) { Scalar::Unknown } else { runtime.scalar(it) })
-            .collect();
+        let missing = |term| if is_text(term) { Scalar::Unknown } else { runtime.scalar(term) };
+        let values = runtime.scalars_or(&terms, missing);
         Self::Ordered(terms, values)
     }
 }
@@ -223,9 +221,7 @@ impl Accumulator {
         let (groups, terms): (Vec<_>, Vec<_>) =
             rows.iter().map(|&it| (groups[it as usize], terms[it as usize])).unzip();
         let arguments = match aggregate.function {
-            SetFunction::Sum | SetFunction::Average => {
-                Arguments::Scalars(terms.iter().map(|&it| runtime.scalar(it)).collect())
-            }
+            SetFunction::Sum | SetFunction::Average => Arguments::Scalars(runtime.scalars(&terms)),
             SetFunction::Min | SetFunction::Max => Arguments::ordered(terms, runtime),
             _ => Arguments::Terms(terms),
         };
@@ -251,11 +247,17 @@ impl Accumulator {
             (_, Arguments::Scalars(values)) => {
                 for (row, group) in rows {
                     count(group, weight(row));
-                    let value = match weight(row) {
-                        1 => values[row],
-                        weight => i64::try_from(weight)
-                            .map_or(Scalar::Unknown, |it| values[row].times(Scalar::integer(it))),
+                    if weight(row) == 1 && self.sums[group].add_exact(&values[row]) {
+                        continue;
+                    }
+                    let value = match i64::try_from(weight(row)) {
+                        Ok(1) => values[row],
+                        Ok(weight) => values[row].times(Scalar::integer(weight)),
+                        Err(_) => Scalar::Unknown,
                     };
+                    if self.sums[group].add_exact(&value) {
+                        continue;
+                    }
                     self.sums[group] = match self.sums[group].plus(value) {
                         Scalar::Unknown => add_large(
                             &mut self.large_sums,
@@ -302,10 +304,18 @@ impl Accumulator {
             (_, Arguments::Ordered(terms, values)) => {
                 let wanted =
                     if *function == SetFunction::Min { Ordering::Less } else { Ordering::Greater };
-                if values.iter().any(|it| matches!(it, Scalar::Unknown)) {
+                if values
+                    .iter()
+                    .any(|it| matches!(it, Scalar::Unknown | Scalar::Node(_) | Scalar::String(_)))
+                {
                     note_texts(runtime, &terms)?;
                 }
                 for (row, group) in rows.filter(|&(row, _)| terms[row] != UNBOUND) {
+                    if let Some(order) = values[row].exact_order(&self.chosen[group].1)
+                        && order != wanted
+                    {
+                        continue;
+                    }
                     let (own, chosen) = ((terms[row], values[row]), &mut self.chosen[group]);
                     if chosen.0 == UNBOUND || compare(runtime, own, *chosen) == wanted {
                         *chosen = own;
@@ -342,9 +352,24 @@ impl Accumulator {
             .map(Datum::Number)
         };
         let groups = (0..self.counts.len()).into_par_iter().with_min_len(1024);
-        groups
-            .map_init(String::new, |buffer, group| runtime.intern_datum(value(group), buffer))
-            .collect()
+        // Small groups often have the same sum and count.
+        let term = |(buffer, known): &mut (String, HashMap<_, _>), group: usize| {
+            let key = match self.sums.get(group) {
+                Some(&Scalar::Exact { units, scale: 0, is_integer })
+                    if *function == SetFunction::Average =>
+                {
+                    Some((units, is_integer, self.counts[group]))
+                }
+                _ => None,
+            };
+            if let Some(&term) = key.and_then(|key| known.get(&key)) {
+                return Ok(term);
+            }
+            let term = runtime.intern_datum(value(group), buffer)?;
+            known.extend(key.map(|key| (key, term)));
+            Ok(term)
+        };
+        groups.map_init(Default::default, term).collect()
     }
 }
 

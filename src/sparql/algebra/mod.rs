@@ -31,6 +31,7 @@ mod scalar;
 mod select;
 mod sort;
 mod step;
+mod values;
 
 pub use basic::BasicPattern;
 pub use batch::{Batch, Flow, Stop};

@@ -19,6 +19,13 @@ impl<T> Default for Paged<T> {
 }
 
 impl<T: Default> Paged<T> {
+    /// `None` if its page has not been touched.
+    #[inline(always)]
+    pub fn get(&self, position: u32) -> Option<&T> {
+        let page = position as usize / PAGE + 1;
+        let directory = self.directories[page.ilog2() as usize].get()?;
+        directory[page - (1 << page.ilog2())].get()?.get(position as usize % PAGE)
+    }
     #[inline]
     pub fn at(&self, position: u32) -> &T {
         let page = position as usize / PAGE + 1;

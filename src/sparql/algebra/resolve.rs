@@ -165,6 +165,7 @@ impl<'s, 'a> Resolver<'s, 'a> {
         let selection = Selection {
             inner,
             order: Vec::new(),
+            deferred: Vec::new(),
             columns,
             distinct: false,
             offset: 0,
@@ -194,14 +195,10 @@ impl<'s, 'a> Resolver<'s, 'a> {
         let order =
             select.order.iter().map(|(key, descends)| (self.variable(key), *descends)).collect();
         let columns = select.variables.iter().map(|it| self.variable(it)).collect();
-        Ok(Selection {
-            inner,
-            order,
-            columns,
-            distinct: select.distinct,
-            offset: select.offset,
-            limit,
-        })
+        let Select { distinct, offset, .. } = *select;
+        let selection =
+            Selection { inner, order, deferred: Vec::new(), columns, distinct, offset, limit };
+        Ok(selection.with_deferred_bindings())
     }
 
     pub(super) fn pattern(&mut self, pattern: &GraphPattern, outer: Context<'_>) -> Result<Node> {

@@ -71,6 +71,16 @@ impl Step<'_> {
                 let (from, to) = (batch.column(*from), batch.column(*to));
                 batch.rows_where(|row| edges.partners(from[row]).binary_search(&to[row]).is_ok())
             }
+            Action::Extend(edges, from, to)
+                if let Some(terms) = edges.sole_partners(batch.column(*from), UNBOUND) =>
+            {
+                if !terms.contains(&UNBOUND) {
+                    return sink(batch.with(*to, terms));
+                }
+                let rows = batch.rows_where(|row| terms[row] != UNBOUND);
+                let terms = rows.iter().map(|&row| terms[row as usize]).collect();
+                return batch.gather(&rows, live).with(*to, terms).hand_to(sink);
+            }
             Action::Extend(edges, from, to) => {
                 let mut output = Extension::new(*to, live, batch.len);
                 for (row, &term) in (0..).zip(batch.column(*from)) {

@@ -2,6 +2,7 @@
 
 use super::paged::Paged;
 use super::scalar::Scalar;
+use super::values::{Packed, Values};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::owl::{Datum, Environment, Numeric, SortKey};
@@ -18,7 +19,7 @@ const SMALL_INTEGERS: u32 = 1 << 20;
 /// What queries have found out about the terms of a dictionary, kept for later ones.
 #[derive(Default)]
 pub struct TermValues {
-    scalars: Paged<OnceLock<Scalar>>,
+    scalars: Values,
     /// For each IRI, blank node and string its place in the order of ORDER BY, and 0 for other terms.
     pub(super) ranks: OnceLock<Vec<u32>>,
     /// How many terms were sorted by their text for want of `ranks`.
@@ -33,7 +34,7 @@ pub struct Runtime<'a> {
     /// Only the query's own terms are read through the lock. Their ids depend on the threads, so no
     /// order of rows may depend on their ids.
     terms: RwLock<&'a mut Terms>,
-    scalars: Paged<OnceLock<Scalar>>,
+    scalars: Values,
     booleans: [TermId; 2],
     /// One more than the id of each small integer that has been needed.
     integers: Paged<AtomicU32>,
@@ -73,7 +74,7 @@ impl<'a> Runtime<'a> {
             dictionary: terms.dictionary().clone(),
             booleans: [false, true].map(|truth| terms.intern(&Datum::Boolean(truth).text())),
             terms: RwLock::new(terms),
-            scalars: Paged::default(),
+            scalars: Values::default(),
             integers: Paged::default(),
             serials: &session.serials,
             is_sequential: session.makes_blanks || session.is_profiled,
@@ -139,7 +140,14 @@ impl<'a> Runtime<'a> {
             Some(datum) => {
                 buffer.clear();
                 datum.write(buffer);
-                self.intern(buffer)
+                let id = self.intern(buffer)?;
+                // This spares reading the text again.
+                if let Datum::Number(number) = &datum
+                    && let Some(exact @ Scalar::Exact { .. }) = Scalar::of_number(number)
+                {
+                    self.note(id, exact);
+                }
+                Ok(id)
             }
         }
     }
@@ -148,28 +156,75 @@ impl<'a> Runtime<'a> {
         self.booleans[usize::from(truth)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn integer(&self, number: i128) -> Result<TermId> {
-        let known = u32::try_from(number)
-            .ok()
-            .filter(|&it| it < SMALL_INTEGERS)
-            .map(|it| self.integers.at(it));
-        if let Some(id) = known.and_then(|known| known.load(Relaxed).checked_sub(1)) {
-            return Ok(TermId(id));
+        let small = u32::try_from(number).ok().filter(|&it| it < SMALL_INTEGERS);
+        match small.and_then(|it| self.integers.get(it)?.load(Relaxed).checked_sub(1)) {
+            Some(id) => Ok(TermId(id)),
+            None => self.new_integer(number, small),
         }
-        let id = self.intern(&Datum::integer(number).text())?;
-        known.inspect(|known| known.store(id.0 + 1, Relaxed));
+    }
+
+    #[inline(never)]
+    fn new_integer(&self, number: i128, small: Option<u32>) -> Result<TermId> {
+        let mut text = String::with_capacity(64);
+        Datum::integer(number).write(&mut text);
+        let id = self.intern(&text)?;
+        small.inspect(|&it| self.integers.at(it).store(id.0 + 1, Relaxed));
+        if let Ok(number) = number.try_into() {
+            self.note(id, Scalar::integer(number));
+        }
         Ok(id)
     }
 
-    #[inline]
     pub(super) fn scalar(&self, id: TermId) -> Scalar {
-        let cell = match id.index().checked_sub(self.dictionary.len()) {
-            None => self.values.scalars.at(id.0),
-            Some(_) if id == UNBOUND => return Scalar::Error,
-            Some(own) => self.scalars.at(own as u32),
+        if id == UNBOUND {
+            return Scalar::Error;
+        }
+        let (values, position) = self.place(id);
+        values.get(position).unwrap_or_else(|| {
+            let scalar = Scalar::of(id, &Datum::parse(&self.text(id)));
+            values.set(position, scalar);
+            scalar
+        })
+    }
+
+    pub(super) fn scalars(&self, terms: &[TermId]) -> Vec<Scalar> {
+        self.scalars_or(terms, |term| self.scalar(term))
+    }
+
+    /// `missing` serves the terms whose values are not at hand. The words are all fetched first, in
+    /// a loop so short that their cache misses overlap.
+    pub(super) fn scalars_or(
+        &self,
+        terms: &[TermId],
+        missing: impl Fn(TermId) -> Scalar,
+    ) -> Vec<Scalar> {
+        let (shared, values) = (self.dictionary.len() as u32, &self.values.scalars);
+        let fetch = |term: &TermId| match term.0.checked_sub(shared) {
+            None => values.packed(term.0),
+            Some(own) => self.scalars.packed(own),
         };
-        *cell.get_or_init(|| Scalar::of(id, &Datum::parse(&self.text(id))))
+        let packed: Vec<Packed> = terms.iter().map(fetch).collect();
+        let mut scalars: Vec<_> = packed.iter().map(|it| it.scalar()).collect();
+        if packed.iter().fold(false, |any, it| any | it.is_missing()) {
+            for row in (0..terms.len()).filter(|&row| packed[row].is_missing()) {
+                scalars[row] = missing(terms[row]);
+            }
+        }
+        scalars
+    }
+
+    fn note(&self, id: TermId, scalar: Scalar) {
+        let (values, position) = self.place(id);
+        values.set(position, scalar);
+    }
+
+    fn place(&self, id: TermId) -> (&Values, u32) {
+        match id.0.checked_sub(self.dictionary.len() as u32) {
+            None => (&self.values.scalars, id.0),
+            Some(own) => (&self.scalars, own),
+        }
     }
 
     pub(super) fn sort_key(&self, id: TermId, buffer: &mut String) -> SortKey {

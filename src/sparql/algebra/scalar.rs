@@ -56,7 +56,7 @@ fn ten_to(exponent: u8) -> i64 {
 /// The units of an exact number at a scale that is no less than its own.
 #[inline]
 pub fn rescaled(units: i64, scale: u8, wanted: u8) -> Option<i64> {
-    if scale == wanted { Some(units) } else { units.checked_mul(ten_to(wanted - scale)) }
+    units.checked_mul(ten_to(wanted - scale))
 }
 
 impl Scalar {
@@ -142,14 +142,21 @@ impl Scalar {
         }
     }
 
+    /// The order of two exact numbers.
+    #[inline(always)]
+    pub fn exact_order(&self, other: &Self) -> Option<Ordering> {
+        let (&Exact { units: a, scale: s, .. }, &Exact { units: b, scale: t, .. }) = (self, other)
+        else {
+            return None;
+        };
+        Some((i128::from(a) * i128::from(ten_to(t))).cmp(&(i128::from(b) * i128::from(ten_to(s)))))
+    }
+
     /// The order of two values, where that is plain.
-    #[inline]
+    #[inline(always)]
     pub fn order(self, other: Self) -> Option<Ordering> {
         match (self, other) {
-            (Exact { units: a, scale: s, .. }, Exact { units: b, scale: t, .. }) => Some(
-                (i128::from(a) * i128::from(ten_to(t)))
-                    .cmp(&(i128::from(b) * i128::from(ten_to(s)))),
-            ),
+            (Exact { .. }, Exact { .. }) => self.exact_order(&other),
             (
                 Moment { micros: a, has_zone, kind, .. },
                 Moment { micros: b, has_zone: zoned, kind: other, .. },
@@ -188,7 +195,7 @@ impl Scalar {
     }
 
     /// `exact` takes the units and the scale of each operand, and gives those of the result.
-    #[inline]
+    #[inline(always)]
     fn calculate(
         self,
         other: Self,
@@ -207,6 +214,20 @@ impl Scalar {
             _ => self.double().zip(other.double()).map(|(a, b)| Double(floating(a, b))),
         };
         result.unwrap_or_else(|| self.undecided(other))
+    }
+
+    /// Adds an exact number to an exact sum in place, and says whether it could.
+    #[inline(always)]
+    pub fn add_exact(&mut self, other: &Self) -> bool {
+        if let Exact { units, scale, is_integer } = self
+            && let &Exact { units: more, scale: own, is_integer: both } = other
+            && own <= *scale
+            && let Some(sum) = rescaled(more, own, *scale).and_then(|it| it.checked_add(*units))
+        {
+            (*units, *is_integer) = (sum, *is_integer & both);
+            return true;
+        }
+        false
     }
 
     #[inline]
@@ -258,7 +279,7 @@ impl Scalar {
     }
 
     /// Applies a function of one argument.
-    #[inline]
+    #[inline(always)]
     pub fn map(self, function: &Function) -> Self {
         let result = match (function, self) {
             (Function::Bound, Unknown) => None,
@@ -308,17 +329,18 @@ impl Scalar {
 
 /// The year, month and day, so many days after 1 January 1970. Years are counted from March, which
 /// puts the leap day last, and repeat every 400.
+#[inline(always)]
 fn civil_date(days: i64) -> [i64; 3] {
     const DAYS_PER_ERA: i64 = 146_097;
     let since_year_zero = days + 719_468;
     let (era, day) =
-        (since_year_zero.div_euclid(DAYS_PER_ERA), since_year_zero.rem_euclid(DAYS_PER_ERA));
-    let year = (day - day / 1460 + day / 36_524 - day / (DAYS_PER_ERA - 1)) / 365;
+        (since_year_zero.div_euclid(DAYS_PER_ERA), since_year_zero.rem_euclid(DAYS_PER_ERA) as u32);
+    let year = (day - day / 1460 + day / 36_524 - day / (DAYS_PER_ERA as u32 - 1)) / 365;
     let day = day - (365 * year + year / 4 - year / 100);
     let month = (5 * day + 2) / 153;
     [
-        era * 400 + year + i64::from(month >= 10),
-        (month + 2) % 12 + 1,
-        day - (153 * month + 2) / 5 + 1,
+        era * 400 + i64::from(year) + i64::from(month >= 10),
+        ((month + 2) % 12 + 1).into(),
+        (day - (153 * month + 2) / 5 + 1).into(),
     ]
 }

@@ -70,11 +70,12 @@ fn sorted_positions(columns: &[Vec<u64>], len: usize) -> Vec<u32> {
         };
         let mut packed: Vec<_> = (0..len).map(leading).collect();
         let keys = |packed: u128| columns.iter().map(move |keys| keys[packed as u32 as usize]);
-        packed.par_sort_unstable_by(|&a, &b| {
-            (a >> u32::BITS)
-                .cmp(&(b >> u32::BITS))
-                .then_with(|| keys(a).cmp(keys(b)).then(a.cmp(&b)))
-        });
+        sort(&mut packed, rayon::current_num_threads());
+        if widths.iter().sum::<u32>() > u128::BITS - u32::BITS {
+            let ties = packed.par_chunk_by_mut(|a, b| a >> u32::BITS == b >> u32::BITS);
+            ties.filter(|tie| tie.len() > 1)
+                .for_each(|tie| tie.par_sort_by(|&a, &b| keys(a).cmp(keys(b))));
+        }
         return packed.into_iter().map(|packed| packed as u32).collect();
     }
     let mut packed = vec![0; len];
@@ -85,12 +86,17 @@ fn sorted_positions(columns: &[Vec<u64>], len: usize) -> Vec<u32> {
         .iter_mut()
         .zip(0..)
         .for_each(|(packed, position)| *packed = *packed << position_width | position);
-    if len < PARALLEL_ROWS {
-        packed.sort_unstable()
-    } else {
-        packed.par_sort_unstable()
-    }
+    sort(&mut packed, rayon::current_num_threads());
     packed.into_iter().map(|packed| (packed & ((1 << position_width) - 1)) as u32).collect()
+}
+
+/// Halves the work for each thread. The standard sort is twice as fast on integers as the parallel one.
+fn sort<T: Ord + Send>(items: &mut [T], threads: usize) {
+    if threads < 2 || items.len() < PARALLEL_ROWS {
+        return items.sort_unstable();
+    }
+    let (low, _, high) = items.select_nth_unstable(items.len() / threads * (threads / 2));
+    rayon::join(|| sort(low, threads / 2), || sort(high, threads - threads / 2));
 }
 
 /// Integers that are in the order of the terms.
@@ -130,9 +136,10 @@ fn by_value(runtime: &Runtime<'_>, terms: &[TermId]) -> Option<Vec<u64>> {
         return None;
     }
     let values: Vec<_> =
-        terms.par_iter().with_min_len(PARALLEL_ROWS).map(|&term| runtime.scalar(term)).collect();
+        terms.par_chunks(PARALLEL_ROWS).map(|terms| runtime.scalars(terms)).collect();
     let scales = values
         .iter()
+        .flatten()
         .filter_map(|it| if let Scalar::Exact { scale, .. } = it { Some(*scale) } else { None });
     let common = scales.max().unwrap_or(0);
     let key = |value: Scalar| match (first, value) {
@@ -144,7 +151,22 @@ fn by_value(runtime: &Runtime<'_>, terms: &[TermId]) -> Option<Vec<u64>> {
         (Scalar::Moment { .. }, Scalar::Moment { micros, .. }) => Some(micros),
         _ => None,
     };
-    values.into_iter().map(|value| Some(key(value)?.cast_unsigned() ^ 1 << 63)).collect()
+    in_chunks(terms.len(), |chunk, keys| {
+        let mut pairs = keys.iter_mut().zip(&values[chunk]);
+        pairs.try_for_each(|(cell, &value)| {
+            key(value).map(|it| *cell = it.cast_unsigned() ^ 1 << 63)
+        })
+    })
+}
+
+/// So many keys, which `fill` gives for each numbered chunk of [`PARALLEL_ROWS`], if it can.
+fn in_chunks(
+    len: usize,
+    fill: impl Fn(usize, &mut [u64]) -> Option<()> + Sync,
+) -> Option<Vec<u64>> {
+    let mut keys = vec![0; len];
+    let chunks = keys.par_chunks_mut(PARALLEL_ROWS).enumerate();
+    chunks.try_for_each(|(chunk, keys)| fill(chunk, keys)).map(|()| keys)
 }
 
 /// For IRIs that differ only in their last eight bytes or fewer, as numbered ones do.
@@ -164,7 +186,14 @@ fn by_ending(runtime: &Runtime<'_>, terms: &[TermId]) -> Option<Vec<u64>> {
         key.get_mut(..ending.len())?.copy_from_slice(ending.as_bytes());
         Some(u64::from_be_bytes(key))
     };
-    terms.par_iter().with_min_len(PARALLEL_ROWS).map_init(String::new, key).collect()
+    in_chunks(terms.len(), |chunk, keys| {
+        let (terms, mut buffer) = (&terms[chunk * PARALLEL_ROWS..][..keys.len()], String::new());
+        keys.chunks_mut(512).zip(terms.chunks(512)).try_for_each(|(keys, terms)| {
+            runtime.dictionary.prefetch_texts(terms.iter().copied());
+            let mut pairs = keys.iter_mut().zip(terms);
+            pairs.try_for_each(|(cell, term)| key(&mut buffer, term).map(|it| *cell = it))
+        })
+    })
 }
 
 /// Counts the terms that are about to be compared by their text, and ranks the dictionary's once that
@@ -212,7 +241,7 @@ fn ranks(runtime: &Runtime<'_>, terms: &[TermId]) -> Result<Vec<u32>> {
 }
 
 /// The order of two terms, for MIN and MAX.
-#[inline]
+#[inline(always)]
 pub fn compare(
     runtime: &Runtime<'_>,
     (a, x): (TermId, Scalar),

@@ -5,24 +5,27 @@ mod triples;
 use super::keyword::{Keyword as K, Sort};
 use super::{Form, Node};
 use crate::error::{Error, Result};
-use crate::hash::HashSet;
+use crate::hash::{HashMap, HashSet};
 use crate::read::iri::unbracket;
 use crate::read::sink::Sink;
 use crate::read::source::Document;
 use crate::read::{IMPLIED, literal};
 use crate::term::TermId;
 use crate::term::vocabulary::{self as v, text};
+use smallvec::SmallVec;
 
 pub struct Emitter<'a, 's> {
     document: &'a Document,
     sink: &'a mut Sink<'s>,
     /// The subject of the header, once there is one.
     ontology: Option<String>,
+    /// Whether an earlier piece of the document has the header's own triples.
+    pub has_stated_header: bool,
     /// Inner forms, their blank nodes, and whether they are data ranges. A list instead of
     /// recursion keeps the stack flat.
     waiting: Vec<(String, Node, bool)>,
     /// Using a name as a property or a datatype declares it, once.
-    declared: HashSet<(TermId, String)>,
+    declared: HashMap<TermId, HashSet<String>>,
     /// The data properties and datatypes, in a syntax that does not tell them from others in use.
     pub data_names: HashSet<String>,
     /// Whether the operands at hand are those of a data range, or of a data property's restriction.
@@ -42,13 +45,21 @@ impl<'a, 's> Emitter<'a, 's> {
             is_in_data: false,
             annotations: Vec::new(),
             waiting: Vec::new(),
-            declared: HashSet::default(),
+            declared: HashMap::default(),
+            has_stated_header: false,
             line: 1,
         }
     }
 
     pub fn ontology(&mut self, iri: Option<Form>, version: Option<Form>, line: u64) -> Result<()> {
         self.line = line;
+        if self.has_stated_header {
+            // An ontology without a name is the document's first blank node.
+            let mut blank = String::new();
+            self.sink.write_numbered_blank('b', 1, &mut blank);
+            self.ontology = Some(iri.map_or(Ok(blank), |iri| self.term(iri, Sort::Iri))?);
+            return Ok(());
+        }
         let Some(iri) = iri else { return self.header().map(drop) };
         let iri = self.term(iri, Sort::Iri)?;
         self.class(&iri, v::ONTOLOGY)?;
@@ -166,14 +177,19 @@ impl<'a, 's> Emitter<'a, 's> {
     }
 
     fn declare(&mut self, iri: String, class: TermId) -> Result<String> {
-        if self.declared.insert((class, iri.clone())) {
+        let declared = self.declared.entry(class).or_default();
+        if !declared.contains(&iri) {
+            declared.insert(iri.clone());
             let graph = (class != v::SWRL_VARIABLE).then_some(IMPLIED);
             self.sink.quad([&iri, text(v::TYPE), text(class)], graph, self.line)?;
         }
         Ok(iri)
     }
 
-    fn operands(&mut self, Node { keyword, mut operands, .. }: Node) -> Result<Vec<String>> {
+    fn operands(
+        &mut self,
+        Node { keyword, mut operands, .. }: Node,
+    ) -> Result<SmallVec<[String; 4]>> {
         let signature = keyword.signature();
         let (least, further) = (signature.required.len(), signature.further);
         if let Some(missing) = signature.required.get(operands.len()) {
@@ -196,7 +212,11 @@ impl<'a, 's> Emitter<'a, 's> {
             .iter()
             .copied()
             .chain(further.map(|(sort, _)| sort).into_iter().cycle());
-        operands.into_iter().zip(sorts).map(|(operand, sort)| self.term(operand, sort)).collect()
+        let mut terms = SmallVec::new();
+        for (operand, sort) in operands.into_iter().zip(sorts) {
+            terms.push(self.term(operand, sort)?);
+        }
+        Ok(terms)
     }
 
     fn node(&mut self, this: &str, node: Node) -> Result<()> {

@@ -1,18 +1,15 @@
-//! A large RDF/XML document on all threads.
+//! A large document of RDF/XML or the functional syntax on all threads.
 //!
-//! It is cut where a line begins like that of the root's first child, and each piece is parsed between the
-//! root's tags. That is a guess. But a piece that starts at the top level and is well formed ends there
-//! too, so all pieces before the first faulty one are right. From that one on, the rest is parsed whole,
-//! which also gives any real fault its exact place.
+//! It is cut where a line begins like that of its first top-level part, and each piece is parsed between
+//! the document's own start and end. That is a guess. But a piece that starts at the top level and is well
+//! formed ends there too, so all pieces before the first faulty one are right. From that one on, the rest
+//! is parsed whole, which also gives any real fault its exact place.
 
-use super::elements::Xml;
-use super::{Resumption, parse_from};
+use super::collector::{Collector, Parsed};
+use super::sink::Sink;
+use super::source::Document;
+use super::stream::{Bytes, Stream, line_ends};
 use crate::error::Result;
-use crate::read::collector::{Collector, Parsed};
-use crate::read::sink::Sink;
-use crate::read::source::Document;
-use crate::read::stream::{Bytes, Stream, line_ends};
-use crate::term::vocabulary::RDF;
 use rayon::prelude::*;
 use std::io::{self, Cursor, Read};
 
@@ -21,12 +18,32 @@ pub const PIECE_BYTES: usize = 256 << 10;
 const WAVE: usize = 32;
 
 /// What stands around each piece.
-struct Frame {
-    /// Up to the end of the root's start tag.
+pub struct Frame {
+    /// All before the first top-level part.
     head: Vec<u8>,
-    end_tag: Vec<u8>,
-    /// A line end, the indentation and `<`.
+    tail: Vec<u8>,
+    /// A line end, the indentation, and what comes before the first letter of a part.
     cut: Vec<u8>,
+}
+
+/// How much of a document's body lies before the part that follows its head.
+#[derive(Clone, Copy, Default)]
+pub struct Resumption {
+    piece: u64,
+    pub lines: u64,
+}
+
+impl Resumption {
+    /// Whether an earlier piece has stated what the head says.
+    pub fn follows_head(self) -> bool {
+        self.piece > 0
+    }
+
+    /// The number after which this piece counts its blank nodes. A piece has fewer than it is given,
+    /// however its entities expand.
+    pub fn blanks_before(self) -> u64 {
+        self.piece * 1_000_000_000
+    }
 }
 
 struct Cutter {
@@ -38,14 +55,17 @@ struct Cutter {
 
 type Piece = (Resumption, Vec<u8>);
 
+/// `parse_from` reads a whole document, which is the frame around some of the body.
 pub fn parse(
     document: &Document,
     stream: Stream,
+    frame: Option<Frame>,
     collector: &Collector<'_>,
     piece_bytes: usize,
+    parse_from: fn(&Document, Stream, Resumption, &mut Sink<'_>) -> Result<()>,
 ) -> Result<Parsed> {
     let (mut sink, failed) = (Sink::new(collector, document.id), |error| document.io_error(&error));
-    let Some(frame) = Frame::of(document, &stream.head) else {
+    let Some(frame) = frame else {
         parse_from(document, stream, Resumption::default(), &mut sink)?;
         return sink.finish();
     };
@@ -57,7 +77,7 @@ pub fn parse(
     };
     let parse_piece = |(start, text): &Piece| {
         let (mut sink, text) =
-            (Sink::for_parts(collector, document.id), [&text[..], &frame.end_tag].concat());
+            (Sink::for_parts(collector, document.id), [&text[..], &frame.tail].concat());
         parse_from(document, framed(Box::new(Cursor::new(text)))?, *start, &mut sink)?;
         sink.finish()
     };
@@ -91,18 +111,10 @@ pub fn parse(
 }
 
 impl Frame {
-    fn of(document: &Document, start: &[u8]) -> Option<Self> {
-        let mut xml =
-            Xml::new(document, Stream::peek(Box::new(Cursor::new(start.to_vec()))).ok()?).ok()?;
-        xml.next().ok().filter(|_| xml.name.strip_prefix(RDF) == Some("RDF"))?;
-        let (head, body) =
-            start.split_at_checked(xml.offset()?).filter(|it| !it.0.ends_with(b"/>"))?;
-        let name =
-            head.rsplit(|&it| it == b'<').next()?.split(|it| it.is_ascii_whitespace()).next()?;
-        let is_child = |line: &&[u8]| matches!(line.trim_ascii_start(), [b'<', first, ..] if first.is_ascii_alphabetic());
-        let child = body.split(|&it| it == b'\n').skip(1).find(is_child)?;
-        let cut = [b"\n", &child[..=child.len() - child.trim_ascii_start().len()]].concat();
-        Some(Self { head: head.into(), end_tag: [b"</", name, b">"].concat(), cut })
+    /// `child` is a line that starts one of the document's top-level parts.
+    pub fn new(head: &[u8], tail: Vec<u8>, child: &[u8], opening: &[u8]) -> Self {
+        let indentation = &child[..child.len() - child.trim_ascii_start().len()];
+        Self { head: head.into(), tail, cut: [b"\n", indentation, opening].concat() }
     }
 }
 
