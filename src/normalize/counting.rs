@@ -10,6 +10,7 @@
 //! two successors, and each is both a `B` and a `C`.
 
 use super::axioms::{inconsistent, test, value_of};
+use super::concept::Concept;
 use super::{
     Approximation, ClassId, Classes, EdgeHead, EdgeRule, EdgeScope, NonHorn, Normal, Normalizer,
     OntologyFacts, RoleId, Successor,
@@ -22,6 +23,8 @@ use crate::verdict::ReasonKind;
 use smallvec::smallvec;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+
+const MIN_SHARERS: usize = 2;
 
 /// `subject ⊑ ≥count role.filler`.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +52,7 @@ pub fn add_successors_and_limits(normalizer: &mut Normalizer<'_>, context: &Onto
     if normalizer.approximation == Approximation::Exact {
         return keep_counting(normalizer, &limits);
     }
+    name_shared_demands(normalizer, &limits);
     let mut marked = HashMap::default();
     for demand in normalizer.at_least.clone() {
         let AtLeast { subject, successor, .. } = demand;
@@ -76,6 +80,34 @@ pub fn add_successors_and_limits(normalizer: &mut Normalizer<'_>, context: &Onto
         }
         normalizer.source = demand.source;
         normalizer.add(Normal::Exists { subject, successor: made });
+    }
+}
+
+/// Gives a class of its own to each restriction that several classes demand and a limit may count.
+///
+/// Merging is then told once for the restriction, and not for each class. With a functional `r`, a
+/// hundred subclasses of `∃r.B` and a hundred of `∃r.C` would give ten thousand conditions for each
+/// consequence of `B ⊓ C`.
+fn name_shared_demands(normalizer: &mut Normalizer<'_>, limits: &[AtMostOne]) {
+    let roles = normalizer.roles.clone();
+    let may_be_counted =
+        |role: &&RoleId| limits.iter().any(|it| roles.may_lead_down(**role, it.role));
+    let counted = BTreeSet::from_iter(roles.edges().keys().filter(may_be_counted));
+    let mut sharers = HashMap::<_, usize>::default();
+    for demand in normalizer.at_least.iter().filter(|it| counted.contains(&it.successor.role)) {
+        *sharers.entry((demand.successor, demand.count)).or_default() += 1;
+    }
+    for demand in std::mem::take(&mut normalizer.at_least) {
+        let AtLeast { subject, successor: Successor { role, filler, .. }, count, source } = demand;
+        if sharers.get(&(demand.successor, count)).is_some_and(|&it| it >= MIN_SHARERS) {
+            normalizer.source = source;
+            let class = normalizer.above(Concept::at_least(count, role, Concept::Is(filler)));
+            if class != subject {
+                normalizer.add_class_rule(smallvec![subject], class);
+                continue;
+            }
+        }
+        normalizer.at_least.push(demand);
     }
 }
 

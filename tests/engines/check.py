@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import cases
-from engines import ENGINES, XSD, Output, call, output, split
+from engines import ENGINES, XSD, Output, Row, call, output, split
 
 Test = Callable[[Path, str, Path], None]
 SQL = ["duckdb", "postgres"]
@@ -52,12 +52,15 @@ def hornpipe(case: dict, binary: Path, folder: Path) -> dict:
     return {"rows": [list(map(spell, row)) for row in split(text)[1:]]}
 
 
+def digest(rows: list[Row]) -> str:
+    return hashlib.sha256(b"".join(line + b"\n" for line in sorted("\t".join(row).encode() for row in rows))).hexdigest()
+
+
 def compare(found: Output, expect: dict) -> None:
     assert found.inconsistent != expect.get("consistent", True), f"inconsistent is {found.inconsistent}"
     assert len(set(found.rows)) == len(found.rows), "a row is repeated"
     if "sha256" in expect:
-        text = b"".join(line + b"\n" for line in sorted("\t".join(row).encode() for row in found.rows))
-        assert hashlib.sha256(text).hexdigest() == expect["sha256"], f"{len(found.rows)} rows for {expect['count']}"
+        assert digest(found.rows) == expect["sha256"], f"{len(found.rows)} rows for {expect['count']}"
     elif "consistent" not in expect:
         rows = set(output(expect.get("rows", [()] * expect.get("boolean", 0)), False).rows)
         wrong, missing = sorted(set(found.rows) - rows), sorted(rows - set(found.rows))
@@ -79,6 +82,24 @@ def gives_sequence(case: dict, binary: Path, engine: str, folder: Path) -> None:
     expected = list(map(tuple, hornpipe(case, binary, folder)["rows"]))
     order = list if "ORDER BY" in case["query"].rpartition("}")[2] else sorted
     assert order(found) == order(expected), f"{order(found)[:5]} for {order(expected)[:5]}"
+
+
+class Refused(Exception):
+    """The export names a construct that it does not take."""
+
+
+def gives_rows_or_is_refused(case: dict, binary: Path, engine: str, folder: Path) -> None:
+    """The rows are compared with their repeats, in any order."""
+    try:
+        found = ENGINES[engine].run(export(case, binary, engine, folder))
+    except RuntimeError as error:
+        if refusal := re.search(r"error: (.*) cannot be exported", str(error)):
+            raise Refused(refusal[1]) from None
+        raise
+    if "sha256" in case["expect"]:
+        assert digest(found.rows) == case["expect"]["sha256"], f"{len(found.rows)} rows for {case['expect']['count']}"
+    else:
+        assert sorted(found.rows) == sorted(map(tuple, case["expect"]["rows"])), f"{len(found.rows)} rows: {found.rows[:3]}"
 
 
 def bounds_rows(case: dict, binary: Path, engine: str, folder: Path) -> None:
@@ -209,7 +230,10 @@ def tests(full: bool) -> Iterator[tuple[str, str, Test]]:
     yield from each(cases.suite("generated-shiq", "" if full else r".*[05]$", is_horn=False), ["disjunctive"])
     for case in cases.suite("generated-dl", "" if full else r".*-\d\d[05]0-", is_horn=False):
         yield f"verdict/{case['id']}", "disjunctive", partial(keeps_its_verdict, case)
+    yield from each(cases.suite("real-syntaxes", "galen-...-(class|tree|join|pairs)" if full else "galen-ttl-(class|join)"), ["clingo"])
     if full:
+        for case in [*cases.suite("lubm-analytic"), *cases.suite("shop")]:
+            yield case["id"], "duckdb", partial(gives_rows_or_is_refused, case)
         yield "own-files", "spark", reads_own_files
         yield from each(cases.suite("large-tbox"), ["clingo"])
 
@@ -229,7 +253,7 @@ def main() -> int:
     parser.add_argument("binary", type=Path)
     parser.add_argument("--engines", default=",".join(ENGINES))
     parser.add_argument("--only", default="", help="a pattern of the tests' names")
-    parser.add_argument("--full", action="store_true", help="give the slow engines every case, and add large-tbox")
+    parser.add_argument("--full", action="store_true", help="give the slow engines every case, and add large-tbox and the analytic suites")
     arguments = parser.parse_args()
     engines = arguments.engines.split(",")
     if "souffle" in engines and not ENGINES["souffle"].is_installed:
@@ -242,8 +266,11 @@ def main() -> int:
     passed, failed, seconds = Counter(), Counter(), Counter()
     with ProcessPoolExecutor(2) as pool:
         for (name, engine, _), (error, spent) in zip(chosen, pool.map(partial(attempt, arguments.binary.resolve()), chosen)):
-            (failed if error else passed)[engine] += 1
             seconds[engine] += spent
+            if error and error.startswith(Refused.__name__):
+                print(f"{name} on {engine}: {error}", flush=True)
+                continue
+            (failed if error else passed)[engine] += 1
             if error:
                 print(f"FAILED {name} on {engine}: {error}", flush=True)
     for engine in seconds:
