@@ -113,7 +113,14 @@ pub fn lower<'a>(
                 );
             }
         } else {
-            sequence = algebra::lower(query, &answers, &datatypes, &mut lookups, &mut builder)?;
+            sequence = algebra::lower(
+                query,
+                &answers,
+                options.target,
+                &datatypes,
+                &mut lookups,
+                &mut builder,
+            )?;
             goals.extend(sequence);
         }
     } else {

@@ -3,6 +3,7 @@
 //! `lower` turns the reasoner's portable program into one `ExportProgram`, which each target prints.
 
 mod algebra;
+mod arithmetic;
 mod asp;
 mod builder;
 mod comments;

@@ -1,5 +1,6 @@
-//! What Datalog cannot say: groups, slices and comparisons of their numbers, as SQL for three engines.
+//! What Datalog cannot say: groups, slices, arithmetic and comparisons of its numbers, as SQL for three engines.
 
+use super::arithmetic::Arithmetic;
 use crate::owl::Function;
 use crate::sparql::SetFunction;
 use crate::term::encode_literal;
@@ -20,6 +21,8 @@ pub enum Operation {
     Slice { keys: Vec<SortKey>, offset: usize, limit: Option<usize> },
     /// The rows on which a comparison of two numbers has the truth that is wanted.
     Compare { function: Function, sides: [usize; 2], wanted: bool },
+    /// All columns, and then a number that is computed from two of them.
+    Calculate(Arithmetic, [usize; 2]),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -48,11 +51,11 @@ pub enum Flavor {
     Spark,
 }
 
-fn cell(column: usize) -> String {
+pub fn cell(column: usize) -> String {
     format!("c{}", column + 1)
 }
 
-fn list(items: impl IntoIterator<Item = String>) -> String {
+pub fn list(items: impl IntoIterator<Item = String>) -> String {
     Vec::from_iter(items).join(", ")
 }
 
@@ -69,13 +72,13 @@ pub fn digits(term: &str) -> String {
 }
 
 /// The place of a number's type in the order of promotion, from 1 to 4; 5 for no number.
-fn kind(term: &str) -> String {
+pub fn kind(term: &str) -> String {
     let kinds = ["integer", "decimal", "float", "double"].iter().zip(1..);
     let cases = kinds.map(|(name, kind)| format!(" WHEN {term} LIKE '%#{name}>' THEN {kind}"));
     format!("CASE{} ELSE 5 END", String::from_iter(cases))
 }
 
-fn literal(text: &str, datatype: &str) -> String {
+pub fn literal(text: &str, datatype: &str) -> String {
     format!("'\"' || {text} || '\"^^<{XSD}{datatype}>'")
 }
 
@@ -87,13 +90,19 @@ impl Flavor {
         }
     }
 
-    fn text(self, value: &str) -> String {
+    pub fn text(self, value: &str) -> String {
         format!("CAST({value} AS {})", if self == Self::Spark { "string" } else { "text" })
     }
 
-    fn double(self, term: &str) -> String {
+    pub fn double(self, term: &str) -> String {
         let name = if self == Self::Postgres { "float8" } else { "double" };
         format!("CASE WHEN {term} <> '{UNBOUND}' THEN CAST({} AS {name}) END", digits(term))
+    }
+
+    /// The lexical form of a double.
+    pub fn spelt(self, double: &str) -> String {
+        let text = self.text(double);
+        format!("replace(replace(replace({text}, 'Infinity', 'INF'), 'inf', 'INF'), 'nan', 'NaN')")
     }
 
     /// A number with too many digits would be rounded, so it is cast in a way that fails.
@@ -204,10 +213,7 @@ impl Flavor {
                     _ => (self.quotient(&e, &n), format!("{d} / {n}"), "decimal"),
                 };
                 let exact = format!("trim(TRAILING '.' FROM trim(TRAILING '0' FROM {exact}))");
-                let inexact = format!(
-                    "replace(replace(replace({}, 'Infinity', 'INF'), 'inf', 'INF'), 'nan', 'NaN')",
-                    self.text(&inexact)
-                );
+                let inexact = self.spelt(&inexact);
                 let result = format!(
                     "CASE WHEN {n} = 0 THEN {} WHEN {k} = 5 THEN '{UNBOUND}' ELSE '\"' || CASE WHEN {k} < 3 THEN {exact} ELSE {inexact} END \
                      || '\"^^<{XSD}' || CASE {k} WHEN 1 THEN '{integer}' WHEN 2 THEN 'decimal' WHEN 3 THEN 'float' ELSE 'double' END || '>' END",
@@ -252,6 +258,9 @@ impl Operation {
                     "SELECT {}\n  FROM (SELECT *, row_number() OVER (ORDER BY {order}) AS n FROM {input}) r\n  WHERE n > {first} AND n <= {last}",
                     list(all().chain([literal(&flavor.text("n"), "integer")]))
                 )
+            }
+            Self::Calculate(arithmetic, operands) => {
+                arithmetic.query(*operands, input, width, flavor)
             }
             Self::Compare { function, sides, wanted } => {
                 let ([a, b], differs) = (sides.map(cell), *function == Function::NotEqual);

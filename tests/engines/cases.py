@@ -99,6 +99,7 @@ def algebra() -> Iterator[dict]:
     patterns = [
         "?x :age ?a . ?y :age ?b FILTER(?a < ?b) OPTIONAL { ?x :name ?n FILTER(LANG(?n) = '') } MINUS { ?y :likes ?x }",
         "?x :age ?a . ?y :age ?b FILTER(?a != ?b)",
+        "?x :age ?a OPTIONAL { ?x :name ?n } BIND(IF(?a > 10, ?n, -?a) AS ?v)",
         "?x :age ?a . ?y :age ?b FILTER(!(?a >= ?b) || ?a = ?b && ?x != ?y)",
         "?x :age ?a . ?y :paid ?b FILTER(?a / 10 > ?b + 1)",
         "?x :born ?a . ?y :born ?b FILTER(?a > ?b)",
@@ -143,6 +144,10 @@ def sequences() -> Iterator[dict]:
         "?n { ?x :age ?a OPTIONAL { ?x :name ?n } } ORDER BY DESC(?n) OFFSET 1",
         "DISTINCT ?x { ?x :paid ?p } ORDER BY DESC(?p) ?x LIMIT 2",
         "?x ?n ?a { { SELECT ?x (COUNT(*) AS ?n) { ?x :paid ?p } GROUP BY ?x ORDER BY DESC(?n) LIMIT 2 } ?x :age ?a FILTER(?n < ?a) }",
+        "(?p + ?q AS ?s) (?p - ?q AS ?d) (?p * ?q * ?q AS ?m) (ABS(-(?p * ?q)) AS ?a) (FLOOR(?p * ?q) AS ?f) (CEIL(?p * ?q) AS ?c)"
+        " (ROUND(?p * ?q) AS ?r) (xsd:integer(?p * ?q) AS ?i) { ?x :paid ?p VALUES ?q { 0 -1 0.05 -0.75 100 'a' UNDEF } } LIMIT 99",
+        "?x (FLOOR(AVG(?p) * 100) AS ?v) (SUM(?p * ?a) AS ?s) { ?x :paid ?p ; :age ?a } GROUP BY ?x HAVING(SUM(?p) - COUNT(*) > 0)",
+        "?x ?y { ?x :age ?a . ?y :age ?b FILTER(ABS(?a - ?b) > 20) } ORDER BY ?x ?y",
     ]
     for number, query in enumerate(queries):
         yield case(f"sequence-{number}", SHOP, f"SELECT {query}")

@@ -70,7 +70,7 @@ fn negated_unless(wanted: bool, test: Expression) -> Expression {
     if wanted { test } else { Expression::Call(Function::Not, vec![test]) }
 }
 
-fn too_wide(part: &Expression, whole: &Computation) -> Error {
+pub(super) fn too_wide(part: &Expression, whole: &Computation) -> Error {
     let variable = |it: usize| match &whole.formula.parameters[it] {
         invented if invented.contains(' ') => "…".into(),
         name => format!("?{name}"),
@@ -87,7 +87,7 @@ impl Algebra<'_> {
     }
 
     /// The rows on which a part of an expression has the truth that is `wanted`, and so is no error.
-    fn filter(
+    pub(super) fn filter(
         &mut self,
         table: Table,
         part: &Expression,
@@ -250,7 +250,7 @@ impl Algebra<'_> {
             Some(bound) if bound.can_be_looked_up(&table) => {
                 self.apply(table, bound.expression, bound.columns.first().copied())
             }
-            _ => Err(too_wide(part, whole)),
+            _ => self.computed(table, part, whole),
         }
     }
 
@@ -274,7 +274,7 @@ impl Algebra<'_> {
         self.apply(table, Expression::Call(function, vec![Expression::Variable(0)]), Some(column))
     }
 
-    fn apply(
+    pub(super) fn apply(
         &mut self,
         table: Table,
         expression: Expression,

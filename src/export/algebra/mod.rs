@@ -3,10 +3,12 @@
 //! Each operator becomes a relation with a column for each variable, in which a marker stands for
 //! "unbound". Where the query can tell how often a row occurs, further columns keep equal rows apart.
 
+mod computed;
 mod expressions;
 mod joins;
 mod modifiers;
 
+use super::Target;
 use super::builder::ProgramBuilder;
 use super::lookup::Lookups;
 use super::operation::UNBOUND;
@@ -86,6 +88,8 @@ pub struct Algebra<'a> {
     lookups: &'a mut Lookups,
     builder: &'a mut ProgramBuilder,
     unbound: Term,
+    /// Whether the target runs an [`Operation`](super::operation::Operation).
+    has_sql: bool,
 }
 
 /// Adds the rules for `answer`. If the order or the repeats of the rows matter, it gives a relation
@@ -93,12 +97,14 @@ pub struct Algebra<'a> {
 pub fn lower(
     query: &RelationalQuery,
     patterns: &[PredicateId],
+    target: Target,
     datatypes: &Datatypes,
     lookups: &mut Lookups,
     builder: &mut ProgramBuilder,
 ) -> Result<Option<PredicateId>> {
     let unbound = builder.constant(UNBOUND);
-    Algebra { query, patterns, datatypes, lookups, builder, unbound }.result()
+    let has_sql = target.reads_own_triples();
+    Algebra { query, patterns, datatypes, lookups, builder, unbound, has_sql }.result()
 }
 
 impl Algebra<'_> {

@@ -14,6 +14,8 @@ use crate::verdict::Judged;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+const MANY_FACTS: usize = 100_000;
+
 /// Names for class expressions, which hold for one question only.
 #[derive(Default)]
 pub struct Definitions {
@@ -54,19 +56,26 @@ pub fn find(
     terms: &Terms,
     budget: &Budget,
 ) -> Result<Judged<Vec<Subsumers>>> {
-    let mut verdict = consistency::verdict_of_input(knowledge, budget)?;
     let axioms = definitions.added_to(&knowledge.axioms, false);
-    // Members of any class may be unnamed, which changes the normal form only where it has nominals.
-    let own =
-        (axioms.len() > knowledge.axioms.len() || knowledge.theory.tbox.lacks_copies).then(|| {
-            let abox = Arc::new(knowledge.theory.abox.with_more_terms(terms.clone()));
-            let tbox = normalize(&axioms, &abox, Approximation::Hypothetical, budget);
-            tbox.map(|tbox| HornTheory::new(Arc::new(tbox), abox))
-        });
-    let own = own.transpose()?;
-    let theory = own.as_ref().unwrap_or(&knowledge.theory);
-    let Saturated { mut found, mut open, reasons } =
-        saturate(knowledge, theory, question, terms, budget)?;
+    let saturation = || -> Result<_> {
+        // Members of any class may be unnamed, which changes the normal form only where it has nominals.
+        let own = (axioms.len() > knowledge.axioms.len() || knowledge.theory.tbox.lacks_copies)
+            .then(|| {
+                let abox = Arc::new(knowledge.theory.abox.with_more_terms(terms.clone()));
+                let tbox = normalize(&axioms, &abox, Approximation::Hypothetical, budget);
+                tbox.map(|tbox| HornTheory::new(Arc::new(tbox), abox))
+            });
+        let own = own.transpose()?;
+        let theory = own.as_ref().unwrap_or(&knowledge.theory);
+        Ok((saturate(knowledge, theory, question, terms, budget)?, theory.abox.clone()))
+    };
+    let check = || consistency::verdict_of_input(knowledge, budget);
+    // With few facts, each of the two is mostly work for one thread.
+    let (verdict, saturated) = match knowledge.consistency.get() {
+        None if knowledge.theory.abox.len() < MANY_FACTS => rayon::join(check, saturation),
+        _ => (Ok(check()?), saturation()),
+    };
+    let (mut verdict, (Saturated { mut found, mut open, reasons }, abox)) = (verdict?, saturated?);
     match knowledge.consistency.get() {
         Some(Consistency::Consistent) if open.is_empty() => {
             return Ok(Judged { value: found, verdict });
@@ -77,7 +86,7 @@ pub fn find(
             let limited = budget.for_cases(cases::case_effort(knowledge));
             let own = (axioms.len() > knowledge.axioms.len()).then(|| {
                 let axioms = definitions.added_to(&knowledge.axioms, true);
-                cases::new_prover(knowledge, &axioms, &theory.abox, &limited)
+                cases::new_prover(knowledge, &axioms, &abox, &limited)
             });
             let prover = match &own {
                 Some(own) => own.as_ref().map_err(Clone::clone),

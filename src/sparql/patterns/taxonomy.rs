@@ -10,7 +10,6 @@ use crate::term::vocabulary as v;
 impl Solver<'_> {
     /// The taxonomy, and the same as triples.
     pub fn classify(mut self) -> Result<(Taxonomy, Evaluation)> {
-        self.check_consistency()?;
         let hierarchy = self.class_hierarchy()?;
         let taxonomy = Taxonomy::new(&hierarchy.value);
         let [subclass, equivalent, nothing] = [v::SUB_CLASS_OF, v::EQUIVALENT_CLASS, v::NOTHING];
