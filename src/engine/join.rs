@@ -338,7 +338,10 @@ impl<'a> Worker<'a> {
         for &slot in &self.join.plan.head {
             self.output.cells.push(self.registers[slot]);
         }
-        if self.join.known.is_some_and(|known| known.has_seen(&self.output.cells[start..])) {
+        // The rows of one subject tend to come together, and a class takes it once.
+        let (earlier, row) = self.output.cells.split_at(start);
+        let is_repeat = row.len() == 1 && earlier.last() == row.first();
+        if is_repeat || self.join.known.is_some_and(|known| known.has_seen(row)) {
             self.output.cells.truncate(start);
         } else {
             self.output.len += 1;

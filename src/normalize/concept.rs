@@ -22,7 +22,7 @@ pub enum Concept {
 
 /// A concept in prefix notation: a key that is hashed and compared in one run of memory.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Code(Box<[u32]>);
+pub struct Code(SmallVec<[u32; 12]>);
 
 impl Concept {
     pub fn and(operands: impl IntoIterator<Item = Self>) -> Self {
@@ -100,10 +100,10 @@ impl Concept {
     pub fn code(&self) -> Code {
         let mut words = SmallVec::new();
         self.encode(&mut words);
-        Code(words[..].into())
+        Code(words)
     }
 
-    fn encode(&self, words: &mut SmallVec<[u32; 32]>) {
+    fn encode(&self, words: &mut SmallVec<[u32; 12]>) {
         let edge = |kind: u32, role: &RoleId| kind + u32::from(role.inverted);
         match self {
             Self::Top => words.push(0),

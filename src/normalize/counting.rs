@@ -54,8 +54,8 @@ pub fn add_successors_and_limits(normalizer: &mut Normalizer<'_>, context: &Onto
     }
     name_shared_demands(normalizer, &limits);
     let mut marked = HashMap::default();
-    for demand in normalizer.at_least.clone() {
-        let AtLeast { subject, successor, .. } = demand;
+    for position in 0..normalizer.at_least.len() {
+        let demand @ AtLeast { subject, successor, .. } = normalizer.at_least[position];
         let mut made = successor;
         for (position, limit) in limits.iter().enumerate() {
             if !roles.may_lead_down(successor.role, limit.role) {
@@ -93,6 +93,9 @@ fn name_shared_demands(normalizer: &mut Normalizer<'_>, limits: &[AtMostOne]) {
     let may_be_counted =
         |role: &&RoleId| limits.iter().any(|it| roles.may_lead_down(**role, it.role));
     let counted = BTreeSet::from_iter(roles.edges().keys().filter(may_be_counted));
+    if counted.is_empty() {
+        return;
+    }
     let mut sharers = HashMap::<_, usize>::default();
     for demand in normalizer.at_least.iter().filter(|it| counted.contains(&it.successor.role)) {
         *sharers.entry((demand.successor, demand.count)).or_default() += 1;

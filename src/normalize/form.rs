@@ -181,11 +181,13 @@ impl Normal {
         match self {
             Self::Class { body, .. } => SmallVec::from_slice(body),
             Self::Edge(rule) => {
-                let roles = rule.roles.iter().map(|role| role.predicate);
-                rule.near.iter().chain(&rule.far).copied().chain(roles).collect()
+                let mut premises = SmallVec::from_slice(&rule.near);
+                premises.extend_from_slice(&rule.far);
+                rule.roles.iter().for_each(|role| premises.push(role.predicate));
+                premises
             }
-            Self::SubRole { sub, .. } => [sub.predicate].into_iter().collect(),
-            Self::Exists { subject, .. } => [*subject].into_iter().collect(),
+            Self::SubRole { sub, .. } => SmallVec::from_slice(&[sub.predicate]),
+            Self::Exists { subject, .. } => SmallVec::from_slice(&[*subject]),
             Self::Named(rule) => rule.body.iter().map(|atom| atom.predicate).collect(),
             Self::NonHorn(non_horn) => match &**non_horn {
                 NonHorn::Disjunction { body, .. } => body.iter().copied().collect(),

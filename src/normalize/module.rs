@@ -1,6 +1,6 @@
 //! The axioms that can matter: forwards from what the facts use, backwards from the goals.
 
-use super::{EdgeHead, NonHorn, Normal, NormalAxiom, RoleId, Roles};
+use super::{EdgeHead, EdgeScope, NonHorn, Normal, NormalAxiom, RoleId, Roles};
 use crate::datalog::{Meaning, PredicateId, Signature};
 use crate::hash::{HashMap, HashSet};
 use crate::lists::Lists;
@@ -59,8 +59,9 @@ impl<'a> Module<'a> {
         goals: impl IntoIterator<Item = PredicateId>,
         by_cases: bool,
     ) -> Self {
-        let axioms: Vec<_> = axioms.collect();
-        let mut by_head = Vec::with_capacity(axioms.len());
+        let (axioms, mut by_head) = (Vec::from_iter(axioms), Vec::new());
+        let mut relevant = FixedBitSet::with_capacity(signature.len());
+        relevant.extend(goals.into_iter().map(PredicateId::index));
         let mut by_role = HashMap::<RoleId, Vec<u32>>::default();
         let mut found = Vec::new();
         for (position, axiom) in (0..).zip(&axioms) {
@@ -78,6 +79,9 @@ impl<'a> Module<'a> {
                     }
                     _ => found.push(position),
                 },
+                rule if rule.head().is_some_and(|head| relevant.contains(head.index())) => {
+                    found.push(position)
+                }
                 rule => {
                     let heads = rule
                         .head()
@@ -87,18 +91,15 @@ impl<'a> Module<'a> {
                 }
             }
         }
+        found.extend(by_head.iter().filter(|it| relevant.contains(it.0 as usize)).map(|it| it.1));
         let by_head = Lists::new(signature.len(), &std::mem::take(&mut by_head));
 
-        let (mut relevant, mut taken) =
-            (FixedBitSet::with_capacity(signature.len()), FixedBitSet::with_capacity(axioms.len()));
-        let mut pending: Vec<_> = goals.into_iter().collect();
+        let (mut taken, mut pending) =
+            (FixedBitSet::with_capacity(axioms.len()), Vec::<PredicateId>::new());
         let mut read_upwards = HashSet::default();
         loop {
-            if let Some(predicate) = pending.pop() {
-                if !relevant.put(predicate.index()) {
-                    found.extend_from_slice(&by_head[predicate.index()]);
-                }
-                continue;
+            for predicate in pending.drain(..).filter(|it| !relevant.put(it.index())) {
+                found.extend_from_slice(&by_head[predicate.index()]);
             }
             let Some(position) = found.pop() else { break };
             let form = &axioms[position as usize].form;
@@ -109,7 +110,7 @@ impl<'a> Module<'a> {
             if has_idle_case || taken.put(position as usize) {
                 continue;
             }
-            pending.extend(form.premises());
+            pending.extend_from_slice(&form.premises());
             pending.extend(heads);
             if let Normal::Named(rule) = form {
                 pending.extend(rule.dependencies());
@@ -144,8 +145,14 @@ fn effect(signature: &Signature, head: PredicateId) -> Option<PredicateId> {
 fn roles_read_upwards(form: &Normal) -> SmallVec<[Option<RoleId>; 2]> {
     match form {
         Normal::Edge(rule) => {
-            let upwards = rule.downwards().filter(|rule| matches!(rule.head, EdgeHead::Near(_)));
-            upwards.map(|rule| rule.roles.first().copied()).collect()
+            let first = rule.roles.first().copied();
+            match rule.head {
+                EdgeHead::Near(_) => smallvec::smallvec![first],
+                EdgeHead::Far(_) if rule.scope != EdgeScope::Down => {
+                    smallvec::smallvec![first.map(RoleId::inverse)]
+                }
+                _ => SmallVec::new(),
+            }
         }
         Normal::NonHorn(non_horn) if !matches!(**non_horn, NonHorn::Disjunction { .. }) => {
             smallvec::smallvec![None]

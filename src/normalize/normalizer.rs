@@ -188,6 +188,8 @@ impl<'a> Normalizer<'a> {
         budget: &Budget,
     ) -> Result<()> {
         self.approximation = context.approximation;
+        self.classes.reserve(context.declarations.classes.len());
+        self.definitions.reserve(axioms.len() / 2);
         roles::add_role_hierarchy(self, axioms, budget)?;
         axioms::add_axioms(self, axioms, context, budget)?;
         axioms::add_domain_witness(self);

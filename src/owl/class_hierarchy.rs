@@ -73,7 +73,7 @@ pub struct Subsumptions {
 
 pub enum Subject {
     /// Their intersection.
-    Classes(Vec<ClassName>),
+    Classes(smallvec::SmallVec<[ClassName; 4]>),
     Individual(TermId),
 }
 
@@ -133,6 +133,14 @@ impl Subsumers {
     /// None for [`Self::All`].
     pub fn names(&self) -> impl Iterator<Item = ClassName> + '_ {
         (if let Self::Some(all) = self { &all[..] } else { &[] }).iter().map(|it| it.1)
+    }
+
+    /// The same, in the memory that they have.
+    pub fn into_names(self) -> Vec<ClassName> {
+        let Self::Some(all) = self else { return Vec::new() };
+        let mut names: Vec<_> = all.into_iter().map(|it| it.1).collect();
+        names.shrink_to_fit();
+        names
     }
 
     pub fn extend(&mut self, more: impl Iterator<Item = (u32, ClassName)>) {

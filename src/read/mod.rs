@@ -93,7 +93,12 @@ fn read_documents(documents: Documents, options: &ReadOptions, budget: &Budget) 
     let (mut input, about_blanks) = gather(documents, start, Imports::default(), options, budget)?;
     let triples =
         if options.read_only { std::mem::take(&mut input.aside) } else { input.aside.clone() };
-    interpret(input, &triples, about_blanks, options.plain, budget)
+    let input = interpret(input, &triples, about_blanks, options.plain, budget);
+    // Freeing them takes long, and the next stage leaves a thread idle.
+    if rayon::current_num_threads() > 1 {
+        rayon::spawn(move || drop(triples));
+    }
+    input
 }
 
 /// Parses the documents that `input` does not have yet. The facts about blank nodes are given apart.

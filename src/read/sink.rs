@@ -6,6 +6,7 @@ use super::recent::{Local, Recent};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::owl::FileId;
+use crate::term::{TermId, vocabulary as v};
 use std::fmt::Write;
 use std::sync::{Arc, Mutex};
 
@@ -16,6 +17,8 @@ const BATCH: usize = 2048;
 pub struct Sink<'a> {
     collector: &'a Collector<'a>,
     pub recent: Recent,
+    /// The terms of the vocabulary that `recent` is known to have.
+    vocabulary: [Option<Local>; v::COUNT],
     batch: Vec<([Local; 3], u64)>,
     /// Each position in `batch` at which the graph changes, and its name from there on.
     graphs: Vec<(usize, Option<Local>)>,
@@ -34,6 +37,7 @@ impl<'a> Sink<'a> {
         Self {
             collector,
             recent: Recent::new(collector.hasher.clone()),
+            vocabulary: [None; v::COUNT],
             batch: Vec::new(),
             graphs: Vec::new(),
             router: Arc::default(),
@@ -94,6 +98,23 @@ impl<'a> Sink<'a> {
         self.quad([subject, predicate, object], None, line)
     }
 
+    /// The same with a predicate of the vocabulary.
+    pub fn put(&mut self, subject: &str, predicate: TermId, object: &str, line: u64) -> Result<()> {
+        let triple =
+            [self.recent.intern(subject), self.known(predicate), self.recent.intern(object)];
+        self.push_in(triple, None, line)
+    }
+
+    /// States that the subject is in a class of the vocabulary.
+    pub fn put_type(&mut self, subject: &str, class: TermId, line: u64) -> Result<()> {
+        let triple = [self.recent.intern(subject), self.known(v::TYPE), self.known(class)];
+        self.push_in(triple, None, line)
+    }
+
+    fn known(&mut self, term: TermId) -> Local {
+        *self.vocabulary[term.index()].get_or_insert_with(|| self.recent.intern(v::text(term)))
+    }
+
     pub fn quad(&mut self, triple: [&str; 3], graph: Option<&str>, line: u64) -> Result<()> {
         let (triple, graph) = (
             triple.map(|text| self.recent.intern(text)),
@@ -150,6 +171,7 @@ impl<'a> Sink<'a> {
 
         if self.recent.is_full() {
             self.recent.clear();
+            self.vocabulary.fill(None);
             self.router = Arc::default();
         }
         self.whole.map_or(Ok(()), |file| self.collector.commit_in_turn(file, &mut self.parsed))

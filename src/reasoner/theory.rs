@@ -34,7 +34,7 @@ pub struct HornTheory {
     pub abox: Arc<Abox>,
     pub saturation: Saturation,
     /// The predicates that can hold of anything, given which have facts.
-    possible: FixedBitSet,
+    possible: OnceLock<FixedBitSet>,
     strings_have_one_spelling: Box<dyn Fn() -> bool + Send + Sync>,
     /// Whether a rule can make a term that the input lacks.
     pub computes: bool,
@@ -114,16 +114,6 @@ pub fn add_query(
 
 impl HornTheory {
     pub fn new(tbox: Arc<Tbox>, abox: Arc<Abox>) -> Self {
-        let mut possible = FixedBitSet::with_capacity(tbox.signature.len());
-        let has_facts =
-            |meaning: &Meaning| matches!(meaning, Meaning::Data(_)) || abox.has_facts(meaning);
-        possible.extend(
-            tbox.signature
-                .ids()
-                .filter(|&id| has_facts(&tbox.signature[id].meaning))
-                .map(PredicateId::index),
-        );
-        possible_predicates(&tbox.axioms, &mut possible);
         // An oracle would tie predicates together that negation must keep apart.
         let saturation = if tbox.has_negation() {
             Saturation::FOR_ANY_DATA
@@ -131,14 +121,28 @@ impl HornTheory {
             Saturation::RulesOrOracle { max_steps: SATURATION_STEPS + abox.len() / FACTS_PER_STEP }
         };
         let computes = tbox.named_rules().any(Rule::computes);
-        Self::of(tbox, abox, saturation, possible, computes)
+        Self::of(tbox, abox, saturation, OnceLock::new(), computes)
+    }
+
+    fn possible(&self) -> &FixedBitSet {
+        self.possible.get_or_init(|| {
+            let Tbox { signature, axioms, .. } = &*self.tbox;
+            let has_facts = |id: &PredicateId| {
+                let meaning = &signature[*id].meaning;
+                matches!(meaning, Meaning::Data(_)) || self.abox.has_facts(meaning)
+            };
+            let mut possible = FixedBitSet::with_capacity(signature.len());
+            possible.extend(signature.ids().filter(has_facts).map(PredicateId::index));
+            possible_predicates(axioms, &mut possible);
+            possible
+        })
     }
 
     fn of(
         tbox: Arc<Tbox>,
         abox: Arc<Abox>,
         saturation: Saturation,
-        possible: FixedBitSet,
+        possible: OnceLock<FixedBitSet>,
         computes: bool,
     ) -> Self {
         let own = abox.clone();
@@ -166,7 +170,7 @@ impl HornTheory {
         stale: Stale,
         constraints: Option<Arc<Program>>,
     ) -> Self {
-        let (tbox, possible) = (self.tbox.clone(), self.possible.clone());
+        let (tbox, possible) = (self.tbox.clone(), self.possible().clone().into());
         let theory = match is_wider {
             true => Self { saturation: self.saturation, ..Self::new(tbox, abox) },
             false => Self::of(tbox, abox, self.saturation, possible, self.computes),
@@ -199,7 +203,7 @@ impl HornTheory {
         &'a self,
         extension: &'a QueryAxioms,
     ) -> impl Iterator<Item = &'a NormalAxiom> {
-        let mut possible = self.possible.clone();
+        let mut possible = self.possible().clone();
         possible.grow(extension.signature.len());
         let local = extension.signature.ids().skip(self.tbox.signature.len());
         let has_facts =
@@ -209,7 +213,7 @@ impl HornTheory {
         );
         possible_predicates(&extension.axioms, &mut possible);
         let axioms = self.tbox.axioms.iter().chain(&extension.axioms);
-        if possible.count_ones(..self.possible.len()) > self.possible.count_ones(..) {
+        if possible.count_ones(..self.possible().len()) > self.possible().count_ones(..) {
             possible_predicates(axioms.clone(), &mut possible);
         }
         axioms.filter(move |axiom| {

@@ -255,15 +255,20 @@ impl Clauses {
         self.clauses.push(clause);
     }
 
-    /// Appends the clauses that the literal watches.
-    #[inline]
-    pub fn watched_by(&self, literal: Literal, watches: &mut Vec<Watch>) {
-        if self.read.contains(literal.index()) {
-            let predicates = self.literal_count / Literal::KINDS as usize;
-            watches.extend_from_slice(&self.watches[literal.by_kind(predicates)]);
-            if !self.later_watches.is_empty() {
-                watches.extend(self.later_watches.get(&literal).into_iter().flatten());
-            }
+    /// Appends the clauses that these literals watch.
+    pub fn watched_by(&self, literals: &[Literal], watches: &mut Vec<Watch>) {
+        let predicates = self.literal_count / Literal::KINDS as usize;
+        let read = || literals.iter().filter(|it| self.read.contains(it.index()));
+        let lists = || read().map(|it| &self.watches[it.by_kind(predicates)]);
+        // A loop this short has many cache misses under way at once.
+        let firsts = lists().filter_map(|list| list.first());
+        std::hint::black_box(firsts.fold(0, |all, first| all ^ first.needed.code()));
+        lists().for_each(|list| match list {
+            [only] => watches.push(*only),
+            _ => watches.extend_from_slice(list),
+        });
+        if !self.later_watches.is_empty() {
+            watches.extend(read().filter_map(|it| self.later_watches.get(it)).flatten());
         }
     }
 

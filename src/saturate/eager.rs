@@ -211,7 +211,7 @@ impl Saturator<'_> {
 impl Implied {
     fn implies(&mut self, clauses: &Clauses, class: ClassId, other: ClassId) -> bool {
         let implied = self.known.entry(class).or_insert_with(|| {
-            let mut literals = self.propagator.closure(clauses, [Literal::own(class)]).to_vec();
+            let mut literals = self.propagator.closure(clauses, [Literal::own(class)]);
             literals.sort_unstable();
             literals
         });

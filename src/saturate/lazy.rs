@@ -1,7 +1,7 @@
 //! Saturation on demand, with one context for each successor and set of its parent's classes
 //! (Kazakov, *Consequence-Driven Reasoning for Horn SHIQ Ontologies*, IJCAI 2009).
 
-use super::{Chooser, Clauses, Literal, Propagator, Watch};
+use super::{Chooser, Clauses, Closure, Literal, Propagator};
 use crate::budget::Budget;
 use crate::datalog::{PredicateId, TypeFunction};
 use crate::error::Result;
@@ -12,6 +12,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 pub type ContextId = usize;
 
+const MAX_SPARE: usize = 64;
+
 /// A position in `Clauses::existentials`, and the classes of the parent that matter there, in order.
 type Key = (usize, SmallVec<[ClassId; 4]>);
 
@@ -19,9 +21,10 @@ type Key = (usize, SmallVec<[ClassId; 4]>);
 struct Context {
     /// Its position in `Clauses::existentials`; a root has none.
     existential: Option<u32>,
+    /// Its literals, with those about its parent first; empty until it is finished.
     literals: Box<[Literal]>,
-    /// What it implies about its parent.
-    gives: Box<[ClassId]>,
+    /// How many of them are about its parent.
+    about_parent: u32,
 }
 
 /// The rest of a context, while it may still change.
@@ -29,7 +32,9 @@ struct Context {
 struct Unfinished {
     /// Classes from its successors that are still to be added.
     inbox: Vec<Literal>,
-    waiting: Box<[Watch]>,
+    closure: Closure,
+    /// What it implies about its parent.
+    gives: Vec<Literal>,
     parents: SmallVec<[ContextId; 2]>,
     /// The successors that it has heard from, in order.
     linked: Vec<u32>,
@@ -41,6 +46,8 @@ pub struct Contexts {
     contexts: Vec<Context>,
     /// For the latest contexts. Those of an earlier run are finished, as each depends on its key alone.
     unfinished: Vec<Unfinished>,
+    /// Some that are done with, for their memory.
+    spare: Vec<Unfinished>,
     by_key: HashMap<Key, ContextId>,
     /// The same for the keys without classes, which most are, by their first part.
     unconstrained: Vec<Option<u32>>,
@@ -59,6 +66,7 @@ impl Contexts {
     pub fn new(clauses: Arc<Clauses>) -> Self {
         Self {
             unfinished: Vec::new(),
+            spare: Vec::new(),
             propagator: Propagator::new(&clauses),
             unconstrained: vec![None; clauses.existentials.len()],
             clauses,
@@ -100,13 +108,13 @@ impl Contexts {
 
     /// The saturated context of an element that has these classes and no parent.
     pub fn root(&mut self, classes: &[ClassId], budget: &Budget) -> Result<ContextId> {
-        let root = self.create(None, classes.iter().map(|&class| Literal::own(class)).collect());
+        let root = self.create(None, classes.iter().map(|&class| Literal::own(class)));
         self.run(budget).map(|()| root)
     }
 
     /// The contexts of the successors of a saturated one.
     pub fn children(&mut self, context: ContextId) -> Vec<ContextId> {
-        self.successors(&self.concerning_successors(context, 0)).into_vec()
+        self.successors(&self.concerning_successors(&self.contexts[context].literals, 0)).into_vec()
     }
 
     pub fn classes(&self, context: ContextId) -> impl Iterator<Item = ClassId> + '_ {
@@ -137,8 +145,8 @@ impl Contexts {
         if !self.given.contains_key(&key) {
             let successors = self.successors(&key);
             self.run(budget)?;
-            let given = successors.iter().flat_map(|&successor| &self.contexts[successor].gives);
-            let mut given: Vec<_> = given.copied().collect();
+            let given = successors.iter().flat_map(|&successor| self.gives(successor));
+            let mut given: Vec<_> = given.map(|it| it.predicate()).collect();
             given.sort_unstable();
             given.dedup();
             self.given.insert(key.clone(), given);
@@ -151,16 +159,25 @@ impl Contexts {
         }
     }
 
+    /// What a context implies about its parent, so far.
+    fn gives(&self, id: ContextId) -> &[Literal] {
+        let Context { literals, about_parent, .. } = &self.contexts[id];
+        match id.checked_sub(self.contexts.len() - self.unfinished.len()) {
+            Some(position) => &self.unfinished[position].gives,
+            None => &literals[..*about_parent as usize],
+        }
+    }
+
     fn unfinished(&mut self, id: ContextId) -> Option<&mut Unfinished> {
         let position = id.checked_sub(self.contexts.len() - self.unfinished.len())?;
         self.unfinished.get_mut(position)
     }
 
-    /// Its classes that can matter to a successor and, from this position on, those that demand one,
+    /// The classes that can matter to a successor and, from this position on, those that demand one,
     /// in order.
-    fn concerning_successors(&self, context: ContextId, from: usize) -> SmallVec<[ClassId; 32]> {
+    fn concerning_successors(&self, literals: &[Literal], from: usize) -> SmallVec<[ClassId; 32]> {
         let mut classes = SmallVec::new();
-        for (position, literal) in self.contexts[context].literals.iter().enumerate() {
+        for (position, literal) in literals.iter().enumerate() {
             let class = literal.predicate();
             if literal.is_own()
                 && self.clauses.concerns_successors(class)
@@ -173,9 +190,15 @@ impl Contexts {
         classes
     }
 
-    fn create(&mut self, existential: Option<u32>, inbox: Vec<Literal>) -> ContextId {
+    fn create(
+        &mut self,
+        existential: Option<u32>,
+        start: impl Iterator<Item = Literal>,
+    ) -> ContextId {
         self.contexts.push(Context { existential, ..Context::default() });
-        self.unfinished.push(Unfinished { inbox, ..Unfinished::default() });
+        let mut unfinished = self.spare.pop().unwrap_or_default();
+        unfinished.inbox.extend(start);
+        self.unfinished.push(unfinished);
         self.stack.push(self.contexts.len() - 1);
         self.contexts.len() - 1
     }
@@ -199,9 +222,10 @@ impl Contexts {
             false => self.by_key.get(&key).copied(),
         };
         known.unwrap_or_else(|| {
-            let start = self.clauses.existentials[existential].start.iter().copied();
-            let inbox = start.chain(key.1.iter().map(|&class| Literal::parent(class))).collect();
-            let context = self.create(Some(existential as u32), inbox);
+            let start =
+                SmallVec::<[_; 16]>::from_slice(&self.clauses.existentials[existential].start);
+            let told = key.1.iter().map(|&class| Literal::parent(class));
+            let context = self.create(Some(existential as u32), start.into_iter().chain(told));
             match key.1.is_empty() {
                 true => self.unconstrained[existential] = Some(context as u32),
                 false => _ = self.by_key.insert(key, context),
@@ -213,10 +237,10 @@ impl Contexts {
     fn run(&mut self, budget: &Budget) -> Result<()> {
         while let Some(id) = self.next(budget)? {
             let finished = self.contexts.len() - self.unfinished.len();
-            let Unfinished { inbox, waiting, .. } = &mut self.unfinished[id - finished];
-            let literals = &mut self.contexts[id].literals;
-            let known = literals.len();
-            self.propagator.extend(&self.clauses, literals, waiting, inbox.drain(..));
+            let Unfinished { inbox, closure, .. } = &mut self.unfinished[id - finished];
+            let known = closure.literals.len();
+            self.propagator.extend(&self.clauses, closure, inbox.drain(..));
+            let literals = &closure.literals;
             self.steps = 4 * literals.len() as u64;
             let new = || literals[known..].iter().filter(|it| it.is_own()).map(|it| it.predicate());
             let needs_links = new().any(|it| self.clauses.concerns_successors(it));
@@ -231,9 +255,31 @@ impl Contexts {
                 self.chooser.iter_mut().for_each(|(_, open)| open.push(id));
             }
         }
-        self.unfinished.clear();
-
+        self.finish();
         Ok(())
+    }
+
+    fn finish(&mut self) {
+        let finished = self.contexts.len() - self.unfinished.len();
+        for (context, mut done) in
+            self.contexts[finished..].iter_mut().zip(self.unfinished.drain(..))
+        {
+            let Unfinished { closure, gives, parents, linked, .. } = &mut done;
+            context.about_parent = gives.len() as u32;
+            context.literals = if gives.is_empty() {
+                closure.literals[..].into()
+            } else {
+                gives.extend(closure.literals.iter().filter(|it| !it.is_parent()));
+                gives[..].into()
+            };
+            if self.spare.len() < MAX_SPARE {
+                closure.clear();
+                gives.clear();
+                parents.clear();
+                linked.clear();
+                self.spare.push(done);
+            }
+        }
     }
 
     /// A context with something in its inbox. A choice is made only when nothing else follows.
@@ -241,58 +287,57 @@ impl Contexts {
         budget.spend(std::mem::take(&mut self.steps))?;
         while let Some((chooser, open)) = self.chooser.as_mut().filter(|_| self.stack.is_empty()) {
             let Some(id) = open.pop() else { break };
-            let chosen = chooser.choose(
-                &own_classes(&self.contexts[id].literals),
-                Chooser::LAST_STAGE,
-                budget,
-            )?;
-            self.send(id, &chosen);
+            let finished = self.contexts.len() - self.unfinished.len();
+            let classes = own_classes(&self.unfinished[id - finished].closure.literals);
+            let chosen = chooser.choose(&classes, Chooser::LAST_STAGE, budget)?;
+            self.send(id, chosen.into_iter());
         }
         Ok(self.stack.pop())
     }
 
     /// `M ⊑ ∃(S ⊓ r⁻).(N ⊓ A)` and `A ⊑ ∀r.B` give `M ⊑ B`: the successor constrains its parent.
     fn propagate_to_parents(&mut self, id: ContextId, known: usize) {
-        let context = &mut self.contexts[id];
-        let mut given = SmallVec::<[ClassId; 64]>::new();
-        for literal in context.literals[known..].iter().filter(|literal| literal.is_parent()) {
-            given.push(literal.predicate());
-        }
-        if given.is_empty() {
+        let Some(Unfinished { closure, gives, parents, .. }) = self.unfinished(id) else { return };
+        let before = gives.len();
+        gives.extend(closure.literals[known..].iter().filter(|literal| literal.is_parent()));
+        if gives.len() == before {
             return;
         }
-        context.gives = [&context.gives, &given[..]].concat().into();
-        for parent in self.unfinished(id).map(|it| it.parents.clone()).unwrap_or_default() {
-            self.send(parent, &given);
+        let (all, parents) = (std::mem::take(gives), parents.clone());
+        for parent in parents {
+            self.send(parent, all[before..].iter().map(|it| it.predicate()));
         }
+        self.unfinished(id).into_iter().zip([all]).for_each(|(it, all)| it.gives = all);
     }
 
     fn link_successors(&mut self, id: ContextId, from: usize) {
-        let (classes, waiting) = (self.concerning_successors(id, from), self.stack.len());
-        let mut successors = self.successors(&classes);
-        let finished = self.contexts.len() - self.unfinished.len();
-        let Unfinished { inbox, linked, .. } = &mut self.unfinished[id - finished];
+        let own = id - (self.contexts.len() - self.unfinished.len());
+        let classes = self.concerning_successors(&self.unfinished[own].closure.literals, from);
+        let (waiting, mut successors) = (self.stack.len(), self.successors(&classes));
+        let linked = &mut self.unfinished[own].linked;
         successors.retain(|&mut it| linked.binary_search(&(it as u32)).is_err());
         linked.extend(successors.iter().map(|&it| it as u32));
         linked.sort_unstable();
-        let gives = || successors.iter().map(|&it| &self.contexts[it].gives);
-        let given: usize = gives().map(|it| it.len()).sum();
-        if self.stack.len() > waiting || given > 0 {
-            inbox.reserve(given + 1);
-            gives().for_each(|all| inbox.extend(all.iter().map(|&class| Literal::own(class))));
+        let mut inbox = std::mem::take(&mut self.unfinished[own].inbox);
+        let before = inbox.len();
+        for &successor in &successors {
+            inbox.extend(self.gives(successor).iter().map(|it| Literal::own(it.predicate())));
+        }
+        if self.stack.len() > waiting || inbox.len() > before {
             // Marks it as waiting, beneath its new successors.
             inbox.extend(classes.first().map(|&class| Literal::own(class)));
             self.stack.insert(waiting, id);
         }
+        self.unfinished[own].inbox = inbox;
         for successor in successors {
             self.unfinished(successor).into_iter().for_each(|it| it.parents.push(id));
         }
     }
 
-    fn send(&mut self, to: ContextId, classes: &[ClassId]) {
+    fn send(&mut self, to: ContextId, classes: impl ExactSizeIterator<Item = ClassId>) {
         let Some(Unfinished { inbox, .. }) = self.unfinished(to) else { return };
-        let is_due = inbox.is_empty() && !classes.is_empty();
-        inbox.extend(classes.iter().map(|&class| Literal::own(class)));
+        let is_due = inbox.is_empty() && classes.len() > 0;
+        inbox.extend(classes.map(Literal::own));
         self.stack.extend(is_due.then_some(to));
     }
 }

@@ -41,5 +41,5 @@ pub use clauses::Clauses;
 use clauses::{Clause, Literal};
 pub use eager::saturate;
 pub use lazy::{ContextId, Contexts};
-use propagate::{Propagator, Watch};
+use propagate::{Closure, Propagator, Watch};
 pub use successor_bounds::bound_successors;

@@ -15,7 +15,7 @@ const MAX_PASSES: usize = 16;
 #[derive(Clone, Copy, Debug)]
 pub struct Watch {
     /// A literal of the body that it still needs.
-    needed: Literal,
+    pub needed: Literal,
     then: Then,
 }
 
@@ -44,18 +44,29 @@ impl Watch {
     }
 }
 
+/// Literals that are closed under the clauses, and the clauses that wait for more.
+#[derive(Default)]
+pub struct Closure {
+    pub literals: Vec<Literal>,
+    waiting: Vec<Watch>,
+}
+
+impl Closure {
+    pub fn clear(&mut self) {
+        self.literals.clear();
+        self.waiting.clear();
+    }
+}
+
 /// Closes sets of literals under clauses, one set at a time.
 pub struct Propagator {
     /// Clear between uses.
     present: FixedBitSet,
-    literals: Vec<Literal>,
-    waiting: Vec<Watch>,
 }
 
 impl Propagator {
     pub fn new(clauses: &Clauses) -> Self {
-        let present = FixedBitSet::with_capacity(clauses.literal_count);
-        Self { present, literals: Vec::new(), waiting: Vec::new() }
+        Self { present: FixedBitSet::with_capacity(clauses.literal_count) }
     }
 
     /// These literals and their consequences.
@@ -63,65 +74,51 @@ impl Propagator {
         &mut self,
         clauses: &Clauses,
         start: impl IntoIterator<Item = Literal>,
-    ) -> &[Literal] {
-        self.close(clauses, &[], &[], start);
-        &self.literals
+    ) -> Vec<Literal> {
+        let mut closure = Closure::default();
+        self.extend(clauses, &mut closure, start);
+        closure.literals
     }
 
-    /// Appends `new` and its consequences to `literals`. They and the clauses that wait for more are
-    /// empty, or from the last call.
+    /// Appends `new` and its consequences.
     pub fn extend(
         &mut self,
         clauses: &Clauses,
-        literals: &mut Box<[Literal]>,
-        waiting: &mut Box<[Watch]>,
+        closure: &mut Closure,
         new: impl IntoIterator<Item = Literal>,
     ) {
-        self.close(clauses, literals, waiting, new);
-        if self.literals.len() > literals.len() {
-            (*literals, *waiting) = (self.literals[..].into(), self.waiting[..].into());
-        }
-    }
-
-    fn close(
-        &mut self,
-        clauses: &Clauses,
-        known: &[Literal],
-        waiting: &[Watch],
-        new: impl IntoIterator<Item = Literal>,
-    ) {
-        known.clone_into(&mut self.literals);
-        waiting.clone_into(&mut self.waiting);
-        known.iter().for_each(|literal| self.present.insert(literal.index()));
-        self.literals.extend(new.into_iter().filter(|literal| !self.present.put(literal.index())));
-        let (mut next, mut passes) = (known.len(), 0);
+        let (mut next, mut passes) = (closure.literals.len(), 0);
+        closure.literals.iter().for_each(|literal| self.present.insert(literal.index()));
+        closure
+            .literals
+            .extend(new.into_iter().filter(|literal| !self.present.put(literal.index())));
         let mut indexed = HashMap::<Literal, Vec<Watch>>::default();
-        while next < self.literals.len() {
-            // All lists of one level are fetched before any is read, so their cache misses overlap.
-            let (tried, level) = (self.waiting.len(), &self.literals[next..]);
-            next = self.literals.len();
-            level.iter().for_each(|&literal| clauses.watched_by(literal, &mut self.waiting));
+        while next < closure.literals.len() {
+            let (tried, level) = (closure.waiting.len(), &closure.literals[next..]);
+            next = closure.literals.len();
+            clauses.watched_by(level, &mut closure.waiting);
             if passes > MAX_PASSES {
-                self.waiting.extend(level.iter().filter_map(|it| indexed.remove(it)).flatten());
+                closure.waiting.extend(level.iter().filter_map(|it| indexed.remove(it)).flatten());
             }
-            self.fire(clauses, tried);
-            if next == self.literals.len() {
+            self.fire(clauses, closure, tried);
+            if next == closure.literals.len() {
                 passes += 1;
-                self.fire(clauses, 0);
+                self.fire(clauses, closure, 0);
             }
             if passes > MAX_PASSES {
-                self.waiting
+                closure
+                    .waiting
                     .drain(..)
                     .for_each(|it| indexed.entry(it.needed).or_default().push(it));
             }
         }
-        self.waiting.extend(indexed.into_values().flatten());
-        self.literals.iter().for_each(|literal| self.present.remove(literal.index()));
+        closure.waiting.extend(indexed.into_values().flatten());
+        closure.literals.iter().for_each(|literal| self.present.remove(literal.index()));
     }
 
     /// Tries the waiting clauses from this position on, and keeps those that need more.
-    fn fire(&mut self, clauses: &Clauses, from: usize) {
-        let (Self { present, literals, waiting }, mut kept) = (self, from);
+    fn fire(&mut self, clauses: &Clauses, closure: &mut Closure, from: usize) {
+        let (present, Closure { literals, waiting }, mut kept) = (&mut self.present, closure, from);
         for position in from..waiting.len() {
             let mut watch = waiting[position];
             if present.contains(watch.needed.index()) {
@@ -174,18 +171,19 @@ mod tests {
             }));
             let clauses = Clauses::new(&signature, axioms.iter(), &Roles::default());
             let (mut propagator, mut plain) = (Propagator::new(&clauses), BTreeSet::new());
-            let (mut literals, mut waiting) = Default::default();
+            let mut closure = Closure::default();
             let late = classes[random.usize(60..120)];
             let first = classes[60..120].iter().copied().filter(|&it| it != late).collect();
             for new in [first, vec![classes[0]], vec![late], vec![classes[random.usize(..200)]]] {
                 let own = new.iter().map(|&it| Literal::own(it));
-                propagator.extend(&clauses, &mut literals, &mut waiting, own);
+                propagator.extend(&clauses, &mut closure, own);
                 plain.extend(new);
                 while let Some((_, head)) = rules.iter().find(|(body, head)| {
                     !plain.contains(head) && body.iter().all(|it| plain.contains(it))
                 }) {
                     plain.insert(*head);
                 }
+                let literals = &closure.literals;
                 assert_eq!(BTreeSet::from_iter(literals.iter().map(|it| it.predicate())), plain);
                 assert_eq!(literals.len(), plain.len());
             }

@@ -114,11 +114,6 @@ impl Quads {
         Arc::make_mut(self.0.entry(name).or_insert_with(new)).append(graph, cells);
     }
 
-    pub fn insert(&mut self, Quad { graph, triple }: Quad) {
-        let name = RelationName::of(triple);
-        self.append(name, graph, &[triple[0], triple[2]][..name.width()]);
-    }
-
     /// Adds all of `other`, whose tables are taken over where there is none.
     pub fn merge(&mut self, other: Self, terms: &Dictionary) {
         for (name, table) in other.0 {
@@ -155,7 +150,7 @@ impl Quads {
     pub fn extract(&mut self, name: RelationName, test: impl Fn(&Quad) -> bool) -> Vec<Quad> {
         let (taken, kept): (Vec<_>, Vec<_>) = self.quads(name).partition(test);
         self.0.remove(&name);
-        kept.into_iter().for_each(|quad| self.insert(quad));
+        self.extend(kept);
         taken
     }
 

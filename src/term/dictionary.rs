@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 /// A layer of up to this many terms is copied rather than built upon.
 const THIN_LAYER: usize = 256;
+/// So many bytes in common with the term before make a term an anchor.
+const WORTH_SHARING: usize = 8;
 
 /// Terms and their ids, which are handed out in order.
 ///
@@ -40,6 +42,8 @@ pub(super) struct Texts {
     pub entries: Vec<Entry>,
     /// The latest anchor of each [`Shape`].
     anchors: [Range<usize>; 5],
+    /// The rest of the latest term of each, unless that is an anchor.
+    rests: [Range<usize>; 5],
 }
 
 /// Hashes terms as one dictionary does, for threads that do not hold it.
@@ -345,13 +349,22 @@ impl Texts {
         let anchor = &mut self.anchors[shape as usize];
         let common = common_prefix(&self.arena.as_bytes()[anchor.clone()], text.as_bytes());
         let shared = text.floor_char_boundary(common.min(u8::MAX.into()));
+        // Where two terms running agree far beyond the anchor, a series has begun.
+        let rest = &mut self.rests[shape as usize];
+        let starts_series = text.len() - shared > WORTH_SHARING
+            && rest.len() > WORTH_SHARING
+            && self.arena.as_bytes()[rest.start..][..WORTH_SHARING]
+                == text.as_bytes()[shared..][..WORTH_SHARING];
         match u16::try_from(start - anchor.start) {
-            Ok(distance) if shared * 2 > text.len() => {
+            Ok(distance)
+                if !starts_series && (shared * 2 > text.len() || shared >= 2 * WORTH_SHARING) =>
+            {
+                *rest = start..start + text.len() - shared;
                 self.entries.push(Entry::new(start, distance, shared as u8, shape));
                 self.arena.push_str(&text[shared..]);
             }
             _ => {
-                *anchor = start..start + text.len();
+                (*anchor, *rest) = (start..start + text.len(), 0..0);
                 self.entries.push(Entry::new(start, 0, 0, shape));
                 self.arena.push_str(text);
             }

@@ -15,7 +15,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
 use crate::owl::{Axiom, ClassExpression, Declarations, Fact, Origin, PropertyName, SourcedAxiom};
-use crate::store::Quad;
+use crate::store::{Quad, RelationName};
 use crate::term::{TermId, TermKind, Terms, vocabulary as v};
 use fixedbitset::FixedBitSet;
 use graph::{Graph, TRIPLES_PER_TASK, Triple};
@@ -103,8 +103,13 @@ fn map_with(
     input: &mut Input,
     budget: &Budget,
 ) -> Result<Vec<(Fact, Origin)>> {
-    let graph = Graph::new(quads, &input.store.facts, &about_blanks, terms);
-    let puns = kinds::declare(&graph, terms, &input.store.facts, &mut input.declarations);
+    let index = || {
+        let graph = Graph::new(quads, &input.store.facts, &about_blanks, terms);
+        (kinds::declare(&graph, terms, &input.store.facts, &mut input.declarations), graph)
+    };
+    // The few that turn out to be data are moved later.
+    let ((puns, graph), ()) =
+        rayon::join(index, || input.store.schema.extend(quads.iter().map(|it| it.0)));
     let (classes, left) = (class_bits(&input.declarations), allowance(&graph).into());
     let mut mapper = Mapper::new(&graph, terms, &input.declarations, &classes, &left);
     mapper.puns = puns.into_iter().map(|property| (property.0, Default::default())).collect();
@@ -131,11 +136,9 @@ fn map_with(
         }
     }
     let store = &mut input.store;
-    let quads = quads.iter().map(|it| it.0);
-    if !data.is_empty() {
-        store.facts.extend(quads.clone().filter(|quad| data.contains(&quad.triple)));
+    for name in BTreeSet::from_iter(data.iter().map(|&triple| RelationName::of(triple))) {
+        store.facts.extend(store.schema.extract(name, |quad| data.contains(&quad.triple)));
     }
-    store.schema.extend(quads.filter(|quad| !data.contains(&quad.triple)));
     let is_scaffolding = |quad: &Quad| mapper.scaffolding.contains(&quad.triple[0]);
     store.schema.extend(about_blanks.iter().copied().filter(is_scaffolding));
     store.facts.extend(about_blanks.into_iter().filter(|quad| !is_scaffolding(quad)));

@@ -11,6 +11,7 @@ use crate::reasoner::KnowledgeBase;
 use crate::reasoner::cases::keep;
 use crate::term::{Terms, vocabulary as v};
 use crate::verdict::Judged;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 pub fn class_hierarchy(
@@ -21,10 +22,9 @@ pub fn class_hierarchy(
         return Ok(known.clone());
     }
     let (budget, classes) = (&budget.with_own_steps(), &knowledge.input.vocabulary.classes);
-    let subjects = std::iter::once(Vec::new())
-        .chain(classes.iter().map(|&it| vec![it]))
-        .map(Subject::Classes)
-        .collect();
+    let alone = classes.iter().map(std::slice::from_ref);
+    let subjects =
+        [&[][..]].into_iter().chain(alone).map(|it| Subject::Classes(it.into())).collect();
     let question = Subsumptions { subjects, via: Vec::new(), wanted: None };
     let Judged { value, verdict } =
         subsumers::find(knowledge, &question, &Definitions::default(), &knowledge.terms(), budget)?;
@@ -32,11 +32,13 @@ pub fn class_hierarchy(
     for (subject, subsumers) in question.subjects.iter().zip(value) {
         match (subject.classes().first(), subsumers) {
             (Some(&class), Subsumers::All) => hierarchy.unsatisfiable.push(class),
-            (Some(&class), subsumers) => satisfiable.push((class, subsumers.names().collect())),
+            (Some(&class), subsumers) => satisfiable.push((class, subsumers)),
             (None, subsumers) => hierarchy.universal = subsumers.names().collect(),
         }
     }
-    hierarchy.superclasses = satisfiable.into_iter().collect();
+    let named = satisfiable.into_par_iter().with_min_len(1 << 12);
+    let named: Vec<_> = named.map(|(class, subsumers)| (class, subsumers.into_names())).collect();
+    hierarchy.superclasses = named.into_iter().collect();
     let is_complete = verdict.is_complete();
     if !is_complete {
         hierarchy.close();
@@ -109,7 +111,7 @@ pub fn subsumptions(
         };
         positions.entry(name).or_default().push(position);
     }
-    let subjects = subs.iter().map(|sub| Subject::Classes(namer.subject(sub))).collect();
+    let subjects = subs.iter().map(|sub| Subject::Classes(namer.subject(sub).into())).collect();
     let question = Subsumptions {
         subjects,
         via: Vec::new(),
@@ -140,7 +142,7 @@ pub fn existential_subsumers(
     budget: &Budget,
 ) -> Result<Judged<Vec<Subsumers>>> {
     let mut namer = Namer::new(terms);
-    let subjects = subs.iter().map(|sub| Subject::Classes(namer.subject(sub))).collect();
+    let subjects = subs.iter().map(|sub| Subject::Classes(namer.subject(sub).into())).collect();
     let wanted = Some(knowledge.input.vocabulary.classes.iter().copied().collect());
     let question = Subsumptions { subjects, via: roles.to_vec(), wanted };
     subsumers::find(knowledge, &question, &namer.definitions, &namer.terms, budget)

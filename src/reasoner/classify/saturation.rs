@@ -8,7 +8,7 @@ use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Source};
 use crate::error::Result;
 use crate::normalize::automata::{loops, paths};
-use crate::normalize::{ClassId, Module, NonHorn, Normal, NormalAxiom, Normalizer};
+use crate::normalize::{ClassId, Classes, Module, NonHorn, Normal, NormalAxiom, Normalizer};
 use crate::owl::{Axiom, ClassName, OpenSubject, Role, SourcedAxiom, Subsumers, Subsumptions};
 use crate::reasoner::cases::{case_effort, in_time};
 use crate::reasoner::theory::{CONSTRAINTS, HornTheory, QueryAxioms};
@@ -44,7 +44,7 @@ pub fn saturate(
     budget: &Budget,
 ) -> Result<Saturated> {
     let (mut normalizer, mut goals) = (theory.tbox.extend(terms), Vec::from(CONSTRAINTS));
-    let subjects: Vec<Vec<_>> = (question.subjects.iter())
+    let subjects: Vec<Classes> = (question.subjects.iter())
         .map(|it| it.classes().iter().map(|&name| normalizer.class(name)).collect())
         .collect();
     let routes: Vec<_> =
@@ -203,7 +203,7 @@ fn given(
 
 /// In the least model, which is the same whichever worker finds it.
 fn describe_all(
-    subjects: &[Vec<ClassId>],
+    subjects: &[Classes],
     clauses: &Arc<Clauses>,
     setting: &Setting<'_>,
     budget: &Budget,

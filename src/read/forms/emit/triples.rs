@@ -56,11 +56,11 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn put(&mut self, subject: &str, predicate: TermId, object: &str) -> Result<()> {
-        self.sink.triple(subject, text(predicate), object, self.line)
+        self.sink.put(subject, predicate, object, self.line)
     }
 
     pub(super) fn class(&mut self, subject: &str, class: TermId) -> Result<()> {
-        self.put(subject, v::TYPE, text(class))
+        self.sink.put_type(subject, class, self.line)
     }
 
     pub(super) fn instance(&mut self, class: TermId) -> Result<String> {
