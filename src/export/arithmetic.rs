@@ -51,10 +51,9 @@ impl Arithmetic {
         );
         let size = flavor.text("abs(u)");
         let padded = format!("lpad({size}, CAST(greatest(length({size}), s + 1) AS int), '0')");
-        let exact = format!(
-            "CASE WHEN u < 0 THEN '-' ELSE '' END || trim(TRAILING '.' FROM substr(p, 1, length(p) - s) \
-             || '.' || trim(TRAILING '0' FROM substr(p, length(p) - s + 1)))"
-        );
+        let exact = "CASE WHEN u < 0 THEN '-' ELSE '' END \
+             || trim(TRAILING '.' FROM substr(p, 1, length(p) - s) \
+             || '.' || trim(TRAILING '0' FROM substr(p, length(p) - s + 1)))";
         let failure = flavor
             .text(&format!("CAST('this is not computed in SQL: ' || {a} || ' ' || {b} AS int)"));
         let inexact = match self.double([&a, &b], flavor) {

@@ -21,6 +21,8 @@ use std::sync::Arc;
 
 /// Longer lists of disjoint things are told apart by the bits of their positions.
 const MAX_PAIRWISE: usize = 16;
+/// The classes of this many axioms are fetched at once.
+const LOOK_AHEAD: usize = 32;
 
 pub fn with_sources(axioms: &[SourcedAxiom]) -> impl Iterator<Item = (&Axiom, Source)> {
     (0..).zip(axioms).map(|(id, stated)| (&stated.axiom, Source::Axiom(AxiomId(id))))
@@ -33,8 +35,11 @@ pub fn add_axioms(
     budget: &Budget,
 ) -> Result<()> {
     normalizer.datatypes = Arc::new(Datatypes::of(axioms));
-    for (axiom, source) in with_sources(axioms) {
+    for (position, (axiom, source)) in with_sources(axioms).enumerate() {
         budget.check()?;
+        if position % LOOK_AHEAD == 0 {
+            normalizer.prefetch_classes(axioms[position..].iter().take(LOOK_AHEAD));
+        }
         normalizer.source = source;
         axiom.core().into_iter().for_each(|axiom| add_axiom(normalizer, axiom, context));
     }

@@ -14,10 +14,14 @@ use crate::error::Result;
 use crate::hash::{HashMap, HashSet};
 use crate::normalize::automata::{chains, paths};
 use crate::normalize::{axioms, counting, data, nominals, roles, self_loops, shift};
-use crate::owl::{ClassName, Datatypes, Declarations, PropertyName, Role, SourcedAxiom};
+use crate::owl::{
+    ClassExpression, ClassName, Datatypes, Declarations, PropertyName, Role, SourcedAxiom,
+};
 use crate::term::{TermId, Terms};
 use crate::verdict::ReasonKind;
 use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -323,6 +327,22 @@ impl<'a> Normalizer<'a> {
         self.base.and_then(|base| base.classes.get(&name).copied()).unwrap_or_else(|| {
             *self.classes.entry(name).or_insert_with(|| self.signature.add(1, Meaning::Class(name)))
         })
+    }
+
+    /// Loads the entries of these axioms' classes into the cache. The look-ups do not depend on each
+    /// other, so the processor overlaps their misses.
+    pub(super) fn prefetch_classes<'s>(&self, axioms: impl Iterator<Item = &'s SourcedAxiom>) {
+        let names = RefCell::new(SmallVec::<[ClassName; 256]>::new());
+        let note = |class: &ClassExpression| {
+            if let ClassExpression::Class(name) = class {
+                names.borrow_mut().push(*name);
+            }
+            false
+        };
+        axioms.flat_map(|it| it.axiom.classes()).for_each(|class| _ = class.any(&note));
+        std::hint::black_box(
+            names.take().iter().filter(|it| self.classes.contains_key(*it)).count(),
+        );
     }
 
     /// The properties that have a class for their self loops, with that class, in order.

@@ -20,6 +20,7 @@ mod limits;
 mod literal;
 mod locate;
 mod mapping;
+mod namespaces;
 mod ntriples;
 mod obo;
 mod pieces;

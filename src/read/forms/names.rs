@@ -1,32 +1,32 @@
 //! Prefixes and the base IRI.
 
 use super::Form;
-use crate::hash::HashMap;
 use crate::read::iri::{Base, is_valid, unbracket};
+use crate::read::namespaces::Namespaces;
 use crate::read::source::Document;
 use crate::term::vocabulary::STANDARD_PREFIXES;
 
 pub struct Names {
     pub base: Base,
-    namespaces: HashMap<String, String>,
+    namespaces: Namespaces,
     /// In the order of the document.
     pub declared: Vec<(String, String)>,
 }
 
 impl Names {
     pub fn new(document: &Document) -> Self {
-        let namespaces =
-            STANDARD_PREFIXES.into_iter().map(|(name, iri)| (name.into(), iri.into())).collect();
+        let mut namespaces = Namespaces::default();
+        STANDARD_PREFIXES.into_iter().for_each(|(name, iri)| namespaces.insert(name, iri.into()));
         Self { base: Base::new(document.base()), namespaces, declared: Vec::new() }
     }
 
     pub fn declare(&mut self, prefix: &str, namespace: &str) {
-        self.namespaces.insert(prefix.into(), namespace.into());
+        self.namespaces.insert(prefix, namespace.into());
         self.declared.push((prefix.into(), namespace.into()));
     }
 
     pub fn has(&self, prefix: &str) -> bool {
-        self.namespaces.contains_key(prefix)
+        self.namespaces.get(prefix).is_some()
     }
 
     pub fn iri(&self, reference: &str) -> Result<Form, String> {

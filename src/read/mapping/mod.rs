@@ -10,6 +10,7 @@ mod reserved;
 mod rules;
 mod size;
 
+use super::in_order::InOrder;
 use super::{Input, limits};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -192,22 +193,28 @@ impl<'a> Mapper<'a> {
     fn axioms_in_parallel(&mut self, input: &Input, budget: &Budget) -> Result<Vec<SourcedAxiom>> {
         let Self { graph, dictionary, declarations, classes, allowance, ref data_like, .. } = *self;
         let puns = Vec::from_iter(self.puns.keys().copied());
-        let parts = graph.triples.par_chunks(TRIPLES_PER_TASK).map(|triples| {
-            let mut part = Self::new(graph, dictionary, declarations, classes, allowance);
-            part.data_like.clone_from(data_like);
-            part.puns.extend(puns.iter().map(|&property| (property, Default::default())));
-            part.axioms(triples, input, budget).map(|axioms| (axioms, part))
-        });
-        let parts: Vec<_> = parts.collect::<Result<_>>()?;
-        let mut all = Vec::with_capacity(parts.iter().map(|it| it.0.len()).sum());
-        for (axioms, part) in parts {
+        let (data_like, mut all) = (data_like.clone(), Vec::new());
+        let own_puns = &mut self.puns;
+        let parts = InOrder::new(|part: Result<(Vec<_>, Self)>| {
+            let (axioms, part) = part?;
             all.extend(axioms);
             self.scaffolding.extend(part.scaffolding);
             self.facts.extend(part.facts);
             self.derived_metaclasses.extend(part.derived_metaclasses);
-            part.puns.iter().for_each(|(property, uses)| self.puns[property].add(uses));
-        }
-        Ok(all)
+            for (property, uses) in &part.puns {
+                own_puns.entry(*property).or_default().add(uses);
+            }
+            Ok(())
+        });
+        let map = |(number, triples)| {
+            let mut part = Self::new(graph, dictionary, declarations, classes, allowance);
+            part.data_like.clone_from(&data_like);
+            part.puns.extend(puns.iter().map(|&property| (property, Default::default())));
+            parts.submit(number, part.axioms(triples, input, budget).map(|it| (it, part)))
+        };
+        let mut runs = graph.triples.chunks(TRIPLES_PER_TASK).enumerate();
+        _ = if runs.len() > 1 { runs.par_bridge().all(map) } else { runs.all(map) };
+        parts.finish().map(|()| all)
     }
 
     /// The axioms that these triples head.

@@ -146,8 +146,7 @@ pub fn parse_after(
         sink.skip(document.error_at(position.line - 1, None, "the file ends before a graph's }"))?;
         all.append(sink.finish()?, 0);
     }
-    all.prefixes = context.prefixes.into_iter().collect();
-    all.prefixes.sort();
+    all.prefixes = context.prefixes.into_sorted();
     Ok(all)
 }
 

@@ -2,7 +2,7 @@
 
 use super::parser::Parser;
 use crate::error::Result;
-use crate::hash::HashMap;
+use crate::read::namespaces::Namespaces;
 use crate::read::sink::Sink;
 use crate::read::source::Document;
 use oxiri::Iri;
@@ -15,7 +15,7 @@ const TEXT_BYTES: usize = 64 << 20;
 #[derive(Clone)]
 pub struct Context {
     pub base: Iri<String>,
-    pub prefixes: HashMap<String, String>,
+    pub prefixes: Namespaces,
     /// Whether a namespace ends where a local name can make it invalid, as after a port number.
     pub checks_names: bool,
     /// Within the braces of TriG: the canonical text of the graph's name, or nothing for the default.
@@ -29,7 +29,7 @@ impl Context {
 
     fn empty() -> Self {
         let base = Iri::parse_unchecked(String::new());
-        Self { base, prefixes: HashMap::default(), checks_names: false, block: None }
+        Self { base, prefixes: Namespaces::default(), checks_names: false, block: None }
     }
 }
 

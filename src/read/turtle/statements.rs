@@ -105,7 +105,7 @@ impl Parser<'_, '_> {
             Some(prefix) => {
                 let context = self.context.to_mut();
                 context.checks_names |= !iri::is_valid(&format!("{iri}a"));
-                context.prefixes.insert(prefix.into(), iri);
+                context.prefixes.insert(prefix, iri);
             }
             None => self.context.to_mut().base = Iri::parse_unchecked(iri),
         }
