@@ -105,9 +105,9 @@ impl Clause {
 #[derive(Clone, Debug)]
 pub struct Existential {
     pub successor: Successor,
-    pub subjects: Vec<(ClassId, Source)>,
+    pub subjects: SmallVec<[(ClassId, Source); 1]>,
     /// What holds of it from the start, the edge's roles first.
-    pub start: Vec<Literal>,
+    pub start: SmallVec<[Literal; 4]>,
     /// Its position in [`Clauses::triggers`].
     triggers: usize,
 }
@@ -187,7 +187,7 @@ impl Clauses {
         let (mut triggers_of, mut existentials_of) = (HashMap::default(), Vec::new());
         for same in demands.chunk_by(|a, b| a.0 == b.0) {
             let (successor, subjects) =
-                (same[0].0, Vec::from_iter(same.iter().map(|it| (it.1, it.2))));
+                (same[0].0, SmallVec::<[_; 1]>::from_iter(same.iter().map(|it| (it.1, it.2))));
             let triggers = *triggers_of.entry(successor.role).or_insert_with(|| {
                 let possible =
                     roles.edges().get(&successor.role).into_iter().flatten().copied().map(Some);

@@ -6,6 +6,7 @@
 pub mod characteristics;
 pub mod classes;
 mod least_model;
+mod order;
 pub mod properties;
 pub mod realization;
 pub mod relatives;

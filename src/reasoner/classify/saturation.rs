@@ -4,6 +4,7 @@
 //! contexts that choose a case of each disjunction give models, and a subsumer must be in all of those.
 
 use super::least_model::{BeyondHorn, Description, LeastModel, Route, Setting};
+use super::order;
 use crate::budget::Budget;
 use crate::datalog::{Meaning, PredicateId, Source};
 use crate::error::Result;
@@ -69,7 +70,11 @@ pub fn saturate(
     let mut reasons = reasons::verdict_for(knowledge, module.axioms.iter().copied());
     let non_horn: Vec<_> =
         module.axioms.iter().filter_map(|axiom| among_unnamed(axiom, &knowledge.axioms)).collect();
-    let clauses = Arc::new(Clauses::new(&signature, module.axioms.into_iter(), &theory.tbox.roles));
+    let is_named = |class: ClassId| names[class.index()].is_some();
+    let (clauses, order) = rayon::join(
+        || Arc::new(Clauses::new(&signature, module.axioms.iter().copied(), &theory.tbox.roles)),
+        || order::depth_first(&subjects, &module.axioms, signature.len(), is_named),
+    );
 
     let is_about_nominal = |id: &PredicateId| {
         matches!(signature[*id].meaning, Meaning::Nominal(_)) || is_proposition(id)
@@ -93,7 +98,7 @@ pub fn saturate(
 
     let (mut found, mut open) = (Vec::with_capacity(subjects.len()), Vec::new());
     for (position, description) in
-        describe_all(&subjects, &clauses, &setting, budget)?.into_iter().enumerate()
+        describe_all(&subjects, &order, &clauses, &setting, budget)?.into_iter().enumerate()
     {
         let Description { subsumers, is_model, meets_nominal } = description;
         if !is_model && subsumers != Subsumers::All {
@@ -204,6 +209,7 @@ fn given(
 /// In the least model, which is the same whichever worker finds it.
 fn describe_all(
     subjects: &[Classes],
+    order: &[usize],
     clauses: &Arc<Clauses>,
     setting: &Setting<'_>,
     budget: &Budget,
@@ -214,20 +220,17 @@ fn describe_all(
     let work = |_| {
         let (mut model, mut done) =
             (LeastModel::new(Contexts::new(clauses.clone()), setting), Vec::new());
-        while let task = next.fetch_add(1, Relaxed)
-            && let Some(own) = subjects.chunks(SUBJECTS_PER_TASK).nth(task)
-        {
-            done.push((
-                task,
-                own.iter().map(|it| model.describe(it, budget)).collect::<Result<Vec<_>>>()?,
-            ));
+        while let Some(own) = order.chunks(SUBJECTS_PER_TASK).nth(next.fetch_add(1, Relaxed)) {
+            for &position in own {
+                done.push((position, model.describe(&subjects[position], budget)?));
+            }
         }
         Ok(done)
     };
     let done = (0..workers).into_par_iter().map(work).collect::<Result<Vec<_>>>()?;
-    let mut done: Vec<_> = done.into_iter().flatten().collect();
-    done.sort_unstable_by_key(|it| it.0);
-    Ok(done.into_iter().flat_map(|it| it.1).collect())
+    let mut all = Vec::from_iter(subjects.iter().map(|_| None));
+    done.into_iter().flatten().for_each(|(position, it)| all[position] = Some(it));
+    Ok(all.into_iter().flatten().collect())
 }
 
 /// The disjunctions, with their cases as stated, reversed or shuffled. A nominal is always the last resort.
