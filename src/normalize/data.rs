@@ -2,7 +2,7 @@
 
 use super::{ClassId, EdgeHead, EdgeScope, Normal, NormalAxiom, Normalizer, RoleId};
 use crate::datalog::{Meaning, PredicateId, Source};
-use crate::hash::HashMap;
+use crate::hash::{HashMap, HashSet};
 use crate::normalize::nominals;
 use crate::owl::{DataRange, ValueSpace};
 use crate::verdict::ReasonKind;
@@ -62,7 +62,7 @@ pub fn add_data_inclusions(normalizer: &mut Normalizer<'_>) {
         return;
     }
     let mut spaces = HashMap::default();
-    let (mut added, mut relations) = (BTreeSet::new(), HashMap::default());
+    let (mut added, mut relations) = (HashSet::default(), HashMap::default());
     for (role, meeting) in meetings(normalizer) {
         let demands = normalizer.at_least.iter().filter(|demand| demand.successor.role == role);
         let needed = demands.map(|demand| demand.count).max().unwrap_or(1).into();

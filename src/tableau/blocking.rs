@@ -2,12 +2,8 @@
 
 use super::cache::{LabelHash, hash_of};
 use super::concept::Concept;
-use super::graph::{CompletionGraph, Fact, NodeId};
-use super::search::Action;
-use super::{counting, matching, values};
-use crate::budget::Budget;
-use crate::error::Result;
-use fixedbitset::FixedBitSet;
+use super::counting;
+use super::graph::{CompletionGraph, NodeId};
 use smallvec::SmallVec;
 
 /// All that a successor for the demand is told, if it is neither counted nor can look back.
@@ -47,7 +43,7 @@ fn request_met_by(graph: &CompletionGraph<'_>, id: NodeId) -> Option<LabelHash> 
 
 /// The label, and what its `≥` and `≤` see of the parent: pairwise blocking, without the parts
 /// of the pair that cannot matter. `None` if the node neither blocks nor is blocked.
-fn blocking_signature(graph: &CompletionGraph<'_>, id: NodeId) -> Option<LabelHash> {
+pub fn blocking_signature(graph: &CompletionGraph<'_>, id: NodeId) -> Option<LabelHash> {
     let node = graph.nodes.get(id.0 as usize).filter(|node| !node.is_gone && !node.is_data)?;
     let parent = node.parent?;
     if graph.terminology.has_nominals() && graph[parent].parent.is_none() {
@@ -81,7 +77,7 @@ fn blocking_signature(graph: &CompletionGraph<'_>, id: NodeId) -> Option<LabelHa
     Some(signature)
 }
 
-/// A quick guess, from blockers that may be out of date. [`Self::verify`] corrects it.
+/// A quick guess, from blockers that may be out of date. [`verify`](super::verify::verify) corrects it.
 pub fn seems_blocked(graph: &mut CompletionGraph<'_>, mut node: NodeId) -> bool {
     while let Some(parent) = graph[node].parent {
         if let Some(signature) = blocking_signature(graph, node) {
@@ -103,7 +99,7 @@ pub fn seems_blocked(graph: &mut CompletionGraph<'_>, mut node: NodeId) -> bool 
 }
 
 /// The nodes that are not blocked. Finds the blockers and witnesses anew.
-fn unblocked(graph: &mut CompletionGraph<'_>) -> Vec<NodeId> {
+pub fn unblocked(graph: &mut CompletionGraph<'_>) -> Vec<NodeId> {
     graph.blockers.clear();
     let mut is_active = vec![false; graph.nodes.len()];
     let mut active = Vec::new();
@@ -122,92 +118,4 @@ fn unblocked(graph: &mut CompletionGraph<'_>) -> Vec<NodeId> {
         }
     }
     active
-}
-
-/// The roots that changed since the graph was a model, if only their labels did.
-fn changed_roots(graph: &CompletionGraph<'_>) -> Option<Vec<NodeId>> {
-    let changes =
-        graph.trail[graph.progress.verified?..].iter().filter(|it| it.fact != Fact::Given);
-    let roots = changes.map(|entry| match entry.fact {
-        Fact::Label(node, _) if graph[node].parent.is_none() => Some(node),
-        _ => None,
-    });
-    let mut roots: Vec<_> = roots.collect::<Option<_>>()?;
-    roots.sort_unstable();
-    roots.dedup();
-    Some(roots)
-}
-
-/// The nodes whose data values were checked when the graph last was a model, and are as they were. With
-/// nominals every question starts from one large model, and changes little of it.
-fn with_checked_values(graph: &CompletionGraph<'_>) -> FixedBitSet {
-    let last = graph.verifications.last().filter(|it| Some(it.0) == graph.progress.verified);
-    let Some((len, mut nodes)) = last.cloned() else { return FixedBitSet::new() };
-    for entry in &graph.trail[len..] {
-        let ends = match entry.fact {
-            Fact::Label(node, _) | Fact::Member(node, _) | Fact::Pruned(node) => [node; 2],
-            Fact::Edge(from, _, to) | Fact::Same(from, to) => [from, to],
-            Fact::NoEdge(..) | Fact::Proxy(..) | Fact::Given | Fact::Born | Fact::Promoted(..) => {
-                continue;
-            }
-        };
-        for value in ends.into_iter().filter(|&it| graph[it].is_data) {
-            let owners = graph[value].edges.iter().map(|edge| edge.to.0 as usize);
-            for owner in owners {
-                if owner < nodes.len() {
-                    nodes.remove(owner);
-                }
-            }
-        }
-    }
-    nodes
-}
-
-/// Checks the demands and data values of all nodes that are not blocked. `Met` if the graph is
-/// complete, and `None` if demands were queued again.
-pub fn verify(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Option<Action>> {
-    graph.spend(budget)?;
-    graph.witnesses.clear();
-    let changed = changed_roots(graph);
-    let is_partial = changed.is_some();
-    let (mut is_complete, mut is_doubtful) = (true, false);
-    let mut checked = with_checked_values(graph);
-    checked.grow(graph.nodes.len());
-    for node in changed.unwrap_or_else(|| unblocked(graph)) {
-        graph.count(4 + graph[node].edges.len() / 4);
-        for position in 0..graph[node].at_least.len() {
-            let (demand, fact) = graph[node].at_least[position];
-            match counting::check_at_least(graph, node, demand, fact, budget)? {
-                Action::Met => {}
-                Action::Doubt => is_doubtful = true,
-                _ if is_partial => {
-                    graph.progress.verified = None;
-                    return Ok(None);
-                }
-                _ => {
-                    is_complete = false;
-                    graph.schedule(node, demand, fact);
-                }
-            }
-        }
-        let checks = [values::check_values, matching::choose_values];
-        for check in &checks[checked.put(node.0 as usize).into()..] {
-            match check(graph, node) {
-                Action::Met => {}
-                Action::Doubt => is_doubtful = true,
-                step => return Ok(Some(step)),
-            }
-        }
-    }
-    if !is_complete {
-        return Ok(None);
-    }
-    graph.progress.is_doubtful |= is_doubtful;
-    graph.progress.verified = Some(graph.trail.len());
-    graph.verifications.retain(|it| it.0 < graph.trail.len());
-    graph.verifications.push((graph.trail.len(), checked));
-    if !(is_partial || graph.progress.is_doubtful || graph.terminology.has_nominals()) {
-        graph.cache.add_satisfiable(graph.blockers.keys().chain(graph.witnesses.keys()).copied());
-    }
-    Ok(Some(Action::Met))
 }

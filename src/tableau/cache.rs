@@ -71,10 +71,8 @@ impl Cache {
         self.cores.push(core);
     }
 
-    pub fn add_satisfiable(&mut self, signatures: impl Iterator<Item = LabelHash>) {
-        if self.keeps_models && self.satisfiable.len() < MAX_SATISFIABLE {
-            self.satisfiable.extend(signatures);
-        }
+    pub fn wants_models(&self) -> bool {
+        self.keeps_models && self.satisfiable.len() < MAX_SATISFIABLE
     }
 
     pub fn blame(&self, concept: Concept) -> f32 {

@@ -265,8 +265,7 @@ impl CompletionGraph<'_> {
     }
 
     fn add_domains(&mut self, node: NodeId, role: RoleId, id: FactId) -> Expansion {
-        let roles = &self.terminology.roles;
-        let mut domains = roles[role].supers.iter().flat_map(|&sup| &roles[sup].domain);
+        let mut domains = self.terminology.roles[role].all_domains.iter();
         domains.try_for_each(|&domain| self.add_label(node, domain, &[id]))
     }
 

@@ -5,9 +5,9 @@ use super::cache::{Cache, LabelHash, hash_of};
 use super::concept::{Concept, Shape};
 use super::roles::RoleId;
 use super::terminology::Terminology;
+use super::verify::Verification;
 use crate::budget::Budget;
 use crate::hash::HashMap;
-use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 use std::cell::Cell;
 use std::ops::{Index, IndexMut};
@@ -145,8 +145,8 @@ pub struct CompletionGraph<'a> {
     pub progress: Progress,
     pub blockers: HashMap<LabelHash, NodeId>,
     pub witnesses: HashMap<LabelHash, NodeId>,
-    /// The lengths at which the trail was a model, each with the nodes whose data values were checked.
-    pub verifications: Vec<(usize, FixedBitSet)>,
+    /// One for each length at which the trail was a model.
+    pub verifications: Vec<Verification>,
     /// Nodes that were taken back, empty but with their memory.
     spare: Vec<Node>,
     /// The work that is not yet counted in the budget.
@@ -313,7 +313,7 @@ impl<'a> CompletionGraph<'a> {
             queue.next = next;
         }
         self.levels.truncate(to.levels);
-        self.verifications.retain(|it| it.0 <= to.trail);
+        self.verifications.retain(|it| it.trail <= to.trail);
         self.progress = to.progress;
         self.assumed = self.assumed.filter(|assumed| assumed.trail < to.trail);
     }

@@ -10,6 +10,8 @@ use rayon::prelude::*;
 /// Each lane learns everything anew, so there are more only for many tasks.
 const TASKS_PER_LANE: usize = 256;
 const MAX_LANES: usize = 16;
+/// Neighbouring tasks are alike: together they share what is learnt, and apart they even out the lanes.
+const RUNS_PER_LANE: usize = 8;
 
 /// The outcome of each task; `None` for those that the budget did not suffice for.
 pub fn in_lanes<T: Sync, W: Send, R: Send>(
@@ -19,8 +21,12 @@ pub fn in_lanes<T: Sync, W: Send, R: Send>(
     work: impl Fn(&mut W, &T, &Budget) -> Result<R> + Sync,
 ) -> Vec<Option<R>> {
     let count = (tasks.len() / TASKS_PER_LANE).clamp(1, MAX_LANES / 2) * 2;
-    let chunks = tasks.chunks(tasks.len().div_ceil(count).max(1));
-    let mut lanes: Vec<_> = chunks.map(|tasks| (tasks, new_worker(), Vec::new())).collect();
+    let run = tasks.len().div_ceil(count * RUNS_PER_LANE).max(1);
+    let lane_of = |position: usize| position / run % count;
+    let mut dealt = vec![Vec::new(); count.min(tasks.len())];
+    tasks.iter().enumerate().for_each(|(position, task)| dealt[lane_of(position)].push(task));
+    let mut lanes =
+        Vec::from_iter(dealt.into_iter().map(|tasks| (tasks, new_worker(), Vec::new())));
     // The steps that some lanes leave go to those that ran out.
     while budget.check().is_ok() {
         let open: Vec<_> =
@@ -40,11 +46,8 @@ pub fn in_lanes<T: Sync, W: Send, R: Send>(
         budget.absorb(&shares);
     }
 
-    let padded = |(tasks, _, mut done): (&[T], W, Vec<_>)| {
-        done.resize_with(tasks.len(), || None);
-        done
-    };
-    lanes.into_iter().flat_map(padded).collect()
+    let mut outcomes = Vec::from_iter(lanes.into_iter().map(|(_, _, done)| done.into_iter()));
+    (0..tasks.len()).map(|position| outcomes[lane_of(position)].next().flatten()).collect()
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 //!
 //! [`axioms`] and [`absorb`] prepare a [`Terminology`]. The search ([`search`]) then grows a completion
 //! graph ([`graph`]) by the expansion rules ([`expand`], [`counting`], [`algebra`], [`values`], [`matching`]) until it
-//! clashes or is complete ([`blocking`]). `None` always means "not decided".
+//! clashes or is complete ([`blocking`], [`verify`]). `None` always means "not decided".
 
 mod absorb;
 mod algebra;
@@ -19,6 +19,7 @@ mod lanes;
 mod matching;
 mod query;
 mod ranges;
+mod reuse;
 mod roles;
 mod rules;
 mod search;
@@ -26,6 +27,7 @@ mod simplex;
 mod terminology;
 mod translate;
 mod values;
+mod verify;
 mod worker;
 
 use crate::budget::Budget;

@@ -27,6 +27,8 @@ pub struct RoleInfo {
     pub chains: Vec<(Vec<RoleId>, RoleId)>,
     pub disjoint: Vec<RoleId>,
     pub domain: Vec<Concept>,
+    /// Its own domains and those of the roles above it, once each.
+    pub all_domains: Vec<Concept>,
     pub is_data: bool,
     /// Whether some restriction is on this very role.
     pub is_restricted: bool,
@@ -78,6 +80,14 @@ impl Roles {
     pub fn add_chain(&mut self, chain: Vec<RoleId>, sup: RoleId) {
         let mirrored = chain.iter().rev().map(|role| role.inverse()).collect();
         self.stated_chains.extend([(chain, sup), (mirrored, sup.inverse())]);
+    }
+
+    pub fn inherit_domains(&mut self) {
+        for role in self.all() {
+            let mut seen = HashSet::default();
+            let domains = self[role].supers.iter().flat_map(|&sup| &self[sup].domain);
+            self[role].all_domains = domains.copied().filter(|&it| seen.insert(it)).collect();
+        }
     }
 
     pub fn separate(&mut self, a: RoleId, b: RoleId) {

@@ -3,7 +3,7 @@
 use super::concept::{Concept, Shape};
 use super::graph::{Clash, CompletionGraph, Expansion, Fact, FactId, Group, NodeId, Reasons};
 use super::matching::{self, Conclusion};
-use super::{blocking, counting};
+use super::{blocking, counting, verify};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
 use std::collections::BTreeSet;
@@ -178,7 +178,7 @@ fn next_step(graph: &mut CompletionGraph<'_>, budget: &Budget) -> Result<Action>
                 let (concept, fact) = graph[node].concepts[position];
                 graph.schedule(node, concept, fact);
             }
-        } else if let Some(step) = blocking::verify(graph, budget)? {
+        } else if let Some(step) = verify::verify(graph, budget)? {
             return Ok(step);
         }
     }

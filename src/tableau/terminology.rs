@@ -113,6 +113,7 @@ impl Terminology {
             }
         }
         self.consequences.resize_with(self.concepts.len(), Consequences::default);
+        self.roles.inherit_domains();
         let is_mutual =
             |role: RoleId| self.roles.is_seen(role) && self.roles.is_seen(role.inverse());
         self.looks_back = self.has_nominals() || self.roles.all().any(is_mutual);

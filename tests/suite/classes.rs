@@ -82,3 +82,26 @@ fn beside_nominals_subproperties_are_complete_unless_they_depend_on_them() {
     let (found, verdict) = crate::support::answer(&tied, &format!("SELECT {query}"));
     assert!(found.contains(&"r".to_owned()) || !verdict.is_complete());
 }
+
+/// The models of the harmless classes come first, and must not stand in for the tree below the others.
+#[test]
+fn a_tree_that_leads_to_a_nominal_is_built_for_each_class() {
+    let tree = "Sub(:B Some(:r :C)) Sub(:C Some(:r :D)) Sub(:D Some(:r :E))
+        Sub(:E ObjectHasValue(:s :o)) Sub(:E ObjectUnionOf(All(:s :X) All(:s :Y)))
+        DisjointClasses(:Z :X) DisjointClasses(:Z :Y)";
+    // A successor that can look back is shared by blocking, and any other as a witness.
+    for inverse in ["", "Sub(:E All(ObjectInverseOf(:r) :F))"] {
+        let (mut axioms, mut empty) = (format!("{tree} {inverse}"), Vec::new());
+        for class in (10..50).map(|number| format!("A{number}")) {
+            axioms += &format!(" Sub(:{class} Some(:r :G{class})) Sub(:G{class} Some(:r :B))");
+            if class.ends_with(['5', '9']) {
+                axioms += &format!(" Sub(:{class} ObjectHasValue(:t :o)) Sub(:{class} All(:t :Z))");
+                empty.push(class);
+            } else {
+                axioms += &format!(" Sub(:{class} Some(:r :H)) Sub(:H Some(:r :B))");
+            }
+        }
+        let expected = Vec::from_iter(empty.iter().map(String::as_str).chain(["Nothing"]));
+        gives(&axioms, "?c { ?c rdfs:subClassOf owl:Nothing }", &expected);
+    }
+}
