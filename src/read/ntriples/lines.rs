@@ -13,9 +13,9 @@ use crate::read::stream::first_line;
 use crate::read::syntax::{Syntax, is_turtle};
 use crate::read::turtle::{Piece, Stop};
 use crate::read::{iri, limits, literal};
-use memchr::{memchr, memchr2};
 use oxrdf::Literal;
 use oxrdf::vocab::xsd;
+use wide::u8x16;
 
 pub struct LineParser<'a> {
     document: &'a Document,
@@ -150,7 +150,7 @@ impl<'a> LineParser<'a> {
         if bytes.first() != Some(&b'<') {
             return None;
         }
-        let (token, rest) = bytes.split_at(memchr(b'>', bytes)? + 1);
+        let (token, rest) = bytes.split_at(find([b'>'], bytes)? + 1);
         let local = match self.sink.recent.find(token) {
             Ok(known) => known,
             Err(vacancy) if iri::is_valid(&token[1..token.len() - 1]) => {
@@ -165,7 +165,7 @@ impl<'a> LineParser<'a> {
     fn literal<'b>(&mut self, bytes: &'b [u8]) -> Option<(Local, &'b [u8])> {
         let mut close = 1;
         loop {
-            close += memchr2(b'"', b'\\', &bytes[close..])?;
+            close += find([b'"', b'\\'], &bytes[close..])?;
             match bytes[close..] {
                 [b'"', ..] => break,
                 [_, b'"' | b'\\' | b'n' | b'r' | b't', ..] => close += 2,
@@ -174,7 +174,7 @@ impl<'a> LineParser<'a> {
         }
         let after = &bytes[close + 1..];
         let suffix = match after.first()? {
-            b'^' => &after[..=memchr(b'>', after)?],
+            b'^' => &after[..=find([b'>'], after)?],
             b'@' => &after[..after.iter().position(u8::is_ascii_whitespace)?],
             _ => &[],
         };
@@ -243,4 +243,38 @@ fn is_canonical_suffix(suffix: &str) -> bool {
     datatype.is_some_and(|it| {
         it != xsd::STRING.as_str() && !literal::needs_tag(it) && iri::is_valid(it)
     })
+}
+
+/// The position of the first of the bytes that is one of `wanted`. Terms are short, so a call to
+/// `memchr` would cost as much as the search.
+#[inline(always)]
+fn find<const N: usize>(wanted: [u8; N], bytes: &[u8]) -> Option<usize> {
+    let (windows, tail) = bytes.as_chunks::<64>();
+    for (number, window) in windows.iter().enumerate() {
+        let mut found = 0u64;
+        for (part, &lanes) in window.as_chunks::<16>().0.iter().enumerate() {
+            let equal = wanted.map(|byte| u8x16::from_array(lanes).simd_eq(u8x16::splat(byte)));
+            let any = equal.into_iter().fold(u8x16::splat(0), |any, it| any | it);
+            found |= u64::from(any.to_bitmask()) << (16 * part);
+        }
+        if found != 0 {
+            return Some(64 * number + found.trailing_zeros() as usize);
+        }
+    }
+    Some(64 * windows.len() + tail.iter().position(|byte| wanted.contains(byte))?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::find;
+
+    #[test]
+    fn the_vector_search_agrees_with_a_plain_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2_000 {
+            let bytes = Vec::from_iter((0..random.usize(..300)).map(|_| random.u8(..)));
+            let wanted = [random.u8(..), random.u8(..)];
+            assert_eq!(find(wanted, &bytes), bytes.iter().position(|it| wanted.contains(it)));
+        }
+    }
 }
