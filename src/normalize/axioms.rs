@@ -19,7 +19,7 @@ use crate::term::{TermId, TermKind};
 use crate::verdict::ReasonKind;
 use std::sync::Arc;
 
-/// Longer lists of disjoint things are told apart by the bits of their positions.
+/// Longer lists of disjoint things are told apart by the digits of their positions.
 const MAX_PAIRWISE: usize = 16;
 /// The classes of this many axioms are fetched at once.
 const LOOK_AHEAD: usize = 32;
@@ -75,7 +75,7 @@ fn add_axiom(normalizer: &mut Normalizer<'_>, axiom: CoreAxiom<'_>, context: &On
             add_assertion(normalizer, &ClassExpression::Not(Box::new(edge)), *subject);
         }
         CoreAxiom::DifferentIndividuals(individuals) => {
-            add_disjoint_by_bits(normalizer, individuals.len(), |this, position, class| {
+            add_disjoint_by_digits(normalizer, individuals.len(), 2, |this, position, class| {
                 this.add_fact(class, individuals[position])
             });
         }
@@ -131,12 +131,17 @@ fn add_disjoint(normalizer: &mut Normalizer<'_>, classes: &[ClassExpression]) {
     let negations: Vec<_> =
         classes.iter().map(|class| normalizer.concept(class).negated()).collect();
     if classes.len() > MAX_PAIRWISE {
-        return add_disjoint_by_bits(normalizer, classes.len(), |this, position, class| {
-            this.require(
-                Classes::new(),
-                Concept::or([negations[position].clone(), Concept::Is(class)]),
-            );
-        });
+        return add_disjoint_by_digits(
+            normalizer,
+            classes.len(),
+            MAX_PAIRWISE,
+            |this, position, class| {
+                this.require(
+                    Classes::new(),
+                    Concept::or([negations[position].clone(), Concept::Is(class)]),
+                );
+            },
+        );
     }
     for (position, first) in negations.iter().enumerate() {
         for second in &negations[..position] {
@@ -145,20 +150,25 @@ fn add_disjoint(normalizer: &mut Normalizer<'_>, classes: &[ClassExpression]) {
     }
 }
 
-/// For each bit, `put`s each position into one of two disjoint classes.
-fn add_disjoint_by_bits(
+/// For each digit, `put`s each position into one of `base` disjoint classes. A greater base takes more
+/// rules for those, and repays them where `put` makes a rule and not a fact.
+fn add_disjoint_by_digits(
     normalizer: &mut Normalizer<'_>,
     len: usize,
+    base: usize,
     put: impl Fn(&mut Normalizer<'_>, usize, PredicateId),
 ) {
-    for bit in 0..len.next_power_of_two().ilog2() {
-        let halves = ["left", "right"].map(|side| {
-            normalizer
-                .signature
-                .add(1, Meaning::Auxiliary(vec![Word::Text("apart"), Word::Text(side)]))
-        });
-        normalizer.add_class_rule(halves.into(), PredicateId::INCONSISTENT);
-        (0..len).for_each(|position| put(normalizer, position, halves[position >> bit & 1]));
+    let units = std::iter::successors(Some(1), |unit| Some(unit * base));
+    for unit in units.take_while(|&unit| unit < len) {
+        let mut parts = Vec::new();
+        for _ in 0..base.min(len.div_ceil(unit)) {
+            let part = normalizer.signature.add(1, Meaning::Auxiliary(vec![Word::Text("apart")]));
+            for &other in &parts {
+                normalizer.add_class_rule([other, part].into(), PredicateId::INCONSISTENT);
+            }
+            parts.push(part);
+        }
+        (0..len).for_each(|position| put(normalizer, position, parts[position / unit % base]));
     }
 }
 

@@ -230,3 +230,16 @@ fn an_inconsistency_names_exactly_what_clashes() {
     ];
     assert_eq!(why.lines().map(str::trim).collect::<Vec<_>>(), expected);
 }
+
+#[test]
+fn any_two_of_a_long_list_of_disjoint_classes_clash() {
+    for len in [17, 32, 257] {
+        let each = |text: &dyn Fn(usize) -> String| String::from_iter((0..len).map(text));
+        let members = each(&|it| format!("Is(:C{it} :x{it}) "));
+        let axioms = format!("DisjointClasses({}) {members}", each(&|it| format!(":C{it} ")));
+        assert!(is_consistent(&axioms));
+        for (first, second) in [(0, 1), (0, 16), (15, 16), (0, len - 1)] {
+            assert!(!is_consistent(&format!("{axioms} Is(:C{first} :x{second})")));
+        }
+    }
+}
