@@ -121,7 +121,8 @@ def run_souffle(folder: Path) -> Output:
 def run_duckdb(folder: Path, before: str = "") -> Output:
     import duckdb
 
-    with duckdb.connect(config={"file_search_path": str(folder), "memory_limit": "4GB"}) as database:
+    limits = {"memory_limit": "4GB", "temp_directory": str(folder / "spill"), "max_temp_directory_size": "4GB"}
+    with duckdb.connect(config={"file_search_path": str(folder), **limits}) as database:
         database.execute("SET enable_progress_bar = false;" + before)
         rows = database.execute((folder / "program.sql").read_bytes().decode()).fetchall()
         return output(rows, database.execute("SELECT * FROM inconsistent").fetchall())
