@@ -164,6 +164,7 @@ impl<'a> Adjacency<'a> {
         let partner = |&term: &TermId| self.keys.rank(term).map_or(none, |rank| partners[rank]);
         (partners.len() == self.keys.len()).then(|| terms.iter().map(partner).collect())
     }
+
     #[inline]
     pub fn partners(self, key: TermId) -> &'a [TermId] {
         self.keys.rank(key).map_or(&[], |rank| {

@@ -81,11 +81,7 @@ impl Arithmetic {
 
     /// The result's digits as one integer, and how many of them follow the point.
     fn exact(self, operands: [&str; 2], flavor: Flavor) -> (String, String) {
-        let integer = |text: String| match flavor {
-            Flavor::DuckDb => format!("CAST({text} AS hugeint)"),
-            Flavor::Postgres => format!("CAST({text} AS numeric)"),
-            Flavor::Spark => format!("CAST({text} AS decimal(38, 0))"),
-        };
+        let integer = |text: String| flavor.integer(&text);
         let part = |side: usize, number: u8| {
             format!("split_part({}, '.', {number})", digits(operands[side]))
         };

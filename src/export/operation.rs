@@ -94,6 +94,16 @@ impl Flavor {
         format!("CAST({value} AS {})", if self == Self::Spark { "string" } else { "text" })
     }
 
+    /// A cast to the engine's widest integer.
+    pub fn integer(self, value: &str) -> String {
+        let name = match self {
+            Self::DuckDb => "hugeint",
+            Self::Postgres => "numeric",
+            Self::Spark => "decimal(38, 0)",
+        };
+        format!("CAST({value} AS {name})")
+    }
+
     pub fn double(self, term: &str) -> String {
         let name = if self == Self::Postgres { "float8" } else { "double" };
         format!("CASE WHEN {term} <> '{UNBOUND}' THEN CAST({} AS {name}) END", digits(term))
@@ -135,13 +145,11 @@ impl Flavor {
     /// An exact sum over a count, cut off after its last place, as text. Only integers divide exactly.
     fn quotient(self, sum: &str, count: &str) -> String {
         let scaled = format!("replace({}, '.', '')", self.text(&format!("abs({sum})")));
+        let scaled = self.integer(&scaled);
         let whole = match self {
-            Self::DuckDb => format!("CAST({scaled} AS hugeint) // {count}"),
-            Self::Postgres => format!("div(CAST({scaled} AS numeric), {count})"),
-            Self::Spark => {
-                let scaled = format!("CAST({scaled} AS decimal(38, 0))");
-                format!("CAST(({scaled} - {scaled} % {count}) / {count} AS decimal(38, 0))")
-            }
+            Self::DuckDb => format!("{scaled} // {count}"),
+            Self::Postgres => format!("div({scaled}, {count})"),
+            Self::Spark => self.integer(&format!("({scaled} - {scaled} % {count}) / {count}")),
         };
         let padded = format!("lpad({}, 40, '0')", self.text(&whole));
         let unsigned =

@@ -103,7 +103,6 @@ pub fn add_data_inclusions(normalizer: &mut Normalizer<'_>) {
                 }
             }
             // The rules are exact if the successors can be different values that pass no further test.
-
             let spare = cutting.into_iter().map(ValueSpace::complement).chain([space.clone()]);
             if !is_exact || ValueSpace::And(spare.collect()).extent(needed).size < needed {
                 let why =

@@ -159,17 +159,22 @@ impl Contexts {
         }
     }
 
+    /// How many contexts are finished. They come before all others.
+    fn finished(&self) -> usize {
+        self.contexts.len() - self.unfinished.len()
+    }
+
     /// What a context implies about its parent, so far.
     fn gives(&self, id: ContextId) -> &[Literal] {
         let Context { literals, about_parent, .. } = &self.contexts[id];
-        match id.checked_sub(self.contexts.len() - self.unfinished.len()) {
+        match id.checked_sub(self.finished()) {
             Some(position) => &self.unfinished[position].gives,
             None => &literals[..*about_parent as usize],
         }
     }
 
     fn unfinished(&mut self, id: ContextId) -> Option<&mut Unfinished> {
-        let position = id.checked_sub(self.contexts.len() - self.unfinished.len())?;
+        let position = id.checked_sub(self.finished())?;
         self.unfinished.get_mut(position)
     }
 
@@ -236,7 +241,7 @@ impl Contexts {
 
     fn run(&mut self, budget: &Budget) -> Result<()> {
         while let Some(id) = self.next(budget)? {
-            let finished = self.contexts.len() - self.unfinished.len();
+            let finished = self.finished();
             let Unfinished { inbox, closure, .. } = &mut self.unfinished[id - finished];
             let known = closure.literals.len();
             self.propagator.extend(&self.clauses, closure, inbox.drain(..));
@@ -260,7 +265,7 @@ impl Contexts {
     }
 
     fn finish(&mut self) {
-        let finished = self.contexts.len() - self.unfinished.len();
+        let finished = self.finished();
         for (context, mut done) in
             self.contexts[finished..].iter_mut().zip(self.unfinished.drain(..))
         {
@@ -311,7 +316,7 @@ impl Contexts {
     }
 
     fn link_successors(&mut self, id: ContextId, from: usize) {
-        let own = id - (self.contexts.len() - self.unfinished.len());
+        let own = id - self.finished();
         let classes = self.concerning_successors(&self.unfinished[own].closure.literals, from);
         let (waiting, mut successors) = (self.stack.len(), self.successors(&classes));
         let linked = &mut self.unfinished[own].linked;

@@ -290,6 +290,7 @@ impl Fold<'_, '_> {
         values.iter_mut().for_each(|value| *value = function(*value));
         Ok(values)
     }
+
     #[inline(never)]
     fn with(self, operator: impl Fn(Scalar, Scalar) -> Scalar) -> Result<Vec<Scalar>> {
         let Self { operands, runtime, batch } = self;

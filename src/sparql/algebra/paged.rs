@@ -26,6 +26,7 @@ impl<T: Default> Paged<T> {
         let directory = self.directories[page.ilog2() as usize].get()?;
         directory[page - (1 << page.ilog2())].get()?.get(position as usize % PAGE)
     }
+
     #[inline]
     pub fn at(&self, position: u32) -> &T {
         let page = position as usize / PAGE + 1;
